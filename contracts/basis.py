@@ -1,0 +1,233 @@
+"""Turns a contract's facts and its reports' values into cases for the engine."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from contracts.engine.case import Case
+from contracts.engine.casefile import read_case
+from contracts.engine.evaluator import Evaluator
+from contracts.engine.loader import load_mechanism
+from contracts.engine.mechanism import Mechanism, scope_of, span_of
+from contracts.engine.schema import CONTRACT, GROUP, LAST_MONTH, Formula, Measurement
+from contracts.engine.statement import Statement, calculate
+from contracts.engine.values import Ref, Stored
+from contracts.models import Contract, Fact, MechanismVersion
+from portal import dates
+
+Kind = Fact.Kind
+_BEGINNING = date(dates.FIRST_YEAR, 1, 1)
+
+
+class Supplied(NamedTuple):
+    value: Stored
+    source: str
+
+
+class ReportKey(NamedTuple):
+    period: str
+    month: date
+
+
+# A report's values by `Ref.item`; empty if there are none to use yet.
+ReportLoader = Callable[[ReportKey], Mapping[str, Supplied]]
+
+
+def no_reports(key: ReportKey) -> Mapping[str, Supplied]:
+    return {}
+
+
+@lru_cache(maxsize=64)
+def _source_of(sha256: str) -> str:
+    return MechanismVersion.objects.get(sha256=sha256).source
+
+
+class Basis:
+    """The contract as its facts describe it, in any month."""
+
+    def __init__(self, contract: Contract, facts: Iterable[Fact] | None = None) -> None:
+        self.contract = contract
+        self.facts = list(contract.facts.all() if facts is None else facts)
+        self._history: dict[str, dict[str, list[Fact]]] = defaultdict(dict)
+        for fact in sorted(self.facts, key=lambda fact: fact.effective_from or _BEGINNING):
+            self._history[fact.kind].setdefault(fact.key, []).append(fact)
+
+    @property
+    def last_fact_id(self) -> int:
+        return max(fact.pk or 0 for fact in self.facts)
+
+    def as_known_at(self, last_fact_id: int) -> "Basis":
+        return Basis(self.contract, [fact for fact in self.facts if fact.pk <= last_fact_id])
+
+    def supposing(self, facts: Iterable[Fact]) -> "Basis":
+        return Basis(self.contract, [*self.facts, *facts])
+
+    def fact(self, kind: str, key: str = "", month: date = date.max) -> Fact | None:
+        history = reversed(self._history[kind].get(key, []))
+        return next((f for f in history if (f.effective_from or _BEGINNING) <= month), None)
+
+    def in_force(self, kind: str, month: date = date.max) -> dict[str, Fact]:
+        found = {key: self.fact(kind, key, month) for key in self._history[kind]}
+        return {key: fact for key, fact in found.items() if fact and fact.value is not None}
+
+    def mechanism_hash(self, month: date) -> str:
+        return str(self.in_force(Kind.MECHANISM, month)[""].value)
+
+    def mechanism(self, month: date | None = None) -> Mechanism:
+        return load_mechanism(_source_of(self.mechanism_hash(month or self.contract.today())))
+
+    def last_month(self) -> date | None:
+        fact = self.in_force(Kind.PARAMETER).get(LAST_MONTH)
+        return dates.parse_month(str(fact.value)[:7]) if fact else None
+
+    def is_before_portal(self, month: date, span: int) -> bool:
+        return dates.last_day(month, span) < self.contract.first_month
+
+    def case(self, month: date) -> Case:
+        """The contract in one month, for looking at; it has no report's values."""
+        return self.trial("", month).case
+
+    def trial(
+        self, component: str, month: date, reports: ReportLoader = no_reports, span: int = 1
+    ) -> "Trial":
+        """`span` is the component's length: the contract is taken as it stands in its last month."""
+        as_of = dates.add_months(month, span - 1)
+        mechanism = self.mechanism(as_of)
+        data = self._case_data(mechanism, as_of) | {"month": f"{month:%Y-%m}"}
+        if component:
+            case = read_case(data | {"component": component}, mechanism=mechanism)
+        else:
+            case = read_case(data, mechanism=mechanism, any_component=True)
+        values = _Values(self, mechanism, reports)
+        case = replace(case, measurements=values)
+        return Trial(self, case, data | {"component": case.component}, values, as_of)
+
+    def _case_data(self, mechanism: Mechanism, month: date) -> dict[str, Any]:
+        """Facts about names that this month's mechanism does not have are left out."""
+        declared = mechanism.declaration
+        units = self._units(mechanism, month)
+        groups = {unit.id: unit.group for unit in mechanism.units.values()}
+        groups |= {unit_id: data[GROUP] for unit_id, data in units.items() if data}
+        present = {unit_id for unit_id in groups if units.get(unit_id, {}) is not None}
+        for key in self._history[Kind.ATTRIBUTE]:
+            ref = Ref.from_key(key)
+            if ref.name in declared.attributes and ref.unit in present:
+                attributes = units.setdefault(ref.unit, {})
+                attributes[ref.name] = self._dated(Kind.ATTRIBUTE, key)
+        overrides = []
+        for key, fact in self.in_force(Kind.OVERRIDE).items():
+            ref = Ref.from_key(key)
+            if ref.name in declared.formulas and ref.unit in (None, *present):
+                overrides.append(_entry(ref, fact.value) | {"reason": fact.source})
+        rounding = self.in_force(Kind.ROUNDING, month).get("")
+        return {
+            "format": "1",
+            "mechanism": declared.name,
+            "parameters": {
+                name: self._dated(Kind.PARAMETER, name)
+                for name in self._history[Kind.PARAMETER]
+                if name in declared.parameters
+            },
+            "units": units,
+            "readings": {
+                name: fact.value
+                for name, fact in self.in_force(Kind.READING, month).items()
+                if name in declared.readings and fact.value in declared.readings[name].options
+            },
+            "rounding": rounding.value if rounding else "half_up",
+            "overrides": overrides,
+        }
+
+    def _units(self, mechanism: Mechanism, month: date) -> dict[str, Any]:
+        units: dict[str, Any] = {}
+        for unit_id in self._history[Kind.UNIT]:
+            fact = self.fact(Kind.UNIT, unit_id, month)
+            if fact and fact.value is None and unit_id in mechanism.units:
+                units[unit_id] = None
+            elif fact and fact.value and fact.value[GROUP] in mechanism.declaration.groups:
+                units[unit_id] = dict(fact.value)
+        return units
+
+    def _dated(self, kind: str, key: str) -> Any:
+        changes = {f.effective_from or _BEGINNING: f.value for f in self._history[kind][key]}
+        if set(changes) == {_BEGINNING}:
+            return changes[_BEGINNING]
+        return {f"{start:%Y-%m}": value for start, value in changes.items()}
+
+
+def _entry(ref: Ref, value: object) -> dict[str, Any]:
+    unit = {"unit": ref.unit} if ref.unit else {}
+    return {"name": ref.name, **unit, "period": f"{ref.month:%Y-%m}", "value": value}
+
+
+class _Values(Mapping[Ref, object]):
+    """Fetches a measurement when the engine asks for it, and remembers what was asked."""
+
+    def __init__(self, basis: Basis, mechanism: Mechanism, reports: ReportLoader) -> None:
+        self._basis, self._mechanism, self._load = basis, mechanism, reports
+        self.reports: dict[ReportKey, Mapping[str, Supplied]] = {}
+        self.used: dict[Ref, Supplied] = {}
+
+    def __getitem__(self, ref: Ref) -> object:
+        symbol = self._mechanism.symbols[ref.name]
+        fact = self._basis.fact(Kind.VALUE, ref.key)
+        supplied = None
+        if isinstance(symbol, Measurement) and symbol.is_reported and ref.month:
+            key = ReportKey(symbol.period, ref.month)
+            if key not in self.reports and not self._basis.is_before_portal(ref.month, span_of(symbol)):
+                self.reports[key] = self._load(key)
+            supplied = self.reports.get(key, {}).get(ref.item)
+        if fact and fact.value is not None:
+            supplied = Supplied(fact.value, fact.source)
+        if supplied is None:
+            raise KeyError(ref)
+        self.used[ref] = supplied
+        return supplied.value
+
+    def __iter__(self) -> Iterator[Ref]:
+        return iter(self.used)
+
+    def __len__(self) -> int:
+        return len(self.used)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A calculation on live data, which can be frozen into a case file."""
+
+    basis: Basis
+    case: Case
+    data: dict[str, Any]
+    values: _Values
+    as_of: date
+
+    @property
+    def reports_read(self) -> list[ReportKey]:
+        return sorted(self.values.reports, key=lambda key: (key.month, key.period))
+
+    def calculate(self) -> Statement:
+        statement = calculate(self.case)
+        self.case.sources.update(self._sources(statement.evaluator))
+        return statement
+
+    def case_data(self) -> dict[str, Any]:
+        """After `calculate`: the case with exactly the measurements that it used."""
+        values = [_entry(ref, supplied.value) for ref, supplied in self.values.used.items()]
+        return self.data | {"values": values, "sources": dict(self.case.sources)}
+
+    def _sources(self, evaluator: Evaluator) -> Iterator[tuple[str, str]]:
+        for ref in evaluator.known:
+            symbol = self.case.mechanism.symbols[ref.name]
+            if ref in self.values.used:
+                yield ref.key, self.values.used[ref].source
+            elif isinstance(symbol, Measurement):
+                if evaluator.known[ref] is not None:
+                    yield ref.key, "Sem registro; vale o padrão"
+            elif not isinstance(symbol, Formula):
+                kind = Kind.PARAMETER if scope_of(symbol) == CONTRACT else Kind.ATTRIBUTE
+                fact = self.basis.fact(kind, ref.item, ref.month or date.max)
+                if fact and fact.value is not None:
+                    yield ref.key, fact.source

@@ -1,0 +1,65 @@
+"""A case: everything that one statement is calculated from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+
+from contracts.engine.errors import CaseError
+from contracts.engine.mechanism import Mechanism, Unit, span_of
+from contracts.engine.values import Ref, Value
+from portal import dates
+from portal.numbers import Rounding
+
+EVERY_UNIT = "*"
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    label: str
+    amount: Fraction
+
+
+@dataclass(frozen=True)
+class Override:
+    value: Value
+    reason: str
+
+
+@dataclass(frozen=True)
+class Case:
+    mechanism: Mechanism
+    component: str
+    month: date
+    # By name: (first month in force, value), oldest first.
+    parameters: dict[str, list[tuple[date, Value | None]]]
+    units: dict[str, Unit]
+    # Still in their stored form: a value that the month does not need is never read.
+    measurements: Mapping[Ref, object]
+    readings: dict[str, str] = field(default_factory=dict)
+    rounding: Rounding = Rounding.HALF_UP
+    overrides: dict[Ref, Override] = field(default_factory=dict)
+    adjustments: list[Adjustment] = field(default_factory=list)
+    # Who supplied an input, by `Ref.key`, `Ref.item` or symbol name.
+    sources: dict[str, str] = field(default_factory=dict)
+
+    def period_start(self, month: date, span: int) -> date:
+        """The first month of the `span`-month period that holds `month`."""
+        if span == 1:
+            return month
+        anchor: Value | None = date(2000, 1, 1)
+        if name := self.mechanism.declaration.period_anchor:
+            anchor = next((value for _, value in self.parameters.get(name, []) if value), None)
+        if not isinstance(anchor, date):
+            raise CaseError(f"Falta o parâmetro {name}, que marca o início dos períodos.")
+        return dates.add_months(month, -(dates.months_between(anchor, month) % span))
+
+    def describe(self, ref: Ref) -> str:
+        """Names a value, its unit and its period, for an error message."""
+        symbol = self.mechanism.symbols[ref.name]
+        text = f"{ref.name} ({symbol.label})"
+        if ref.unit:
+            text += f" de {self.units[ref.unit].label} [{ref.unit}]"
+        if ref.month:
+            text += f" em {dates.format_period(ref.month, span_of(symbol))} [{ref.month:%Y-%m}]"
+        return text

@@ -1,0 +1,274 @@
+"""Reads a case file, or its parsed JSON, into a `Case`."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from contracts.engine import values
+from contracts.engine.case import EVERY_UNIT, Adjustment, Case, Override
+from contracts.engine.document import explain_validation
+from contracts.engine.errors import CaseError
+from contracts.engine.loader import find_mechanism, load_mechanism
+from contracts.engine.mechanism import Mechanism, Unit, scope_of, span_of
+from contracts.engine.schema import CONTRACT, GROUP, PERIOD_MONTHS, Formula, Input, Measurement
+from contracts.engine.values import Kind, Ref, Value
+from portal import dates
+from portal.numbers import Rounding, has_places
+from portal.text import decode, suggestion
+
+UNIT_NAME = "NOME"
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
+
+
+class _Entry(_Strict):
+    name: str
+    unit: str | None = None
+    period: str
+    value: Any
+
+
+class _OverrideEntry(_Entry):
+    reason: str = ""
+
+
+class _AdjustmentEntry(_Strict):
+    label: str
+    amount: str
+
+
+class _File(_Strict):
+    format: Literal["1"] = "1"
+    mechanism: str
+    mechanism_source: str = ""
+    component: str = "mensal"
+    month: str
+    parameters: dict[str, Any] = {}
+    units: dict[str, dict[str, Any] | None] = {}
+    values: list[_Entry] = []
+    readings: dict[str, str] = {}
+    rounding: Rounding = Rounding.HALF_UP
+    overrides: list[_OverrideEntry] = []
+    adjustments: list[_AdjustmentEntry] = []
+    sources: dict[str, str] = {}
+    indices: dict[str, str] = {}
+    about: Any = None
+    expect: Any = None
+    expect_error: Any = None
+
+
+def read_case_file(path: Path) -> Case:
+    try:
+        text = decode(path.read_bytes())
+    except OSError:
+        raise CaseError(f"Não foi possível abrir o arquivo {path}.") from None
+    try:
+        # Numbers stay text, so that none passes through a float.
+        data = json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_no_repeats
+        )
+    except json.JSONDecodeError as error:
+        raise CaseError(
+            f"Linha {error.lineno}, coluna {error.colno}: o arquivo não é um JSON válido. "
+            "Confira vírgulas, aspas e chaves."
+        ) from None
+    except RecursionError:
+        raise CaseError("O arquivo tem blocos demais, um dentro do outro.") from None
+    return read_case(data, folder=path.parent)
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in found:
+            raise CaseError(f"A chave “{name}” aparece duas vezes no mesmo bloco.")
+        found[name] = value
+    return found
+
+
+def read_case(
+    data: object,
+    *,
+    mechanism: Mechanism | None = None,
+    folder: Path = Path(),
+    any_component: bool = False,
+) -> Case:
+    """With `mechanism` given, the data's own choice of mechanism is not looked at.
+
+    `any_component` is for a case that is only looked at, and whose total nobody asks for.
+    """
+    file = _validated(data)
+    if mechanism is None:
+        source = file.mechanism_source
+        mechanism = load_mechanism(source) if source else find_mechanism(file.mechanism, folder)
+    declared = mechanism.declaration
+    if file.indices:
+        raise CaseError("indices: esta versão não calcula reajuste. Informe os valores reajustados.")
+    if any_component:
+        file.component = next(iter(declared.components))
+    with _at("component"):
+        _known(file.component, declared.components, "um componente do mecanismo")
+    for name, option in file.readings.items():
+        with _at(f"readings › {name}"):
+            _known(name, declared.readings, "uma leitura do mecanismo")
+            _known(option, declared.readings[name].options, "uma opção desta leitura")
+    with _at("month"):
+        month = dates.parse_month(file.month)
+    case = Case(
+        mechanism=mechanism,
+        component=file.component,
+        month=month,
+        parameters={n: _parameter(mechanism, n, raw) for n, raw in file.parameters.items()},
+        units=_units(mechanism, file.units),
+        measurements={},
+        readings=file.readings,
+        rounding=file.rounding,
+        adjustments=[_adjustment(entry) for entry in file.adjustments],
+        sources=file.sources,
+    )
+    if not any_component:
+        with _at("month"):
+            span = PERIOD_MONTHS[declared.components[file.component].period]
+            _check_period_start(case, month, span)
+    return _with_entries(case, file)
+
+
+def _validated(data: object) -> _File:
+    try:
+        return _File.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        parts = (f"item {p + 1}" if isinstance(p, int) else p for p in first["loc"])
+        raise CaseError(f"{' › '.join(parts) or 'Arquivo'}: {explain_validation(first)}") from None
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise CaseError(f"{place}: {error}") from None
+
+
+def _known(name: str, known: Mapping[str, object], what: str) -> None:
+    if name not in known:
+        listed = f" Use: {', '.join(known)}." if 0 < len(known) <= 6 else ""
+        raise ValueError(f"“{name}” não é {what}.{suggestion(name, known) or listed}")
+
+
+def _parameter(mechanism: Mechanism, name: str, raw: object) -> list[tuple[date, Value | None]]:
+    declared = mechanism.declaration.parameters
+    with _at(f"parameters › {name}"):
+        _known(name, declared, "um parâmetro do mecanismo")
+        if isinstance(raw, dict):
+            return _dated(declared[name], raw)
+        return [] if raw is None else [(date.min, declared[name].read_stored(raw))]
+
+
+def _dated(symbol: Input, raw: dict[str, object]) -> list[tuple[date, Value | None]]:
+    changes = {
+        dates.parse_month(month): None if value is None else symbol.read_stored(value)
+        for month, value in raw.items()
+    }
+    return sorted(changes.items())
+
+
+def _units(mechanism: Mechanism, given: dict[str, dict[str, Any] | None]) -> dict[str, Unit]:
+    """A unit given as null has left the contract."""
+    units = dict(mechanism.units)
+    for unit_id, raw in given.items():
+        if raw is None:
+            units.pop(unit_id, None)
+        else:
+            units[unit_id] = _unit(mechanism, unit_id, raw)
+    return units
+
+
+def _unit(mechanism: Mechanism, unit_id: str, raw: dict[str, Any]) -> Unit:
+    declared = mechanism.declaration
+    given = dict(raw)
+    group, name = given.pop(GROUP, None), given.pop(UNIT_NAME, None)
+    unit = mechanism.units.get(unit_id)
+    with _at(f"units › {unit_id}"):
+        if unit is None:
+            open_groups = [g for g, declaration in declared.groups.items() if not declaration.units]
+            if group is None and len(open_groups) != 1:
+                raise ValueError(
+                    f"A unidade não existe no mecanismo.{suggestion(unit_id, mechanism.units)} "
+                    f"Se for nova, informe {GROUP}."
+                )
+            group, name = str(group or open_groups[0]), str(name or unit_id)
+            _known(group, declared.groups, "um grupo do mecanismo")
+            unit = Unit(unit_id, name, group, declared.groups[group].label_for(name))
+        elif group not in (None, unit.group):
+            raise ValueError(f"A unidade pertence ao grupo {unit.group}.")
+    attributes, dated = dict(unit.attributes), {}
+    for attribute, value in given.items():
+        with _at(f"units › {unit_id} › {attribute}"):
+            _known(attribute, declared.attributes, "um atributo do mecanismo")
+            if isinstance(value, dict):
+                dated[attribute] = _dated(declared.attributes[attribute], value)
+            elif value is not None:
+                attributes[attribute] = declared.attributes[attribute].read_stored(value)
+    return replace(unit, attributes=attributes, dated=dated)
+
+
+def _adjustment(entry: _AdjustmentEntry) -> Adjustment:
+    with _at(f"adjustments › {entry.label}"):
+        amount = values.read_stored(Kind.MONEY, entry.amount)
+        if not isinstance(amount, Fraction) or not has_places(amount, 2):
+            raise ValueError("O valor tem frações de centavo.")
+        return Adjustment(entry.label, amount)
+
+
+def _with_entries(case: Case, file: _File) -> Case:
+    measurements: dict[Ref, object] = {}
+    declared = case.mechanism.declaration
+    for number, entry in enumerate(file.values, start=1):
+        with _at(f"values › item {number} ({Ref(entry.name, entry.unit).item})"):
+            _known(entry.name, declared.measurements, "uma medição do mecanismo")
+            ref = _entry_ref(case, entry, declared.measurements[entry.name])
+            if ref in measurements:
+                raise ValueError(f"O valor de {entry.period} aparece duas vezes.")
+            measurements[ref] = entry.value
+    for number, entry in enumerate(file.overrides, start=1):
+        with _at(f"overrides › item {number} ({Ref(entry.name, entry.unit).item})"):
+            _known(entry.name, declared.formulas, "uma fórmula do mecanismo")
+            formula = declared.formulas[entry.name]
+            ref = _entry_ref(case, entry, formula)
+            if ref in case.overrides or ref.unit == EVERY_UNIT:
+                raise ValueError("Fixe cada valor uma só vez, indicando a unidade.")
+            value = values.read_stored(formula.kind, entry.value)
+            case.overrides[ref] = Override(value, entry.reason)
+    return replace(case, measurements=measurements)
+
+
+def _entry_ref(case: Case, entry: _Entry, symbol: Measurement | Formula) -> Ref:
+    month = dates.parse_month(entry.period)
+    _check_period_start(case, month, span_of(symbol))
+    if scope_of(symbol) == CONTRACT:
+        if entry.unit not in (None, "", EVERY_UNIT):
+            raise ValueError("Este valor é do contrato todo; retire “unit”.")
+        return Ref(entry.name, None, month)
+    if not entry.unit:
+        raise ValueError("Este valor é por unidade; informe “unit”, ou * para todas.")
+    if entry.unit != EVERY_UNIT:
+        _known(entry.unit, case.units, "uma unidade do contrato")
+        if not case.units[entry.unit].belongs_to(symbol.scope):
+            raise ValueError(f"Este valor só existe para o grupo {symbol.scope}.")
+    return Ref(entry.name, entry.unit, month)
+
+
+def _check_period_start(case: Case, month: date, span: int) -> None:
+    start = case.period_start(month, span)
+    if start != month:
+        raise ValueError(f"{month:%Y-%m} não é o primeiro mês do seu período; use {start:%Y-%m}.")

@@ -1,0 +1,199 @@
+"""Computes any value of a case, exactly and once."""
+
+import copy
+import operator
+from collections.abc import Callable
+from datetime import date, timedelta
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from contracts.engine.case import EVERY_UNIT, Case
+from contracts.engine.errors import CalculationError, FormulaError, MissingValueError
+from contracts.engine.functions import FUNCTIONS, Context, whole_number
+from contracts.engine.mechanism import Unit, scope_of, span_of
+from contracts.engine.schema import CONTRACT, GROUP, Attribute, Formula, Measurement, Parameter
+from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Negation, Node, render
+from contracts.engine.values import TYPE_NAMES, Ref, Value
+from portal.numbers import round_to
+
+MAX_EXPONENT = 600
+MAX_BITS = 100_000
+MAX_DAY_SHIFT = 36_500
+
+T = TypeVar("T")
+
+_COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "=": operator.eq, "<>": operator.ne,
+    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+}  # fmt: skip
+_ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
+}  # fmt: skip
+
+
+class Evaluator:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.mechanism = case.mechanism
+        self.rounding = case.rounding
+        # Every value asked for so far; None is an input that was not given.
+        self.known: dict[Ref, Value | None] = {}
+        declared = self.mechanism.declaration
+        self.expressions = {name: f.expression for name, f in declared.formulas.items()}
+        self._reading_defaults: dict[str, str] = {}
+        for name, reading in declared.readings.items():
+            option = reading.options[case.readings.get(name, reading.default)]
+            self.expressions |= option.formulas
+            self._reading_defaults |= option.defaults
+
+    def copy(self) -> "Evaluator":
+        """For side questions, which must not count as something that the result needed."""
+        twin = copy.copy(self)
+        twin.known = dict(self.known)
+        return twin
+
+    def units_in(self, scope: str) -> list[Unit]:
+        return [unit for unit in self.case.units.values() if unit.belongs_to(scope)]
+
+    def ref(self, name: str, context: Context) -> Ref:
+        symbol = self.mechanism.symbols[name]
+        unit_id = None
+        if (scope := scope_of(symbol)) != CONTRACT:
+            if context.unit is None or not context.unit.belongs_to(scope):
+                raise FormulaError(f"{name} só existe para o grupo {scope}.")
+            unit_id = context.unit.id
+        if isinstance(symbol, Attribute) and context.unit and name not in context.unit.dated:
+            return Ref(name, unit_id)
+        return Ref(name, unit_id, self.case.period_start(context.month, span_of(symbol)))
+
+    def context(self, ref: Ref) -> Context:
+        unit = self.case.units[ref.unit] if ref.unit else None
+        span = span_of(self.mechanism.symbols[ref.name])
+        return Context(unit, ref.month or self.case.month, span)
+
+    def value(self, ref: Ref) -> Value:
+        found = self.find(ref)
+        if found is None:
+            raise MissingValueError(f"Falta o valor de {self.case.describe(ref)}.", [ref])
+        return found
+
+    def find(self, ref: Ref) -> Value | None:
+        if ref not in self.known:
+            try:
+                self.known[ref] = self._resolve(ref)
+            except (FormulaError, ValueError, OverflowError) as error:
+                raise CalculationError(f"{self.case.describe(ref)}: {error}") from None
+            except RecursionError:
+                raise CalculationError("Há fórmulas demais, uma dependendo da outra.") from None
+        return self.known[ref]
+
+    def applies(self, ref: Ref) -> bool:
+        """False where `somente_se` makes a formula zero, or a measurement unnecessary."""
+        symbol = self.mechanism.symbols[ref.name]
+        guard = symbol.guard if isinstance(symbol, Formula | Measurement) else None
+        return guard is None or self.holds(guard, self.context(ref))
+
+    def holds(self, condition: Node, context: Context) -> bool:
+        try:
+            return self.expect(bool, condition, context)
+        except (FormulaError, OverflowError) as error:
+            raise CalculationError(f"Condição “{render(condition)}”: {error}") from None
+
+    def _resolve(self, ref: Ref) -> Value | None:
+        symbol = self.mechanism.symbols[ref.name]
+        match symbol:
+            case Formula():
+                return self._compute(ref, symbol)
+            case Measurement():
+                given = self.case.measurements
+                raw = given.get(ref, given.get(ref._replace(unit=EVERY_UNIT)))
+                return symbol.default_value() if raw in (None, "") else symbol.read_stored(raw)
+            case Attribute():
+                unit = self.case.units[ref.unit or ""]
+                usual = unit.attributes.get(ref.name, symbol.default_value())
+                return _in_force(unit.dated.get(ref.name, []), ref.month, usual)
+            case Parameter():
+                text = self._reading_defaults.get(ref.name)
+                usual = symbol.default_value() if text is None else symbol.read_typed(text)
+                return _in_force(self.case.parameters.get(ref.name, []), ref.month, usual)
+
+    def _compute(self, ref: Ref, formula: Formula) -> Value:
+        if ref in self.case.overrides:
+            result = self.case.overrides[ref].value
+        elif self.applies(ref):
+            wanted = formula.kind.python_type
+            result = self.expect(wanted, self.expressions[ref.name], self.context(ref))
+        else:
+            result = Fraction(0) if formula.kind.is_numeric else False
+        if ref.name in self.mechanism.line_symbols and isinstance(result, Fraction):
+            return round_to(result, 2, self.rounding)
+        return result
+
+    def expect(self, wanted: type[T], node: Node, context: Context) -> T:
+        found = self.evaluate(node, context)
+        if not isinstance(found, wanted):
+            raise FormulaError(
+                f"“{render(node)}” deveria ser {TYPE_NAMES[wanted]}, "
+                f"mas é {TYPE_NAMES[type(found)]}."
+            )
+        return found
+
+    def optional(self, node: Node, context: Context) -> Value | None:
+        if isinstance(node, Name) and node.name != GROUP:
+            return self.find(self.ref(node.name, context))
+        return self.evaluate(node, context)
+
+    def evaluate(self, node: Node, context: Context) -> Value:
+        match node:
+            case Name(name):
+                if name == GROUP and context.unit:
+                    return context.unit.group
+                return self.value(self.ref(name, context))
+            case Literal(value):
+                return value
+            case Binary(left, sign, right):
+                return _operate(self.evaluate(left, context), sign, self.evaluate(right, context))
+            case Call(function, arguments):
+                return FUNCTIONS[function].apply(self, arguments, context)
+            case Brackets(inner):
+                return self.evaluate(inner, context)
+            case Negation(operand):
+                return -self.expect(Fraction, operand, context)
+
+
+def _in_force(
+    changes: list[tuple[date, Value | None]], month: date | None, usual: Value | None
+) -> Value | None:
+    found = next((v for start, v in reversed(changes) if month is None or start <= month), None)
+    return usual if found is None else found
+
+
+def _operate(left: Value, sign: str, right: Value) -> Value:
+    same_type = type(left) is type(right)
+    if sign in _COMPARISONS:
+        if same_type and (sign in ("=", "<>") or isinstance(left, Fraction | date)):
+            return _COMPARISONS[sign](left, right)
+    elif isinstance(left, Fraction) and isinstance(right, Fraction):
+        return _arithmetic(left, sign, right)
+    elif isinstance(left, date) and isinstance(right, date) and sign == "-":
+        return Fraction((left - right).days)
+    elif isinstance(left, date) and isinstance(right, Fraction) and sign in "+-":
+        days = whole_number(right, -MAX_DAY_SHIFT, MAX_DAY_SHIFT, "O número de dias")
+        return left + timedelta(days=days if sign == "+" else -days)
+    raise FormulaError(
+        f"Não é possível usar “{sign}” entre {TYPE_NAMES[type(left)]} e {TYPE_NAMES[type(right)]}."
+    )
+
+
+def _bits(value: Fraction) -> int:
+    return value.numerator.bit_length() + value.denominator.bit_length()
+
+
+def _arithmetic(left: Fraction, sign: str, right: Fraction) -> Fraction:
+    exponent = whole_number(right, -MAX_EXPONENT, MAX_EXPONENT, "O expoente") if sign == "^" else 1
+    if _bits(left) * abs(exponent) + _bits(right) > MAX_BITS:
+        raise FormulaError("O resultado tem algarismos demais.")
+    try:
+        return left**exponent if sign == "^" else _ARITHMETIC[sign](left, right)
+    except ZeroDivisionError:
+        raise FormulaError("Divisão por zero.") from None

@@ -1,0 +1,277 @@
+"""The language's functions. Each receives its arguments unevaluated and asks for what it needs."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from typing import Literal, NamedTuple, Protocol, TypeVar
+
+from contracts.engine.errors import FormulaError
+from contracts.engine.mechanism import Mechanism, Unit
+from contracts.engine.syntax import Name, Node
+from contracts.engine.tables import Lookup
+from contracts.engine.values import Kind, Value, show
+from portal import dates
+from portal.numbers import Rounding, round_to
+
+MAX_MONTHS = 600
+MAX_PLACES = 20
+
+T = TypeVar("T")
+Arguments = tuple[Node, ...]
+
+
+class Context(NamedTuple):
+    """Where a formula is being read: for which unit, and over which months."""
+
+    unit: Unit | None
+    month: date
+    span: int
+
+
+class Machine(Protocol):
+    mechanism: Mechanism
+    rounding: Rounding
+
+    def evaluate(self, node: Node, context: Context) -> Value: ...
+    def expect(self, wanted: type[T], node: Node, context: Context) -> T: ...
+    def optional(self, node: Node, context: Context) -> Value | None: ...
+    def units_in(self, scope: str) -> list[Unit]: ...
+
+
+Implementation = Callable[[Machine, Arguments, Context], Value]
+# What is special about the first argument, which the checker must know.
+First = Literal["value", "group", "table", "monthly", "shifted"]
+
+
+@dataclass(frozen=True)
+class Function:
+    apply: Implementation
+    least: int
+    most: int | None
+    first: First
+
+
+FUNCTIONS: dict[str, Function] = {}
+
+
+def function(
+    names: str, least: int, most: int | None, first: First = "value"
+) -> Callable[[Implementation], Implementation]:
+    def register(apply: Implementation) -> Implementation:
+        FUNCTIONS.update(dict.fromkeys(names.split(), Function(apply, least, most, first)))
+        return apply
+
+    return register
+
+
+def whole_number(value: Fraction, least: int, most: int, what: str) -> int:
+    if value.denominator != 1 or not least <= value <= most:
+        raise FormulaError(f"{what} deve ser um inteiro de {least} a {most}.")
+    return int(value)
+
+
+@function("SE", 3, 3)
+def _if(machine: Machine, args: Arguments, context: Context) -> Value:
+    return machine.evaluate(args[1 if machine.expect(bool, args[0], context) else 2], context)
+
+
+@function("E", 1, None)
+def _and(machine: Machine, args: Arguments, context: Context) -> Value:
+    return all(machine.expect(bool, arg, context) for arg in args)
+
+
+@function("OU", 1, None)
+def _or(machine: Machine, args: Arguments, context: Context) -> Value:
+    return any(machine.expect(bool, arg, context) for arg in args)
+
+
+@function("NAO", 1, 1)
+def _not(machine: Machine, args: Arguments, context: Context) -> Value:
+    return not machine.expect(bool, args[0], context)
+
+
+@function("ERRO", 1, 1)
+def _error(machine: Machine, args: Arguments, context: Context) -> Value:
+    raise FormulaError(machine.expect(str, args[0], context))
+
+
+@function("INFORMADO", 1, 1)
+def _given(machine: Machine, args: Arguments, context: Context) -> Value:
+    return machine.optional(args[0], context) is not None
+
+
+@function("OCORREU", 2, 2)
+def _happened(machine: Machine, args: Arguments, context: Context) -> Value:
+    if machine.optional(args[0], context) is None:
+        return False
+    return machine.expect(date, args[0], context) <= machine.expect(date, args[1], context)
+
+
+def _comparable(machine: Machine, args: Arguments, context: Context) -> list[Fraction] | list[date]:
+    if isinstance(machine.evaluate(args[0], context), date):
+        return [machine.expect(date, arg, context) for arg in args]
+    return [machine.expect(Fraction, arg, context) for arg in args]
+
+
+@function("MINIMO MIN", 1, None)
+def _minimum(machine: Machine, args: Arguments, context: Context) -> Value:
+    found = _comparable(machine, args, context)
+    found.sort()
+    return found[0]
+
+
+@function("MAXIMO MAX", 1, None)
+def _maximum(machine: Machine, args: Arguments, context: Context) -> Value:
+    found = _comparable(machine, args, context)
+    found.sort()
+    return found[-1]
+
+
+@function("ABS", 1, 1)
+def _absolute(machine: Machine, args: Arguments, context: Context) -> Value:
+    return abs(machine.expect(Fraction, args[0], context))
+
+
+def _rounded(machine: Machine, args: Arguments, context: Context, mode: Rounding) -> Fraction:
+    value, places = (machine.expect(Fraction, arg, context) for arg in args)
+    return round_to(value, whole_number(places, -MAX_PLACES, MAX_PLACES, "O número de casas"), mode)
+
+
+@function("ARRED", 2, 2)
+def _round(machine: Machine, args: Arguments, context: Context) -> Value:
+    return _rounded(machine, args, context, Rounding.HALF_UP)
+
+
+@function("TRUNCAR", 2, 2)
+def _truncate(machine: Machine, args: Arguments, context: Context) -> Value:
+    return _rounded(machine, args, context, Rounding.TRUNCATE)
+
+
+@function("CENTAVOS", 1, 1)
+def _centavos(machine: Machine, args: Arguments, context: Context) -> Value:
+    return round_to(machine.expect(Fraction, args[0], context), 2, machine.rounding)
+
+
+def _name(node: Node) -> str:
+    assert isinstance(node, Name), "the checker lets only a name stand here"
+    return node.name
+
+
+@function("PROCURAR", 2, 2, "table")
+def _look_up(machine: Machine, args: Arguments, context: Context) -> Value:
+    name = _name(args[0])
+    table = machine.mechanism.lookups.get(name) or machine.expect(Lookup, args[0], context)
+    wanted = machine.evaluate(args[1], context)
+    found = table.find(wanted) if isinstance(wanted, Fraction | str) else None
+    if found is None:
+        raise FormulaError(f"A tabela {name} não tem linha para {show(Kind.NUMBER, wanted)}.")
+    return found
+
+
+def _each_unit(
+    machine: Machine, group: Node, conditions: Arguments, context: Context
+) -> Iterator[Context]:
+    for unit in machine.units_in(_name(group)):
+        inner = Context(unit, context.month, context.span)
+        if all(machine.expect(bool, condition, inner) for condition in conditions):
+            yield inner
+
+
+def _over_units(machine: Machine, args: Arguments, context: Context) -> list[Fraction]:
+    contexts = _each_unit(machine, args[0], args[2:], context)
+    return [machine.expect(Fraction, args[1], inner) for inner in contexts]
+
+
+def _over_months(machine: Machine, args: Arguments, context: Context) -> list[Fraction]:
+    count = _month_count(machine, args[1], context) if args[1:] else context.span
+    months = (dates.add_months(context.month, context.span - count + n) for n in range(count))
+    return [machine.expect(Fraction, args[0], Context(context.unit, m, 1)) for m in months]
+
+
+def _month_count(machine: Machine, node: Node, context: Context) -> int:
+    return whole_number(machine.expect(Fraction, node, context), 0, MAX_MONTHS, "O número de meses")
+
+
+def _mean(terms: list[Fraction]) -> Fraction:
+    if not terms:
+        raise FormulaError("Não há valores para calcular a média.")
+    return sum(terms, Fraction(0)) / len(terms)
+
+
+@function("SOMA", 2, 3, "group")
+def _sum(machine: Machine, args: Arguments, context: Context) -> Value:
+    return sum(_over_units(machine, args, context), Fraction(0))
+
+
+@function("MEDIA", 2, 3, "group")
+def _average(machine: Machine, args: Arguments, context: Context) -> Value:
+    return _mean(_over_units(machine, args, context))
+
+
+@function("CONTAR", 1, 2, "group")
+def _count(machine: Machine, args: Arguments, context: Context) -> Value:
+    return Fraction(len(list(_each_unit(machine, args[0], args[1:], context))))
+
+
+@function("SOMA_MESES", 1, 2, "monthly")
+def _sum_months(machine: Machine, args: Arguments, context: Context) -> Value:
+    return sum(_over_months(machine, args, context), Fraction(0))
+
+
+@function("MEDIA_MESES", 1, 2, "monthly")
+def _average_months(machine: Machine, args: Arguments, context: Context) -> Value:
+    return _mean(_over_months(machine, args, context))
+
+
+def _shifted(machine: Machine, args: Arguments, context: Context, direction: int) -> Value:
+    month = dates.add_months(context.month, direction * _month_count(machine, args[1], context))
+    return machine.evaluate(args[0], context._replace(month=month))
+
+
+@function("ANTERIOR", 2, 2, "shifted")
+def _earlier(machine: Machine, args: Arguments, context: Context) -> Value:
+    return _shifted(machine, args, context, -1)
+
+
+@function("POSTERIOR", 2, 2, "shifted")
+def _later(machine: Machine, args: Arguments, context: Context) -> Value:
+    return _shifted(machine, args, context, 1)
+
+
+@function("PRIMEIRO_DIA", 0, 0)
+def _first_day(machine: Machine, args: Arguments, context: Context) -> Value:
+    return context.month
+
+
+@function("ULTIMO_DIA", 0, 0)
+def _last_day(machine: Machine, args: Arguments, context: Context) -> Value:
+    return dates.last_day(context.month, context.span)
+
+
+@function("DIAS_NO_PERIODO", 0, 2)
+def _days_in_period(machine: Machine, args: Arguments, context: Context) -> Value:
+    bounds = [machine.expect(date, arg, context) for arg in args]
+    start = max([context.month, *bounds[:1]])
+    end = min([dates.last_day(context.month, context.span), *bounds[1:]])
+    return Fraction(max(0, (end - start).days + 1))
+
+
+@function("MESES", 2, 2)
+def _months(machine: Machine, args: Arguments, context: Context) -> Value:
+    start, end = (machine.expect(date, arg, context) for arg in args)
+    return Fraction(dates.months_between(start, end))
+
+
+@function("DATAM", 2, 2)
+def _months_later(machine: Machine, args: Arguments, context: Context) -> Value:
+    count = machine.expect(Fraction, args[1], context)
+    months = whole_number(count, -MAX_MONTHS, MAX_MONTHS, "O número de meses")
+    return dates.same_day_later(machine.expect(date, args[0], context), months)
+
+
+@function("CONTAR_RECENTES", 2, 2)
+def _count_recent(machine: Machine, args: Arguments, context: Context) -> Value:
+    window = _month_count(machine, args[1], context)
+    months = machine.expect(tuple, args[0], context)
+    return Fraction(sum(0 <= dates.months_between(m, context.month) < window for m in months))

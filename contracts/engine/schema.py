@@ -1,0 +1,247 @@
+"""What a mechanism file may declare. Its keys are Portuguese, because contract managers edit it."""
+
+from fractions import Fraction
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+
+from contracts.engine import syntax, values
+from contracts.engine.errors import FormulaError
+from contracts.engine.values import Kind, Value
+from portal.numbers import parse_number
+from portal.text import slug
+
+CONTRACT = "contrato"
+ANY_UNIT = "unidade"
+GROUP = "GRUPO"
+LAST_MONTH = "FIM"
+PERIOD_MONTHS = {"mensal": 1, "bimestral": 2, "trimestral": 3, "semestral": 6, "anual": 12}
+
+
+def _text(raw: object) -> str:
+    if not isinstance(raw, str):
+        raise ValueError("Esperava um valor simples, e não uma lista ou um bloco.")
+    return raw
+
+
+def _expression(raw: object) -> syntax.Node:
+    try:
+        return syntax.parse(_text(raw))
+    except FormulaError as error:
+        raise ValueError(str(error)) from None
+
+
+Expression = Annotated[syntax.Node, PlainValidator(_expression)]
+Number = Annotated[Fraction, PlainValidator(lambda raw: parse_number(_text(raw)))]
+YesNo = Annotated[bool, BeforeValidator(lambda raw: values.read_typed(Kind.YES_NO, _text(raw)))]
+Period = Literal["mensal", "bimestral", "trimestral", "semestral", "anual"]
+RoleName = Literal["concessionaria", "verificador", "concedente", "agencia"]
+TermName = Literal[
+    "submissao", "verificacao", "ressubmissao", "manifestacao", "nova_versao", "homologacao",
+    "resposta", "parecer", "decisao", "anuencia", "conferencia", "aprovacao",
+]  # fmt: skip
+
+
+def key(name: str, default: Any = ...) -> Any:
+    return Field(default, alias=name)
+
+
+class Block(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Labelled(Block):
+    label: str = key("rotulo")
+    clause: str = key("clausula", "")
+
+
+class Symbol(Labelled):
+    kind: Kind = key("tipo", Kind.NUMBER)
+    short_label: str = key("coluna", "")
+    note: str = key("nota", "")
+
+    @property
+    def heading(self) -> str:
+        return self.short_label or self.label
+
+
+class Input(Symbol):
+    minimum: Number | None = key("minimo", None)
+    maximum: Number | None = key("maximo", None)
+    options: list[str] = key("opcoes", [])
+    default: str | None = key("padrao", None)
+    optional: YesNo = key("opcional", False)
+
+    def checked(self, value: Value) -> Value:
+        """Raises ValueError if the value is outside the declared range or options."""
+        if self.options and value not in self.options:
+            raise ValueError(f"“{value}” não é uma das opções: {', '.join(self.options)}.")
+        if isinstance(value, Fraction):
+            shown = values.show(self.kind, value)
+            if self.minimum is not None and value < self.minimum:
+                limit = values.show(self.kind, self.minimum)
+                raise ValueError(f"{shown} está abaixo do mínimo, que é {limit}.")
+            if self.maximum is not None and value > self.maximum:
+                limit = values.show(self.kind, self.maximum)
+                raise ValueError(f"{shown} está acima do máximo, que é {limit}.")
+        return value
+
+    def read_typed(self, text: str) -> Value:
+        return self.checked(values.read_typed(self.kind, text))
+
+    def read_stored(self, raw: object) -> Value:
+        return self.checked(values.read_stored(self.kind, raw))
+
+    def default_value(self) -> Value | None:
+        if self.default is not None:
+            return self.read_typed(self.default)
+        return False if self.kind is Kind.YES_NO else None
+
+
+class Parameter(Input):
+    pass
+
+
+class RequestRule(Block):
+    """A value that enters by a request, which these roles approve in turn."""
+
+    label: str = key("rotulo")
+    applies: Expression | None = key("se", None)
+    declaration: str = key("declaracao", "")
+    steps: Annotated[list[RoleName], Field(min_length=1)] = key(
+        "etapas", ["verificador", "concedente"]
+    )
+    in_advance: YesNo = key("previo", False)
+
+
+class Attribute(Input):
+    scope: str = key("por", ANY_UNIT)
+    is_share: YesNo = key("soma_cem", False)
+    request: RequestRule | None = key("aceite", None)
+
+
+class Measurement(Input):
+    scope: str = key("por", CONTRACT)
+    period: Period = key("periodo", "mensal")
+    supplier: RoleName = key("informante", "concessionaria")
+    guard: Expression | None = key("somente_se", None)
+    required_when: Expression | None = key("obrigatoria_se", None)
+    planned: YesNo = key("planejada", False)
+    request: RequestRule | None = key("pedido", None)
+
+    @property
+    def is_reported(self) -> bool:
+        return not self.planned and self.request is None
+
+
+class Formula(Symbol):
+    expression: Expression = key("formula")
+    scope: str = key("por", CONTRACT)
+    period: Period = key("periodo", "mensal")
+    guard: Expression | None = key("somente_se", None)
+    request: RequestRule | None = key("acordo", None)
+    opening_balance: YesNo = key("saldo_inicial", False)
+
+
+class Table(Labelled):
+    rows: str = key("linhas")
+    closed_end: Literal["de", "ate"] = key("inclui", "de")
+
+
+class Group(Labelled):
+    singular: str = key("singular", "")
+    units: str = key("unidades", "")
+
+    def label_for(self, name: str) -> str:
+        says_it = slug(name).startswith(slug(self.singular))
+        return name if says_it else f"{self.singular} {name}"
+
+
+class Line(Block):
+    symbol: str = key("valor")
+    subtracts: YesNo = key("subtrai", False)
+    columns: list[str] = key("colunas", [])
+
+
+class Term(Block):
+    days: Annotated[int, Field(ge=1, le=3650)] = key("dias")
+    business: YesNo = key("uteis", False)
+    clause: str = key("clausula", "")
+
+
+class Panel(Block):
+    """A table of values shown beside a statement's lines."""
+
+    label: str = key("rotulo")
+    scope: str = key("por", CONTRACT)
+    months_before: Annotated[int, Field(ge=0, le=120)] = key("meses_antes", 0)
+    when: Expression | None = key("se", None)
+    columns: list[str] = key("colunas")
+
+
+class Component(Labelled):
+    period: Period = key("periodo", "mensal")
+    is_paid: YesNo = key("pago", True)
+    closing_months: Annotated[int, Field(ge=0, le=120)] = key("meses_apos_o_fim", 0)
+    lines: list[Line] = key("linhas")
+    summary: list[str] = key("resumo", [])
+    panels: list[Panel] = key("quadros", [])
+
+
+class ReportRule(Labelled):
+    component: str = key("componente")
+    starter: Literal["concessionaria", "verificador"] = key("iniciado_por", "concessionaria")
+    guard: Expression | None = key("somente_se", None)
+    parts: dict[str, Labelled] = key("partes", {})
+    homologation_note: str = key("ao_homologar", "")
+    terms: dict[TermName, Term] = key("prazos", {})
+
+
+class Rule(Block):
+    condition: Expression = key("regra")
+    text: str = key("texto")
+    scope: str = key("por", CONTRACT)
+    period: Period = key("periodo", "mensal")
+
+
+class ReadingOption(Block):
+    text: str = key("texto")
+    formulas: dict[str, Expression] = key("formulas", {})
+    defaults: dict[str, str] = key("padroes", {})
+    steps: dict[str, Annotated[list[RoleName], Field(min_length=1)]] = key("etapas", {})
+
+
+class Reading(Labelled):
+    question: str = key("questao")
+    affects: str = key("afeta", "")
+    when: Expression | None = key("quando", None)
+    options: Annotated[dict[str, ReadingOption], Field(min_length=1)] = key("opcoes")
+
+    @property
+    def default(self) -> str:
+        return next(iter(self.options))
+
+
+class Notice(Block):
+    when: Expression = key("quando")
+    text: str = key("texto")
+
+
+class Declaration(Block):
+    format: Literal["1"] = key("formato")
+    name: str = key("nome")
+    title: str = key("titulo")
+    annex: str = key("anexo", "")
+    period_anchor: str = key("inicio_dos_periodos", "")
+    parameters: dict[str, Parameter] = key("parametros", {})
+    groups: dict[str, Group] = key("grupos", {})
+    attributes: dict[str, Attribute] = key("atributos", {})
+    measurements: dict[str, Measurement] = key("medicoes", {})
+    tables: dict[str, Table] = key("tabelas", {})
+    formulas: dict[str, Formula] = key("formulas")
+    components: Annotated[dict[str, Component], Field(min_length=1)] = key("componentes")
+    reports: dict[Period, ReportRule] = key("relatorios", {})
+    rules: list[Rule] = key("validacoes", [])
+    readings: dict[str, Reading] = key("leituras", {})
+    notices: list[Notice] = key("avisos", [])
+    terms: dict[TermName, Term] = key("prazos", {})

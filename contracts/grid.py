@@ -1,0 +1,105 @@
+"""The cells that a person fills in for one period, and the reading of what was typed in them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+
+from contracts.engine import values
+from contracts.engine.case import Case
+from contracts.engine.errors import EngineError
+from contracts.engine.evaluator import Evaluator
+from contracts.engine.mechanism import Unit
+from contracts.engine.schema import CONTRACT, Measurement
+from contracts.engine.syntax import Node
+from contracts.engine.values import Kind, Ref, Stored
+
+
+@dataclass(frozen=True)
+class Cell:
+    ref: Ref
+    symbol: Measurement
+    unit: Unit | None
+    required: bool
+
+    @property
+    def item(self) -> str:
+        return self.ref.item
+
+    @property
+    def row(self) -> str:
+        return self.unit.id if self.unit else self.ref.name
+
+    @property
+    def label(self) -> str:
+        return f"{self.unit.label}: {self.symbol.label}" if self.unit else self.symbol.label
+
+    @property
+    def is_checkbox(self) -> bool:
+        return self.symbol.kind is Kind.YES_NO
+
+    @property
+    def is_extra(self) -> bool:
+        return self.symbol.optional and not self.required
+
+    def as_typed(self, stored: Stored | None) -> str:
+        if stored is None or stored is False:
+            return ""
+        return values.as_typed(self.symbol.kind, values.read_stored(self.symbol.kind, stored))
+
+    def shown(self, stored: Stored | None) -> str:
+        if stored is None:
+            return "não" if self.is_checkbox else "—"
+        return values.show(self.symbol.kind, values.read_stored(self.symbol.kind, stored))
+
+
+@dataclass
+class Reading:
+    values: dict[str, Stored] = field(default_factory=dict)
+    # By `Cell.item`.
+    errors: dict[str, str] = field(default_factory=dict)
+    blanks: list[Cell] = field(default_factory=list)
+
+
+class Grid:
+    def __init__(self, case: Case, month: date, wanted: Callable[[Measurement], bool]) -> None:
+        self.case = case
+        self.cells: dict[str, Cell] = {}
+        evaluator = Evaluator(case)
+        measurements = case.mechanism.declaration.measurements
+        for unit in (None, *case.units.values()):
+            for name, symbol in measurements.items():
+                fits = unit.belongs_to(symbol.scope) if unit else symbol.scope == CONTRACT
+                ref = Ref(name, unit.id if unit else None, month)
+                if fits and wanted(symbol) and _holds(evaluator, symbol.guard, ref, otherwise=True):
+                    usually = not symbol.optional and symbol.default_value() is None
+                    required = _holds(evaluator, symbol.required_when, ref, otherwise=usually)
+                    self.cells[ref.item] = Cell(ref, symbol, unit, required)
+
+    def as_typed(self, stored: Mapping[str, Stored]) -> dict[str, str]:
+        typed = {}
+        for item, cell in self.cells.items():
+            try:
+                typed[item] = cell.as_typed(stored.get(item))
+            except ValueError:
+                typed[item] = ""  # An amendment changed this measurement's kind.
+        return typed
+
+    def read(self, typed: Mapping[str, str]) -> Reading:
+        reading = Reading()
+        for item, cell in self.cells.items():
+            text = typed.get(item, "").strip() or ("não" if cell.is_checkbox else "")
+            try:
+                if text:
+                    reading.values[item] = values.store(cell.symbol.kind, cell.symbol.read_typed(text))
+                elif cell.required:
+                    reading.blanks.append(cell)
+            except ValueError as error:
+                reading.errors[item] = str(error)
+        return reading
+
+
+def _holds(evaluator: Evaluator, condition: Node | None, ref: Ref, *, otherwise: bool) -> bool:
+    try:
+        return otherwise if condition is None else evaluator.holds(condition, evaluator.context(ref))
+    except EngineError:
+        return otherwise

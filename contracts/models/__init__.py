@@ -1,0 +1,24 @@
+from contracts.models.calculation import Calculation, Fact, MechanismVersion
+from contracts.models.contract import (
+    Attachment,
+    Contract,
+    ContractPermission,
+    Membership,
+    Organisation,
+    Party,
+)
+from contracts.models.deadline import ClosedDay, Deadline
+
+__all__ = [
+    "Attachment",
+    "Calculation",
+    "ClosedDay",
+    "Contract",
+    "ContractPermission",
+    "Deadline",
+    "Fact",
+    "MechanismVersion",
+    "Membership",
+    "Organisation",
+    "Party",
+]

@@ -1,0 +1,74 @@
+import json
+
+from django.db import models
+from django.urls import reverse
+
+from contracts.engine.case import Case
+from contracts.engine.casefile import read_case
+from contracts.engine.loader import load_mechanism
+from contracts.engine.mechanism import Mechanism
+from contracts.models.contract import Contract
+from portal import clock
+
+
+class MechanismVersion(models.Model):
+    sha256 = models.CharField(max_length=64, unique=True)
+    source = models.TextField()
+
+    def load(self) -> Mechanism:
+        return load_mechanism(self.source)
+
+
+class Fact(models.Model):
+    """One thing that the contract's calculations rest on. A change is a newer fact."""
+
+    class Kind(models.TextChoices):
+        MECHANISM = "mechanism"
+        ROUNDING = "rounding"
+        PARAMETER = "parameter"
+        UNIT = "unit"
+        ATTRIBUTE = "attribute"
+        READING = "reading"
+        # A measurement that does not come from a report, or that replaces a report's.
+        VALUE = "value"
+        # A formula's result, fixed by agreement or decision.
+        OVERRIDE = "override"
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="facts")
+    kind = models.CharField(max_length=20, choices=Kind)
+    key = models.CharField(max_length=200, blank=True)
+    # In the case file's form; null withdraws an earlier fact.
+    value = models.JSONField(null=True)
+    # The first service month in which it holds; null is from the start.
+    effective_from = models.DateField(null=True)
+    source = models.TextField()
+    cause_url = models.CharField(max_length=200, blank=True)
+    recorded_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        ordering = ("pk",)
+
+
+class Calculation(models.Model):
+    """A frozen result, with all that is needed to compute it again."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
+    mechanism = models.ForeignKey(MechanismVersion, models.PROTECT, related_name="+")
+    title = models.CharField(max_length=300)
+    owner_url = models.CharField(max_length=200)
+    is_issued = models.BooleanField()
+    case = models.JSONField()
+    sheet = models.JSONField()
+    total_centavos = models.BigIntegerField()
+    last_fact_id = models.BigIntegerField()
+
+    def get_absolute_url(self) -> str:
+        return reverse("calculation_memo", args=[self.pk])
+
+    def load_case(self) -> Case:
+        return read_case(self.case, mechanism=self.mechanism.load())
+
+    def case_file(self) -> str:
+        """Self-contained: it carries the mechanism's text, which a later release may not ship."""
+        data = {"about": self.title, **self.case, "mechanism_source": self.mechanism.source}
+        return json.dumps(data, ensure_ascii=False, indent=1)

@@ -1,0 +1,82 @@
+from django.db import models
+from django.db.models import F, Q
+
+from contracts.models.contract import Contract
+from contracts.roles import Role
+from portal.models import Subject
+
+
+class ClosedDay(models.Model):
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="closed_days")
+    date = models.DateField()
+    name = models.CharField(max_length=120)
+
+    class Meta:
+        ordering = ("date",)
+        constraints = (models.UniqueConstraint(fields=["contract", "date"], name="closed_once"),)
+
+
+class Deadline(Subject):
+    """Something that one party must do by a date. Whether it is late is never stored."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="deadlines")
+    owner = models.CharField(max_length=60)
+    key = models.CharField(max_length=80)
+    role = models.CharField(max_length=20, choices=Role)
+    action = models.CharField(max_length=120)
+    about = models.CharField(max_length=300)
+    url = models.CharField(max_length=200)
+    owner_url = models.CharField(max_length=200)
+    amount_centavos = models.BigIntegerField(null=True)
+    amount_label = models.CharField(max_length=40, blank=True)
+    days = models.PositiveIntegerField()
+    business_days = models.BooleanField()
+    term_text = models.CharField(max_length=250)
+    start_date = models.DateField()
+    # Until this day the row only waits for its turn.
+    active_date = models.DateField()
+    due_date = models.DateField()
+    closed_date = models.DateField(null=True)
+    # A right, which ends with the term, as opposed to a duty, which becomes overdue.
+    lapses = models.BooleanField(default=False)
+    # The term whose end starts this one.
+    follows = models.ForeignKey("self", models.PROTECT, null=True, related_name="followers")
+    reminded_stage = models.SmallIntegerField(null=True)
+
+    class Meta:
+        ordering = ("due_date", "pk")
+        indexes = (
+            models.Index(fields=["contract"], condition=Q(closed_date=None), name="open_deadlines"),
+        )
+        constraints = (
+            models.UniqueConstraint(fields=["owner", "key"], name="one_deadline_per_step"),
+            models.CheckConstraint(condition=Q(due_date__gte=F("start_date")), name="due_after_start"),
+        )
+
+    @property
+    def days_left(self) -> int:
+        return (self.due_date - self.contract.today()).days
+
+    @property
+    def is_running(self) -> bool:
+        started = self.active_date <= self.contract.today()
+        return self.closed_date is None and started and not (self.lapses and self.days_left < 0)
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.is_running and self.days_left < 0
+
+    @property
+    def was_late(self) -> bool:
+        return not self.lapses and self.closed_date is not None and self.closed_date > self.due_date
+
+    @property
+    def countdown(self) -> str:
+        left = self.days_left
+        if left < 0:
+            return f"atrasado há {-left} dia{'s' if left < -1 else ''}"
+        return {0: "vence hoje", 1: "vence amanhã"}.get(left, f"faltam {left} dias")
+
+    @property
+    def tone(self) -> str:
+        return "danger" if self.days_left < 0 else "warning" if self.days_left <= 2 else "neutral"

@@ -1,0 +1,67 @@
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+from guardian.shortcuts import get_objects_for_user
+
+from contracts.access import visible_to
+from contracts.calendars import Calendar
+from contracts.models import Attachment, Contract, Deadline, Membership
+from contracts.roles import Right, Role, role_label
+from portal.models import AuditEntry, User
+
+
+def contracts_of(user: User) -> QuerySet[Contract]:
+    found: QuerySet[Contract] = get_objects_for_user(
+        user, Right.READ, Contract, use_groups=False, with_superuser=False, accept_global_perms=False
+    )
+    return found
+
+
+def calendar_of(contract: Contract) -> Calendar:
+    return Calendar(set(contract.closed_days.values_list("date", flat=True)))
+
+
+def open_deadlines() -> QuerySet[Deadline]:
+    return Deadline.objects.filter(closed_date=None).select_related("contract")
+
+
+def deadlines_for(user: User) -> tuple[list[Deadline], list[Deadline]]:
+    """What the user must do now, and where another party of theirs is overdue."""
+    roles = dict(user.memberships.values_list("contract_id", "role"))
+    running = [d for d in open_deadlines().filter(contract__in=list(roles)) if d.is_running]
+    own = [d for d in running if d.role == roles[d.contract_id]]
+    others = [d for d in running if roles[d.contract_id] not in (d.role, Role.AGENCY)]
+    return own, [deadline for deadline in others if deadline.is_overdue]
+
+
+def running_deadlines(*owners: str) -> list[Deadline]:
+    return [deadline for deadline in open_deadlines().filter(owner__in=owners) if deadline.is_running]
+
+
+def deadline_of(owner: str, key: str) -> Deadline | None:
+    return Deadline.objects.select_related("contract").filter(owner=owner, key=key).first()
+
+
+def history_of(member: Membership, subjects: Iterable[str]) -> list[AuditEntry]:
+    entries = AuditEntry.objects.filter(visible_to(member), scope=member.contract_id)
+    return list(entries.filter(subject__in=list(subjects)).order_by("-sequence"))
+
+
+def attachments_of(member: Membership, *subjects: str) -> list[Attachment]:
+    found = Attachment.objects.filter(visible_to(member), contract=member.contract)
+    return list(found.filter(subject__in=subjects).select_related("file"))
+
+
+def parties_of(contract: Contract) -> list[dict[str, str]]:
+    """As plain data, for a document to keep its own copy."""
+    parties = {party.role: party.organisation for party in contract.parties.select_related("organisation")}
+    return [
+        {"role": role_label(role), "name": parties[role].name, "cnpj": parties[role].cnpj}
+        for role in Role
+        if role in parties
+    ]
+
+
+def addresses_of(contract: Contract, roles: Iterable[str]) -> list[str]:
+    members = contract.memberships.filter(role__in=list(roles), user__is_active=True)
+    return list(members.order_by("pk").values_list("user__email", flat=True))

@@ -1,0 +1,48 @@
+from typing import Any
+
+from contracts.engine.presentation import present_memo
+from contracts.engine.statement import calculate
+from contracts.models import Calculation, Contract
+from contracts.selectors import parties_of
+from portal import clock
+from portal.dates import format_moment
+from portal.documents import document_request
+from portal.models import Document
+from portal.text import slug
+
+CASE_FILE_NAME = "caso.json"
+
+
+def contract_document(
+    contract: Contract,
+    *,
+    title: str,
+    template: str,
+    context: dict[str, Any],
+    calculation: Calculation | None = None,
+) -> Document:
+    """Copies the contract's particulars into the document, which must not change if they do."""
+    heading: dict[str, Any] = {
+        "contract": {
+            "name": contract.name,
+            "number": contract.number,
+            "is_fictitious": contract.is_fictitious,
+            "time_zone": contract.time_zone,
+        },
+        "parties": parties_of(contract),
+        "issued": format_moment(contract.local(clock.now())),
+    }
+    if calculation:
+        heading |= {
+            "sheet": calculation.sheet,
+            "memo": present_memo(calculate(calculation.load_case())),
+            "mechanism_sha256": calculation.mechanism.sha256,
+        }
+    return document_request(
+        scope=contract.pk,
+        title=title,
+        filename=f"{slug(title)[:150]}.pdf",
+        template=template,
+        context=heading | context,
+        embedded={CASE_FILE_NAME: calculation.case_file()} if calculation else {},
+    )

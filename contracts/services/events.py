@@ -1,0 +1,63 @@
+"""Putting an action on record, and telling the other parties of it."""
+
+import logging
+from collections.abc import Callable, Iterable
+
+from django.db import transaction
+
+from contracts.access import lock
+from contracts.models import Contract, Membership
+from contracts.selectors import addresses_of
+from portal.audit import audit_record
+from portal.mail import Letter, mail_queue
+from portal.models import Audience, AuditEntry, Subject
+
+logger = logging.getLogger(__name__)
+
+
+def record(
+    by: Membership | Contract,
+    about: Subject,
+    action: str,
+    summary: str,
+    audience: Audience = Audience.ALL,
+) -> AuditEntry:
+    """`by` is the contract itself for what the portal does unasked."""
+    member = by if isinstance(by, Membership) else None
+    return audit_record(
+        scope=member.contract_id if member else by.pk,
+        subject=about.subject,
+        action=action,
+        summary=summary,
+        actor=member.user if member else None,
+        role=member.role if member else "",
+        audience=audience,
+    )
+
+
+def notify(
+    contract: Contract,
+    entry: AuditEntry,
+    roles: Iterable[str],
+    *,
+    subject: str,
+    path: str,
+    facts: Iterable[tuple[str, str]] = (),
+) -> None:
+    letter = Letter(
+        subject=f"{subject} ({contract.name})",
+        paragraphs=[entry.summary],
+        path=path,
+        facts=[("Contrato", contract.name), ("Por", entry.actor_name), *facts],
+    )
+    mail_queue(key=f"notice:{entry.pk}", recipients=addresses_of(contract, roles), letter=letter)
+
+
+def for_each_contract(step: Callable[[Contract], object]) -> None:
+    """Runs a step of the sweep; one contract's fault must not hold up the others."""
+    for pk in list(Contract.objects.filter(is_active=True).values_list("pk", flat=True)):
+        try:
+            with transaction.atomic():
+                step(lock(pk))
+        except Exception:
+            logger.exception("Sweep failed for contract %s", pk)

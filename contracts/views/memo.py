@@ -1,0 +1,68 @@
+"""The memória de cálculo of any amount, frozen or in a draft."""
+
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from contracts.access import authorize, fetch, page_context
+from contracts.engine.memo import explain, explain_all
+from contracts.engine.presentation import present_readings, present_sheet
+from contracts.engine.statement import Statement, calculate
+from contracts.models import Calculation, Membership
+from contracts.roles import Right
+from portal.text import slug
+
+
+def fetch_calculation(request: HttpRequest, pk: int) -> tuple[Calculation, Membership]:
+    calculation, member = fetch(request, Calculation.objects.select_related("mechanism"), pk)
+    if not calculation.is_issued:
+        authorize(member.user, member.contract_id, Right.READ_SUBMITTED)
+    return calculation, member
+
+
+def memo_page(
+    request: HttpRequest, member: Membership, statement: Statement, **heading: Any
+) -> HttpResponse:
+    """Without `?valor=`, the total and its lines."""
+    context = page_context(member, memo_url=request.path, **heading)
+    evaluator = statement.evaluator
+    key = request.GET.get("valor")
+    if not key:
+        return render(request, "contracts/memo_total.html", context | {"sheet": present_sheet(statement)})
+    ref = next((ref for ref in evaluator.known if ref.key == key), None)
+    if ref is None:
+        raise Http404
+    steps = explain_all(evaluator, [ref], across_units=False)
+    keys = {step.key for step in steps}
+    terms = dict.fromkeys(used for step in steps for used in step.uses if used.key not in keys)
+    context |= {
+        "result": steps[-1],
+        "steps": [step for step in steps[:-1] if step.formula],
+        "inputs": [step for step in steps if not step.formula],
+        "terms": [explain(evaluator, used) for used in terms],
+        "readings": present_readings(statement, [r for r in evaluator.known if r.key in keys]),
+    }
+    return render(request, "contracts/memo.html", context)
+
+
+@require_safe
+def calculation_memo(request: HttpRequest, pk: int) -> HttpResponse:
+    calculation, member = fetch_calculation(request, pk)
+    statement = calculate(calculation.load_case())
+    return memo_page(
+        request, member, statement, about=calculation.title, back_url=calculation.owner_url, calculation=calculation
+    )
+
+
+@require_safe
+def calculation_case(request: HttpRequest, pk: int) -> HttpResponse:
+    calculation, _ = fetch_calculation(request, pk)
+    disposition = content_disposition_header(True, f"caso-{slug(calculation.title)}.json")
+    return HttpResponse(
+        calculation.case_file(),
+        content_type="application/json",
+        headers={"Content-Disposition": disposition},
+    )

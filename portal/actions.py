@@ -1,0 +1,70 @@
+"""Runs a form's action once, and turns a refusal into a message on the form."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from portal.accounts import signed_in
+from portal.errors import ConflictError, RuleError
+from portal.models import CompletedAction, User
+
+T = TypeVar("T")
+Form = TypeVar("Form", bound=forms.Form)
+
+
+@transaction.atomic
+def once(user: User, token: str, action: Callable[[], T]) -> tuple[T, bool]:
+    """The action's result, which must be JSON, and whether it ran now.
+
+    A simultaneous repeat waits on the unique row, and then finds the first one's result.
+    """
+    if not token:
+        return action(), True
+    record, is_new = CompletedAction.objects.get_or_create(user=user, token=token)
+    if is_new:
+        record.result = action()
+        record.save(update_fields=["result"])
+    return record.result, is_new  # type: ignore[return-value]
+
+
+def form_data(request: HttpRequest) -> tuple[Any, Any]:
+    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
+
+
+def action_page(
+    request: HttpRequest,
+    form: Form,
+    perform: Callable[[dict[str, Any]], str],
+    *,
+    done: str,
+    context: dict[str, Any],
+    template: str = "action.html",
+) -> HttpResponse:
+    """Shows `form`; once it is valid, runs `perform` and goes to the address that it returns."""
+    status = 200
+    if form.is_valid():
+        data = form.cleaned_data
+        try:
+            address, is_new = once(signed_in(request), _token(request, data), lambda: perform(data))
+        except RuleError as error:
+            form.add_error(error.field if error.field in form.fields else None, str(error))
+            status = 409 if isinstance(error, ConflictError) else 200
+        else:
+            if done:
+                messages.success(request, done if is_new else f"{done} O segundo envio foi ignorado.")
+            return redirect(address)
+    return render(request, template, {"form": form, "conflict": status == 409, **context}, status=status)
+
+
+def _token(request: HttpRequest, data: dict[str, Any]) -> str:
+    """Tied to what was sent: a form changed after the browser's Back button is a new action."""
+    if not data.get("token"):
+        return ""
+    sent = sorted((k, v) for k, v in request.POST.lists() if k != "csrfmiddlewaretoken")
+    return hashlib.sha256(repr((request.path, sent)).encode()).hexdigest()

@@ -1,0 +1,65 @@
+"""The audit log: one hash chain for each contract. Call these inside the action's transaction."""
+
+import hashlib
+import json
+from datetime import UTC
+
+from portal import clock
+from portal.models import Audience, AuditEntry, Counter, User
+
+AUTOMATIC = "Apura (automático)"
+
+
+def next_number(scope: int, name: str) -> int:
+    """Counts without gaps: the row stays locked until the transaction ends."""
+    counter, _ = Counter.objects.select_for_update().get_or_create(scope=scope, name=name)
+    counter.value += 1
+    counter.save(update_fields=["value"])
+    return counter.value
+
+
+def audit_record(
+    *,
+    scope: int,
+    subject: str,
+    action: str,
+    summary: str,
+    actor: User | None,
+    role: str = "",
+    audience: Audience = Audience.ALL,
+) -> AuditEntry:
+    entry = AuditEntry(
+        scope=scope,
+        sequence=next_number(scope, "audit"),
+        subject=subject,
+        action=action,
+        summary=summary,
+        actor=actor,
+        actor_name=actor.name if actor else AUTOMATIC,
+        role=role,
+        audience=audience,
+        occurred_at=clock.now(),
+    )
+    head = audit_head(scope)
+    entry.digest = entry_digest(head.digest if head else "", content_digest(entry_content(entry)))
+    entry.save()
+    return entry
+
+
+def audit_head(scope: int) -> AuditEntry | None:
+    return AuditEntry.objects.filter(scope=scope).order_by("-sequence").first()
+
+
+def entry_content(entry: AuditEntry) -> dict[str, object]:
+    names = "scope sequence subject action summary actor_id actor_name role audience".split()
+    content: dict[str, object] = {name: getattr(entry, name) for name in names}
+    return content | {"occurred_at": entry.occurred_at.astimezone(UTC).isoformat()}
+
+
+def content_digest(content: dict[str, object]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def entry_digest(previous: str, content: str) -> str:
+    """Over the content's digest, so that a chain can be checked with an entry's text withheld."""
+    return hashlib.sha256(f"{previous}:{content}".encode()).hexdigest()

@@ -1,0 +1,50 @@
+import hashlib
+import re
+from pathlib import PurePosixPath
+from typing import Any
+
+from django.conf import settings
+from django.core.files.base import File
+from django.core.files.storage import default_storage
+from django.http import FileResponse
+
+from portal.errors import RuleError
+from portal.models import StoredFile
+
+
+def check_upload(file: "File[Any]") -> None:
+    if not file.size:
+        raise RuleError(f"O arquivo “{file.name}” está vazio.")
+    if file.size > settings.MAX_UPLOAD_BYTES:
+        limit = settings.MAX_UPLOAD_BYTES // 2**20
+        raise RuleError(f"O arquivo “{file.name}” passa do limite de {limit} MB.")
+
+
+def file_digest(file: "File[Any]") -> str:
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def file_store(file: "File[Any]") -> StoredFile:
+    """The stored name is the content's hash; what the user called the file is only a label."""
+    sha256 = file_digest(file)
+    twin = StoredFile.objects.filter(sha256=sha256).first()
+    path = twin.content.name if twin else default_storage.save(f"{sha256[:2]}/{sha256}", file)
+    label = PurePosixPath(re.sub(r"[\x00-\x1f\x7f]", "", file.name or "")).name or "arquivo"
+    return StoredFile.objects.create(content=path, name=label[-200:], size=file.size, sha256=sha256)
+
+
+def file_bytes(stored: StoredFile) -> bytes:
+    with default_storage.open(str(stored.content.name)) as file:
+        content: bytes = file.read()
+    return content
+
+
+def download(stored: StoredFile, content_type: str = "application/octet-stream") -> FileResponse:
+    """Always an attachment: a user's file must never run as one of our pages."""
+    file = default_storage.open(str(stored.content.name))
+    response = FileResponse(file, as_attachment=True, filename=stored.name)
+    response["Content-Type"] = content_type
+    return response

@@ -1,0 +1,103 @@
+"""Form pieces shared by every app."""
+
+import uuid
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+from django import forms
+from django.forms.renderers import TemplatesSetting
+
+from portal import dates, numbers
+
+MAX_TEXT_LENGTH = 20_000
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "portal/form.html"
+    field_template_name = "portal/field.html"
+
+
+def new_token() -> str:
+    return uuid.uuid4().hex
+
+
+class ActionForm(forms.Form):
+    """Carries a token that identifies this one filling-in of the form."""
+
+    token = forms.RegexField(r"^[0-9a-f]{32}$", widget=forms.HiddenInput, initial=new_token, required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, label_suffix="", **kwargs)
+
+
+class RevisionForm(ActionForm):
+    """Also carries the revision of the object that the user was looking at."""
+
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+
+
+def text_area(label: str, *, required: bool = True, help_text: str = "", rows: int = 4) -> forms.CharField:
+    return forms.CharField(
+        label=label,
+        required=required,
+        help_text=help_text,
+        max_length=MAX_TEXT_LENGTH,
+        widget=forms.Textarea(attrs={"rows": rows}),
+    )
+
+
+def yes_or_no(label: str, yes: str, no: str) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=label,
+        choices=[("sim", yes), ("nao", no)],
+        coerce=lambda choice: choice == "sim",
+        widget=forms.RadioSelect,
+    )
+
+
+class ParsedField(forms.Field):
+    """Text read by one of our strict parsers, in place of Django's guessing ones."""
+
+    def parse(self, text: str) -> Any:
+        raise NotImplementedError
+
+    def to_python(self, value: Any) -> Any:
+        text = str(value or "").strip()
+        try:
+            if "\0" in text:
+                raise ValueError("O texto tem um caractere inválido.")
+            return self.parse(text) if text else None
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+    def validate(self, value: Any) -> None:
+        if value is None and self.required:
+            raise forms.ValidationError(self.error_messages["required"], code="required")
+
+
+class DayField(ParsedField):
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+
+    def parse(self, text: str) -> date:
+        return dates.parse_date(text)
+
+
+class MonthField(ParsedField):
+    widget = forms.DateInput(attrs={"placeholder": "mm/aaaa", "class": "short"}, format="%m/%Y")
+
+    def parse(self, text: str) -> date:
+        return dates.parse_month(text)
+
+
+class CentavosField(ParsedField):
+    widget = forms.TextInput(attrs={"inputmode": "decimal", "class": "short number"})
+
+    def parse(self, text: str) -> int:
+        amount = numbers.parse_money(text)
+        if not numbers.has_places(amount, 2):
+            raise ValueError(f"“{text}” tem frações de centavo.")
+        return numbers.to_centavos(amount)
+
+    def prepare_value(self, value: Any) -> Any:
+        return numbers.format_number(Fraction(value, 100), 2) if isinstance(value, int) else value

@@ -1,0 +1,84 @@
+"""The outbox. Messages are rows written with the action, and sent afterwards."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from email.utils import parseaddr
+from hashlib import sha256
+from smtplib import SMTPDataError, SMTPRecipientsRefused
+
+from django.conf import settings
+from django.core.mail import EmailMultiAlternatives
+from django.template.loader import render_to_string
+
+from portal import clock, retries
+from portal.models import OutboxMessage
+from portal.text import one_line
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Letter:
+    subject: str
+    paragraphs: list[str]
+    path: str
+    button: str = "Abrir no Apura"
+    facts: list[tuple[str, str]] = field(default_factory=list)
+
+
+def mail_queue(*, key: str, recipients: Iterable[str], letter: Letter, topic: str = "") -> None:
+    """Queues `letter` once for each recipient, however often it is called with the same key."""
+    url = settings.BASE_URL + letter.path
+    context = {"letter": letter, "url": url}
+    content = {
+        "topic": topic,
+        "subject": one_line(f"[Apura] {letter.subject}")[:300],
+        "text": render_to_string("portal/mail.txt", context),
+        "html": render_to_string("portal/mail.html", context),
+        "url": url,
+    }
+    if topic:
+        mail_cancel(topic, keep=key)
+    rows = [OutboxMessage(key=key, recipient=address, **content) for address in recipients]
+    if OutboxMessage.objects.bulk_create(rows, ignore_conflicts=True):
+        retries.nudge_worker("portal.tasks.deliver_mail")
+
+
+def mail_cancel(topic: str, keep: str = "") -> None:
+    unsent = OutboxMessage.objects.filter(topic=topic, sent_at=None).exclude(key=keep)
+    unsent.update(next_attempt_at=None)
+
+
+def mail_deliver_due() -> None:
+    rows = OutboxMessage.objects.all()
+    for pk in list(retries.due(rows).values_list("pk", flat=True)):
+        message = retries.claim(rows, pk)
+        if message is None:
+            continue
+        try:
+            _send(message)
+        except Exception as error:
+            logger.warning("Mail %s was not sent: %s", pk, error)
+            retries.retry_later(rows, message, error)
+            if not isinstance(error, SMTPRecipientsRefused | SMTPDataError | ValueError):
+                return  # The server itself is away; the rest would only wait for time-outs.
+        else:
+            rows.filter(pk=pk).update(sent_at=clock.now(), next_attempt_at=None, last_error="")
+
+
+def _send(message: OutboxMessage) -> None:
+    # A fixed Message-ID lets a mail client drop the copy, should a crash make us send twice.
+    identity = sha256(f"{message.key}|{message.recipient}|{message.created_at}".encode())
+    domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
+    mail = EmailMultiAlternatives(
+        subject=message.subject,
+        body=message.text,
+        to=[message.recipient],
+        headers={
+            "Message-ID": f"<{identity.hexdigest()[:32]}@{domain}>",
+            "Auto-Submitted": "auto-generated",
+        },
+    )
+    mail.attach_alternative(message.html, "text/html")
+    mail.send()

@@ -1,0 +1,141 @@
+"""What every app stands on. `scope` is a contract's id, or 0 for the installation."""
+
+from typing import ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.models import PermissionsMixin
+from django.db import models
+
+from portal import clock
+
+INSTALLATION = 0
+
+
+class UserManager(BaseUserManager["User"]):
+    def create_user(
+        self, email: str, password: str | None = None, *, name: str, is_administrator: bool = False
+    ) -> "User":
+        user = self.model(email=email.strip().lower(), name=name, is_administrator=is_administrator)
+        user.set_password(password)
+        user.save()
+        return user
+
+
+class User(AbstractBaseUser, PermissionsMixin):
+    email = models.EmailField("e-mail", unique=True)
+    name = models.CharField("nome", max_length=150)
+    is_active = models.BooleanField(default=True)
+    is_administrator = models.BooleanField(default=False)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = EMAIL_FIELD = "email"
+    REQUIRED_FIELDS: ClassVar[list[str]] = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Subject(models.Model):
+    """A row that audit entries, deadlines and attachments can be about."""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def subject(self) -> str:
+        return f"{self._meta.model_name}:{self.pk}"
+
+
+class Audience(models.TextChoices):
+    OWN = "own", "Só a parte que escreveu"
+    PARTIES = "parties", "As partes e o verificador"
+    ALL = "all", "Todos no contrato"
+
+
+class Counter(models.Model):
+    scope = models.BigIntegerField()
+    name = models.CharField(max_length=60)
+    value = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["scope", "name"], name="one_counter"),)
+
+
+class AuditEntry(models.Model):
+    scope = models.BigIntegerField()
+    sequence = models.PositiveIntegerField()
+    subject = models.CharField(max_length=60)
+    action = models.CharField(max_length=60)
+    summary = models.TextField()
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    actor_name = models.CharField(max_length=150)
+    role = models.CharField(max_length=20, blank=True)
+    audience = models.CharField(max_length=10, choices=Audience)
+    occurred_at = models.DateTimeField()
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ("scope", "sequence")
+        indexes = (models.Index(fields=["subject"]),)
+        constraints = (models.UniqueConstraint(fields=["scope", "sequence"], name="audit_order"),)
+
+
+class CompletedAction(models.Model):
+    """Remembers a form's token, so that sending the form again repeats nothing."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    token = models.CharField(max_length=200)
+    result = models.JSONField(null=True)
+    created_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["user", "token"], name="one_action"),)
+
+
+class StoredFile(models.Model):
+    content = models.FileField(max_length=200)
+    name = models.CharField(max_length=200)
+    size = models.PositiveBigIntegerField()
+    sha256 = models.CharField(max_length=64, db_index=True)
+    created_at = models.DateTimeField(default=clock.now)
+
+
+class Retried(models.Model):
+    """Work that the sweep tries until it is done."""
+
+    attempts = models.PositiveIntegerField(default=0)
+    next_attempt_at = models.DateTimeField(null=True, default=clock.now, db_index=True)
+    last_error = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        abstract = True
+
+
+class OutboxMessage(Retried):
+    key = models.CharField(max_length=250)
+    # A newer message on the same topic replaces one that has not left yet.
+    topic = models.CharField(max_length=100, blank=True, db_index=True)
+    recipient = models.EmailField()
+    subject = models.CharField(max_length=300)
+    text = models.TextField()
+    html = models.TextField()
+    url = models.CharField(max_length=300)
+    sent_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["key", "recipient"], name="queued_once"),)
+
+
+class Document(Retried):
+    """A signed PDF. Its content is fixed when it is requested; a worker renders it."""
+
+    scope = models.BigIntegerField(db_index=True)
+    title = models.CharField(max_length=300)
+    filename = models.CharField(max_length=200)
+    template = models.CharField(max_length=100)
+    context = models.JSONField()
+    # File name to text.
+    embedded = models.JSONField(default=dict)
+    file = models.OneToOneField(StoredFile, models.PROTECT, null=True, related_name="+")

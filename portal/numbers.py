@@ -1,0 +1,134 @@
+"""Exact numbers as Brazilians write them. No float and no Django."""
+
+import re
+from enum import StrEnum
+from fractions import Fraction
+
+MAX_NUMBER_LENGTH = 40
+MAX_MAGNITUDE = 10**13
+
+_GROUPED = r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+"
+_SPACE_GROUPED = r"[1-9][0-9]{0,2}(?: [0-9]{3})+"
+
+
+class NumberError(ValueError):
+    """The text is not a number, or could be more than one. The message is for the user."""
+
+
+class Rounding(StrEnum):
+    HALF_UP = "half_up"
+    HALF_EVEN = "half_even"
+    TRUNCATE = "truncate"
+
+    @property
+    def description(self) -> str:
+        return {
+            Rounding.HALF_UP: "meio centavo sobe, como nas planilhas",
+            Rounding.HALF_EVEN: "meio centavo vai para o algarismo par (ABNT NBR 5891)",
+            Rounding.TRUNCATE: "as frações de centavo são desprezadas",
+        }[self]
+
+
+def round_to(value: Fraction, places: int, mode: Rounding = Rounding.HALF_UP) -> Fraction:
+    """Round symmetrically around zero, as a spreadsheet does."""
+    scale = Fraction(10) ** places
+    scaled = abs(value) * scale
+    if mode is Rounding.HALF_EVEN:
+        whole = round(scaled)
+    elif mode is Rounding.TRUNCATE:
+        whole = int(scaled)
+    else:
+        whole = int(scaled + Fraction(1, 2))
+    return (whole if value >= 0 else -whole) / scale
+
+
+def has_places(value: Fraction, places: int) -> bool:
+    return (value * 10**places).denominator == 1
+
+
+def to_centavos(amount: Fraction) -> int:
+    if not has_places(amount, 2):
+        raise ValueError(f"{amount} is not a whole number of centavos")
+    return int(amount * 100)
+
+
+def decimal_text(value: Fraction, min_places: int = 0, max_places: int = 12) -> str:
+    """Decimal-point form, for files and programs."""
+    scaled = int(round_to(value, max_places) * 10**max_places)
+    whole, rest = divmod(abs(scaled), 10**max_places)
+    decimals = str(rest).zfill(max_places).rstrip("0").ljust(min_places, "0")
+    return f"{'-' if scaled < 0 else ''}{whole}{'.' if decimals else ''}{decimals}"
+
+
+def format_number(value: Fraction, min_places: int = 0, max_places: int = 9) -> str:
+    whole, _, decimals = decimal_text(value, min_places, max_places).partition(".")
+    grouped = f"{abs(int(whole)):,}".replace(",", ".")
+    return f"{'-' if whole.startswith('-') else ''}{grouped}{',' if decimals else ''}{decimals}"
+
+
+def format_money(amount: Fraction, max_places: int = 2) -> str:
+    sign = "-" if round_to(amount, max_places) < 0 else ""
+    return f"{sign}R$ {format_number(abs(amount), 2, max_places)}"
+
+
+def format_centavos(centavos: int, *, signed: bool = False) -> str:
+    return ("+" if signed and centavos > 0 else "") + format_money(Fraction(centavos, 100))
+
+
+def format_percent(rate: Fraction, max_places: int = 7) -> str:
+    return format_number(rate * 100, 0, max_places) + "%"
+
+
+def parse_number(text: str) -> Fraction:
+    """Read `1.234,56`, `R$ 1.234,56`, `5%` or `0.05`; refuse to guess what `1.234` means."""
+    typed = " ".join(text.replace("\N{MINUS SIGN}", "-").split())
+    if len(typed) > MAX_NUMBER_LENGTH:
+        raise NumberError(f"O número passa de {MAX_NUMBER_LENGTH} caracteres.")
+    body, accounting = re.subn(r"^\( ?(.*?) ?\)$", r"-\1", typed)
+    parts = re.fullmatch(r"([+-]?) ?([Rr]\$)? ?([+-]?) ?([0-9.,][0-9., ]*?) ?(%?)", body)
+    if not parts:
+        raise _not_a_number(typed)
+    sign, currency, inner_sign, digits, percent = parts.groups()
+    if (sign and inner_sign) or (currency and percent) or (accounting and inner_sign):
+        raise _not_a_number(typed)
+    value = _read_digits(digits, typed)
+    if "-" in (sign, inner_sign):
+        value = -value
+    return value / 100 if percent else value
+
+
+def parse_money(text: str) -> Fraction:
+    typed = text.strip()
+    if "%" in typed:
+        raise NumberError(f"“{typed}” é um percentual, e este campo é em reais.")
+    if re.search(r"(?<![0-9.])[1-9][0-9]{0,2},[0-9]{3}\)?$", typed):
+        raise NumberError(
+            f"“{typed}” é ambíguo: a vírgula separa milhares ou centavos? "
+            "Escreva com dois decimais, como 1.234,00."
+        )
+    return bounded(parse_number(typed))
+
+
+def bounded(value: Fraction) -> Fraction:
+    if abs(value) >= MAX_MAGNITUDE:
+        raise NumberError("O número é grande demais: o limite é de 13 algarismos inteiros.")
+    return value
+
+
+def _read_digits(digits: str, typed: str) -> Fraction:
+    if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", digits):
+        raise NumberError(
+            f"“{typed}” é ambíguo: o ponto separa milhares ou decimais? "
+            f"Escreva {digits},00 ou {digits.replace('.', ',')}."
+        )
+    if re.fullmatch(rf"(?:{_GROUPED}|{_SPACE_GROUPED}|[0-9]+)(?:,[0-9]+)?|,[0-9]+", digits):
+        return Fraction(re.sub(r"[. ]", "", digits).replace(",", "."))
+    if re.fullmatch(r"[0-9]*\.[0-9]+", digits):
+        return Fraction(digits)
+    raise _not_a_number(typed)
+
+
+def _not_a_number(typed: str) -> NumberError:
+    return NumberError(
+        f"“{typed}” não é um número. Use vírgula para os decimais, como em 1.234,56 ou 2,5%."
+    )

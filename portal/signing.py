@@ -1,0 +1,53 @@
+"""PAdES signatures with the installation's certificate."""
+
+from datetime import UTC, datetime
+from io import BytesIO
+
+from asn1crypto import x509
+from django.conf import settings
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign import fields, signers
+
+SIGNATURE_FIELD = "Apura"
+ICP_BRASIL_POLICIES = "2.16.76.1.2."
+
+
+class SigningError(Exception):
+    pass
+
+
+def load_signer() -> signers.SimpleSigner:
+    if not settings.SIGNING_CERTIFICATE:
+        raise SigningError("Nenhum certificado de assinatura foi configurado.")
+    # Returns None, and does not raise, on a missing file or a wrong password.
+    signer: signers.SimpleSigner | None = signers.SimpleSigner.load_pkcs12(  # type: ignore[no-untyped-call]
+        settings.SIGNING_CERTIFICATE, passphrase=settings.SIGNING_PASSWORD.encode() or None
+    )
+    if signer is None:
+        raise SigningError("O certificado de assinatura não abriu: confira o arquivo e a senha.")
+    certificate = signer.signing_cert
+    # Certificates live in real time, whatever the business clock says.
+    if not certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after:
+        raise SigningError("O certificado de assinatura está fora do prazo de validade.")
+    return signer
+
+
+def holder_name(certificate: x509.Certificate) -> str:
+    return str(certificate.subject.native.get("common_name") or certificate.subject.human_friendly)
+
+
+def claims_icp_brasil(certificate: x509.Certificate) -> bool:
+    policies = certificate.certificate_policies_value or []
+    return any(p["policy_identifier"].dotted.startswith(ICP_BRASIL_POLICIES) for p in policies)
+
+
+def sign_pdf(pdf: bytes, signer: signers.SimpleSigner, *, reason: str) -> bytes:
+    metadata = signers.PdfSignatureMetadata(
+        field_name=SIGNATURE_FIELD,
+        subfilter=fields.SigSeedSubFilter.PADES,
+        md_algorithm="sha256",
+        reason=reason,
+    )
+    output = BytesIO()
+    signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer, output=output)
+    return output.getvalue()

@@ -1,0 +1,32 @@
+from datetime import date, datetime
+
+from django import template
+
+from portal import dates, numbers
+
+register = template.Library()
+
+
+@register.filter
+def reais(centavos: int | None) -> str:
+    return "—" if centavos is None else numbers.format_centavos(centavos)
+
+
+@register.filter
+def signed_reais(centavos: int | None) -> str:
+    return "—" if centavos is None else numbers.format_centavos(centavos, signed=True)
+
+
+@register.filter(expects_localtime=True)
+def day(value: date | None) -> str:
+    return dates.format_date(value) if value else "—"
+
+
+@register.filter(expects_localtime=True)
+def moment(value: datetime) -> str:
+    return dates.format_moment(value)
+
+
+@register.filter
+def month(value: date) -> str:
+    return dates.format_period(value)

@@ -1,0 +1,43 @@
+"""Reading and comparing users' text. No Django."""
+
+import codecs
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+
+def decode(content: bytes) -> str:
+    """Decode a file as editors on Windows and elsewhere save it."""
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    return unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text))
+
+
+def unaccent(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def slug(text: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", unaccent(text).lower()).strip("-")
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def suggestion(wrong: str, known: Iterable[str]) -> str:
+    """A sentence naming the nearest known name, with a leading space; empty if none is near."""
+    by_slug = {slug(name): name for name in known}
+    nearest = difflib.get_close_matches(slug(wrong), by_slug, n=1)
+    return f" Você quis dizer {by_slug[nearest[0]]}?" if nearest else ""
