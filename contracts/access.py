@@ -3,13 +3,13 @@
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Exists, Model, Q, QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from contracts.models import Contract, ContractPermission, Membership
 from contracts.roles import ADMINISTRATOR, RIGHTS, Right
-from portal.accounts import signed_in
+from portal.accounts import SecondFactorRequired, has_second_factor, signed_in
 from portal.models import Audience, User
 
 Row = TypeVar("Row", bound=Model)
@@ -17,12 +17,14 @@ Row = TypeVar("Row", bound=Model)
 
 def authorize(user: User, contract_id: int, right: Right = Right.READ) -> Membership:
     """Only rights granted on this very contract count: being a superuser grants none."""
-    memberships = Membership.objects.select_related("contract")
+    granted = ContractPermission.objects.filter(user=user, content_object_id=contract_id, permission__codename=right)
+    memberships = Membership.objects.select_related("contract").annotate(has_right=Exists(granted))
     member = memberships.filter(user=user, contract_id=contract_id).first()
     if member is None or not user.is_active:
         raise Http404
-    granted = ContractPermission.objects.filter(user=user, content_object_id=contract_id)
-    if not granted.filter(permission__codename=right).exists():
+    if member.contract.requires_second_factor and not has_second_factor(user):
+        raise SecondFactorRequired
+    if not member.has_right:
         raise PermissionDenied
     member.user = user
     return member

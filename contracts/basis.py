@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -13,8 +13,11 @@ from contracts.engine.evaluator import Evaluator
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
 from contracts.engine.schema import CONTRACT, GROUP, LAST_MONTH, Formula, Measurement
-from contracts.engine.statement import Statement, calculate
+from contracts.engine.statement import Statement, calculate, calculate_total
 from contracts.engine.values import Ref, Stored
+from contracts.engine.indices import Point
+from contracts.indices import StoredIndices
+from portal.numbers import to_centavos
 from contracts.models import Contract, Fact, MechanismVersion
 from portal import dates
 
@@ -48,8 +51,11 @@ def _source_of(sha256: str) -> str:
 class Basis:
     """The contract as its facts describe it, in any month."""
 
-    def __init__(self, contract: Contract, facts: Iterable[Fact] | None = None) -> None:
+    def __init__(
+        self, contract: Contract, facts: Iterable[Fact] | None = None, indices: StoredIndices | None = None
+    ) -> None:
         self.contract = contract
+        self.indices = StoredIndices(contract.pk) if indices is None else indices
         self.facts = list(contract.facts.all() if facts is None else facts)
         self._history: dict[str, dict[str, list[Fact]]] = defaultdict(dict)
         for fact in sorted(self.facts, key=lambda fact: fact.effective_from or _BEGINNING):
@@ -60,10 +66,10 @@ class Basis:
         return max(fact.pk or 0 for fact in self.facts)
 
     def as_known_at(self, last_fact_id: int) -> "Basis":
-        return Basis(self.contract, [fact for fact in self.facts if fact.pk <= last_fact_id])
+        return Basis(self.contract, [fact for fact in self.facts if fact.pk <= last_fact_id], self.indices)
 
     def supposing(self, facts: Iterable[Fact]) -> "Basis":
-        return Basis(self.contract, [*self.facts, *facts])
+        return Basis(self.contract, [*self.facts, *facts], self.indices)
 
     def fact(self, kind: str, key: str = "", month: date = date.max) -> Fact | None:
         history = reversed(self._history[kind].get(key, []))
@@ -83,6 +89,16 @@ class Basis:
         fact = self.in_force(Kind.PARAMETER).get(LAST_MONTH)
         return dates.parse_month(str(fact.value)[:7]) if fact else None
 
+    def periods(self, span: int, first: date, through: date) -> Iterator[date]:
+        """The first months of the `span`-month periods from the one that holds `first`."""
+        month = self.period_start(first, span)
+        while month <= through:
+            yield month
+            month = dates.add_months(month, span)
+
+    def period_start(self, month: date, span: int) -> date:
+        return month if span == 1 else self.case(month).period_start(month, span)
+
     def is_before_portal(self, month: date, span: int) -> bool:
         return dates.last_day(month, span) < self.contract.first_month
 
@@ -97,10 +113,8 @@ class Basis:
         as_of = dates.add_months(month, span - 1)
         mechanism = self.mechanism(as_of)
         data = self._case_data(mechanism, as_of) | {"month": f"{month:%Y-%m}"}
-        if component:
-            case = read_case(data | {"component": component}, mechanism=mechanism)
-        else:
-            case = read_case(data, mechanism=mechanism, any_component=True)
+        data |= {"component": component} if component else {}
+        case = read_case(data, mechanism=mechanism, indices=self.indices, any_component=not component)
         values = _Values(self, mechanism, reports)
         case = replace(case, measurements=values)
         return Trial(self, case, data | {"component": case.component}, values, as_of)
@@ -139,7 +153,12 @@ class Basis:
             },
             "rounding": rounding.value if rounding else "half_up",
             "overrides": overrides,
+            "readjustment": self.readjustment_choice() if declared.readjustment else {},
         }
+
+    def readjustment_choice(self) -> dict[str, Any]:
+        found = {key: fact.value for key, fact in self.in_force(Kind.READJUSTMENT).items()}
+        return {**found.pop("", {}), "rejected": found}
 
     def _units(self, mechanism: Mechanism, month: date) -> dict[str, Any]:
         units: dict[str, Any] = {}
@@ -203,6 +222,7 @@ class Trial:
     data: dict[str, Any]
     values: _Values
     as_of: date
+    index_points: dict[str, set[Point]] = field(default_factory=lambda: defaultdict(set))
 
     @property
     def reports_read(self) -> list[ReportKey]:
@@ -211,12 +231,21 @@ class Trial:
     def calculate(self) -> Statement:
         statement = calculate(self.case)
         self.case.sources.update(self._sources(statement.evaluator))
+        for readjusted in statement.evaluator.readjusted.values():
+            for anniversary, _ in readjusted.steps:
+                for name, ratio in anniversary.ratios.items():
+                    self.index_points[name].update(ratio.points)
         return statement
+
+    def total(self) -> int:
+        """In centavos, without the values that are only shown."""
+        return to_centavos(calculate_total(self.case))
 
     def case_data(self) -> dict[str, Any]:
         """After `calculate`: the case with exactly the measurements that it used."""
         values = [_entry(ref, supplied.value) for ref, supplied in self.values.used.items()]
-        return self.data | {"values": values, "sources": dict(self.case.sources)}
+        indices = {name: self.basis.indices[name].as_data(used) for name, used in self.index_points.items()}
+        return self.data | {"values": values, "indices": indices, "sources": dict(self.case.sources)}
 
     def _sources(self, evaluator: Evaluator) -> Iterator[tuple[str, str]]:
         for ref in evaluator.known:

@@ -70,10 +70,8 @@ class Grid:
             for name, symbol in measurements.items():
                 fits = unit.belongs_to(symbol.scope) if unit else symbol.scope == CONTRACT
                 ref = Ref(name, unit.id if unit else None, month)
-                if fits and wanted(symbol) and _holds(evaluator, symbol.guard, ref, otherwise=True):
-                    usually = not symbol.optional and symbol.default_value() is None
-                    required = _holds(evaluator, symbol.required_when, ref, otherwise=usually)
-                    self.cells[ref.item] = Cell(ref, symbol, unit, required)
+                if fits and wanted(symbol) and applies(evaluator, symbol, ref):
+                    self.cells[ref.item] = Cell(ref, symbol, unit, is_required(evaluator, symbol, ref))
 
     def as_typed(self, stored: Mapping[str, Stored]) -> dict[str, str]:
         typed = {}
@@ -98,7 +96,17 @@ class Grid:
         return reading
 
 
-def _holds(evaluator: Evaluator, condition: Node | None, ref: Ref, *, otherwise: bool) -> bool:
+def applies(evaluator: Evaluator, symbol: Measurement, ref: Ref) -> bool:
+    return holds(evaluator, symbol.guard, ref, otherwise=True)
+
+
+def is_required(evaluator: Evaluator, symbol: Measurement, ref: Ref) -> bool:
+    usually = not symbol.optional and symbol.default_value() is None
+    return holds(evaluator, symbol.required_when, ref, otherwise=usually)
+
+
+def holds(evaluator: Evaluator, condition: Node | None, ref: Ref, *, otherwise: bool) -> bool:
+    """`otherwise` is the answer when there is no condition, or it cannot be told yet."""
     try:
         return otherwise if condition is None else evaluator.holds(condition, evaluator.context(ref))
     except EngineError:

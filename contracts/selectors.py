@@ -7,6 +7,7 @@ from contracts.access import visible_to
 from contracts.calendars import Calendar
 from contracts.models import Attachment, Contract, Deadline, Membership
 from contracts.roles import Right, Role, role_label
+from portal.accounts import has_second_factor
 from portal.models import AuditEntry, User
 
 
@@ -14,7 +15,7 @@ def contracts_of(user: User) -> QuerySet[Contract]:
     found: QuerySet[Contract] = get_objects_for_user(
         user, Right.READ, Contract, use_groups=False, with_superuser=False, accept_global_perms=False
     )
-    return found
+    return found if has_second_factor(user) else found.filter(requires_second_factor=False)
 
 
 def calendar_of(contract: Contract) -> Calendar:
@@ -27,7 +28,7 @@ def open_deadlines() -> QuerySet[Deadline]:
 
 def deadlines_for(user: User) -> tuple[list[Deadline], list[Deadline]]:
     """What the user must do now, and where another party of theirs is overdue."""
-    roles = dict(user.memberships.values_list("contract_id", "role"))
+    roles = dict(user.memberships.filter(contract__in=contracts_of(user)).values_list("contract_id", "role"))
     running = [d for d in open_deadlines().filter(contract__in=list(roles)) if d.is_running]
     own = [d for d in running if d.role == roles[d.contract_id]]
     others = [d for d in running if roles[d.contract_id] not in (d.role, Role.AGENCY)]

@@ -30,7 +30,13 @@ DEFAULTS = {
     "anuencia": Default("Resposta a um pedido de prorrogação", 2, True),
     "conferencia": Default("Pedidos: conferência ou reconhecimento", 3, True),
     "aprovacao": Default("Pedidos: decisão final", 5, True),
+    "fatura": Default("Fatura, após o fim do período", 5, True),
+    "pagamento": Default("Pagamento, após o recebimento dos documentos", 10, True),
+    "averiguacao": Default("Pedido de averiguação do conflito, após o desconto ou a decisão", 90, False),
+    "assinatura": Default("Assinatura do demonstrativo, quando exigida", 2, True),
 }
+# A payment date fixed from the period's end. It has no default: few components have one.
+FIXED_DUE = "vencimento"
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,7 @@ class Term:
     days: int
     business: bool
     origin: str
+    months_later: int = 0
 
     @property
     def length(self) -> str:
@@ -50,14 +57,29 @@ class Term:
 
 
 def term_for(contract: Contract, mechanism: Mechanism, name: str, *, within: str = "") -> Term:
-    """`within` is a report's period, whose own terms come before the mechanism's general ones."""
-    if chosen := contract.terms.get(name):
-        return Term(chosen["days"], chosen["business"], "definido para este contrato")
-    places: list[Mapping[Any, schema.Term]] = [mechanism.declaration.terms]
-    if within in mechanism.reports:
-        places.insert(0, mechanism.reports[within].terms)
-    for terms in places:
-        if declared := terms.get(name):
-            origin = f"item {declared.clause} do anexo" if declared.clause else "mecanismo do contrato"
-            return Term(declared.days, declared.business, origin)
-    return Term(DEFAULTS[name].days, DEFAULTS[name].business, PORTAL_DEFAULT)
+    """`within` is a report's period or a component, whose own term beats the general one."""
+    found = own_term(contract, mechanism, name, within) or own_term(contract, mechanism, name, "")
+    return found or Term(DEFAULTS[name].days, DEFAULTS[name].business, PORTAL_DEFAULT)
+
+
+def own_term(contract: Contract, mechanism: Mechanism, name: str, within: str) -> Term | None:
+    declared = declared_terms(mechanism).get(term_key(name, within))
+    if chosen := contract.terms.get(term_key(name, within)):
+        later = declared.months_later if declared else 0
+        return Term(chosen["days"], chosen["business"], "definido para este contrato", later)
+    if declared is None:
+        return None
+    origin = f"item {declared.clause} do anexo" if declared.clause else "mecanismo do contrato"
+    return Term(declared.days, declared.business, origin, declared.months_later)
+
+
+def term_key(name: str, within: str) -> str:
+    return f"{name}:{within}" if within else name
+
+
+def declared_terms(mechanism: Mechanism) -> dict[str, schema.Term]:
+    declared = mechanism.declaration
+    places: list[tuple[str, Mapping[Any, schema.Term]]] = [("", declared.terms)]
+    places += [(period, rule.terms) for period, rule in mechanism.reports.items()]
+    places += [(name, component.terms) for name, component in declared.components.items()]
+    return {term_key(name, within): term for within, terms in places for name, term in terms.items()}

@@ -1,21 +1,115 @@
+"""Signing in, and proving again who one is before a weighty act."""
+
+import time
+from base64 import urlsafe_b64encode
+from hashlib import sha256
 from typing import Any
+from urllib.parse import urlsplit
 
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.authentication import get_authentication_records
+from allauth.core import ratelimit
+from allauth.mfa.adapter import DefaultMFAAdapter
+from allauth.mfa.models import Authenticator
+from cryptography.fernet import Fernet, MultiFernet
+from django import forms
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
+from django.urls import reverse
 
+from portal.mail import Letter, mail_queue
 from portal.models import User
+
+SIGNED_IN_AT = "signed_in_at"
+CONFIRMED_AT = "identity_confirmed_at"
+
+
+class SecondFactorRequired(PermissionDenied):
+    pass
 
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 
+    def login(self, request: HttpRequest, user: User) -> None:
+        super().login(request, user)
+        request.session[SIGNED_IN_AT] = time.time()
+
     def add_message(self, request: HttpRequest, level: int, *args: Any, **kwargs: Any) -> None:
         template = args[0] if args else kwargs.get("message_template") or ""
         if not template.endswith(("logged_in.txt", "logged_out.txt")):
             super().add_message(request, level, *args, **kwargs)
 
+    def get_password_change_redirect_url(self, request: HttpRequest) -> str:
+        return reverse("profile")
+
+    def send_password_reset_mail(self, user: User, email: str, context: dict[str, Any]) -> None:
+        letter = Letter(
+            subject="Redefinição de senha",
+            paragraphs=[
+                "Recebemos um pedido para redefinir a sua senha. O endereço abaixo vale por duas "
+                "horas e uma só vez.",
+                "Se o pedido não foi seu, ignore esta mensagem: a senha continua a mesma.",
+            ],
+            path=urlsplit(context["password_reset_url"]).path,
+            button="Escolher uma nova senha",
+            is_secret=True,
+        )
+        mail_queue(key=f"reset:{user.pk}:{time.time_ns()}", recipients=[email], letter=letter)
+
+
+class SecondFactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
+    """Encrypts TOTP secrets and recovery seeds, so that a copy of the database is not enough."""
+
+    def encrypt(self, text: str) -> str:
+        return _cipher().encrypt(text.encode()).decode()
+
+    def decrypt(self, encrypted_text: str) -> str:
+        return _cipher().decrypt(encrypted_text.encode()).decode()
+
+
+def _cipher() -> MultiFernet:
+    keys = [settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS]
+    return MultiFernet([Fernet(urlsafe_b64encode(sha256(f"mfa:{key!s}".encode()).digest())) for key in keys])
+
 
 def signed_in(request: HttpRequest) -> User:
     assert isinstance(request.user, User), "LoginRequiredMiddleware runs before every view"
     return request.user
+
+
+def has_second_factor(user: User) -> bool:
+    return bool(Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).exists())
+
+
+class IdentityField(forms.CharField):
+    """The password, asked inside the form, so that nothing typed in it is lost on a detour."""
+
+    def __init__(self, request: HttpRequest) -> None:
+        super().__init__(
+            label="Sua senha",
+            help_text="Este ato fica registrado em seu nome. Confirme que é você.",
+            strip=False,
+            widget=forms.PasswordInput(attrs={"autocomplete": "current-password"}),
+            error_messages={"required": "Digite a sua senha para confirmar. O que você preencheu foi mantido."},
+        )
+        self._request = request
+
+    def clean(self, value: Any) -> str:
+        password, user = super().clean(value), signed_in(self._request)
+        if not ratelimit.consume(self._request, action="reauthenticate", user=user):
+            raise forms.ValidationError("Houve tentativas demais. Espere um minuto.")
+        if not user.check_password(password):
+            raise forms.ValidationError("A senha não confere.")
+        self._request.session[CONFIRMED_AT] = time.time()
+        return ""
+
+
+def ask_identity(request: HttpRequest, form: forms.Form) -> None:
+    """Call before the form is validated."""
+    proofs = [record["at"] for record in get_authentication_records(request)]
+    latest = max([request.session.get(CONFIRMED_AT, 0), *proofs])
+    if time.time() - latest >= settings.ACCOUNT_REAUTHENTICATION_TIMEOUT:
+        form.fields["password"] = IdentityField(request)

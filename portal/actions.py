@@ -1,6 +1,7 @@
 """Runs a form's action once, and turns a refusal into a message on the form."""
 
 import hashlib
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -13,6 +14,8 @@ from django.shortcuts import redirect, render
 from portal.accounts import signed_in
 from portal.errors import ConflictError, RuleError
 from portal.models import CompletedAction, User
+
+logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
 Form = TypeVar("Form", bound=forms.Form)
@@ -55,6 +58,9 @@ def action_page(
         except RuleError as error:
             form.add_error(error.field if error.field in form.fields else None, str(error))
             status = 409 if isinstance(error, ConflictError) else 200
+        except OSError:
+            logger.exception("An action could not store its file")
+            form.add_error(None, "O servidor não conseguiu guardar o arquivo, e nada foi feito. Tente de novo.")
         else:
             if done:
                 messages.success(request, done if is_new else f"{done} O segundo envio foi ignorado.")
@@ -66,5 +72,6 @@ def _token(request: HttpRequest, data: dict[str, Any]) -> str:
     """Tied to what was sent: a form changed after the browser's Back button is a new action."""
     if not data.get("token"):
         return ""
-    sent = sorted((k, v) for k, v in request.POST.lists() if k != "csrfmiddlewaretoken")
-    return hashlib.sha256(repr((request.path, sent)).encode()).hexdigest()
+    sent = sorted((k, v) for k, v in request.POST.lists() if k not in ("csrfmiddlewaretoken", "password"))
+    files = [(file.name, file.size) for _, group in request.FILES.lists() for file in group]
+    return hashlib.sha256(repr((request.get_full_path(), sent, files)).encode()).hexdigest()

@@ -1,11 +1,22 @@
 import os
 import sys
 
+from django.conf import settings
 from django.core.management import execute_from_command_line
+
+# These work on files alone, and must leave no data folder behind.
+_STANDALONE = {"calculate", "deadline", "check_mechanism", "verify_dossier", "check", "help", "version"}
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    if sys.argv[1:2] == ["demo"]:
+    command = sys.argv[1] if sys.argv[1:] else "help"
+    if command == "demo":
         os.environ["APURA_DEMO"] = "1"
+        # A demonstration moves its clock and prints passwords: it never touches a real service.
+        for name in ("DATABASE_URL", "REDIS_URL", "APURA_S3_BUCKET"):
+            if "--use-services" not in sys.argv:
+                os.environ.pop(name, None)
+    if command not in _STANDALONE and not command.startswith("-"):
+        settings.DATA_DIR.mkdir(parents=True, exist_ok=True)
     execute_from_command_line(sys.argv)

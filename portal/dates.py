@@ -3,6 +3,8 @@
 import re
 from datetime import date, datetime, timedelta
 
+from portal.text import slug
+
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
 MONTH_NAMES = (
@@ -68,6 +70,38 @@ def parse_month(text: str) -> date:
     if found := re.fullmatch(r"([0-9]{1,2})/([0-9]{4})", text):
         return _existing(text, found[2], found[1], "1")
     raise DateError(f"“{text}” não é um mês. Escreva como 2025-03 ou 03/2025.")
+
+
+def parse_sheet_date(text: str) -> date:
+    """Also the other ways in which a spreadsheet writes a day. The year needs its four digits."""
+    plain = re.sub(r"[ T]+[0-9]{1,2}:[0-9]{2}(:[0-9.]+)?Z?$", "", text.strip())
+    if found := re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", plain):
+        return _existing(text, *found.groups())
+    found = re.fullmatch(r"([0-9]{1,2})o?-(?:de-)?([0-9]{1,2}|[a-z]+)-(?:de-)?([0-9]{4})", slug(plain))
+    if found and (month := _month_number(found[2])):
+        return _existing(text, found[3], month, found[1])
+    return parse_date(text)
+
+
+def parse_sheet_month(text: str) -> date:
+    """Also `março 2025`, `mar/2025`, or the month's first day."""
+    found = re.fullmatch(r"([0-9]{1,2}|[a-z]+)-(?:de-)?([0-9]{4})", slug(text))
+    if found and not re.search("[.,]", text.replace("./", "/")) and (month := _month_number(found[1])):
+        return _existing(text, found[2], month, "1")
+    try:
+        day = parse_sheet_date(text)
+    except DateError:
+        return parse_month(re.sub(r"^([0-9]{4})/", r"\1-", text.strip()))
+    if day.day != 1:
+        raise DateError(f"“{text}” é um dia, e não um mês. Escreva como 03/2025.")
+    return day
+
+
+def _month_number(word: str) -> str:
+    if word.isdecimal():
+        return word
+    names = enumerate(map(slug, MONTH_NAMES), start=1)
+    return next((str(number) for number, name in names if word in (name, name[:3])), "")
 
 
 def _existing(text: str, year: str, month: str, day: str) -> date:

@@ -1,18 +1,28 @@
 """A document is requested with its content, then rendered, signed and stored exactly once."""
 
 import logging
+import secrets
 from typing import Any
 
+from django.conf import settings
 from django.core.files.base import ContentFile
 from django.db import transaction
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
+from django.urls import reverse
 
-from portal import retries
+from portal import clock, retries
 from portal.audit import audit_head
 from portal.files import file_store
-from portal.models import Document
+from portal.models import Document, SigningCertificate, StoredFile
 
 logger = logging.getLogger(__name__)
+
+RENDER_TASK = "portal.tasks.render_document"
+# Crockford's base 32 leaves out the letters that are mistaken for digits.
+CODE_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+CODE_LENGTH = 16
+CODE_KEYWORD = "apura:"
 
 
 def document_request(
@@ -23,25 +33,58 @@ def document_request(
     template: str,
     context: dict[str, Any],
     embedded: dict[str, str] | None = None,
+    supersedes: Document | None = None,
 ) -> Document:
     head = audit_head(scope)
     document = Document.objects.create(
         scope=scope,
+        code="".join(secrets.choice(CODE_ALPHABET) for _ in range(CODE_LENGTH)),
         title=title[:300],
         filename=filename,
         template=template,
-        context=context | {"audit": head and {"sequence": head.sequence, "digest": head.digest}},
+        context=context,
         embedded=embedded or {},
+        audit_sequence=head.sequence if head else 0,
+        audit_digest=head.digest if head else "",
+        supersedes=supersedes,
     )
-    retries.nudge_worker("portal.tasks.render_document", document.pk)
+    retries.nudge_worker(RENDER_TASK)
     return document
 
 
-def document_render(document_id: int) -> None:
-    rows = Document.objects.filter(file=None)
+def unrendered() -> QuerySet[Document]:
+    return Document.objects.filter(file=None)
+
+
+def current_file(document: Document) -> StoredFile | None:
+    """The copy that carries every signature so far."""
+    latest = document.signatures.select_related("file").last()
+    return latest.file if latest else document.file
+
+
+def document_want(document: Document) -> None:
+    """Somebody is waiting for it: it goes ahead of any backlog."""
+    unrendered().filter(pk=document.pk).update(wanted_at=clock.now())
+
+
+def documents_nudge() -> None:
+    is_busy = unrendered().filter(next_attempt_at__gt=clock.now(), attempts=1, last_error="").exists()
+    waited_long = retries.claim_turn("render", 6 * retries.FIRST_WAIT)
+    if retries.due(unrendered()).exists() and (waited_long or not is_busy):
+        retries.nudge_worker(RENDER_TASK)
+
+
+def document_render_next() -> bool:
+    """False when no document is due."""
+    candidates = retries.due(unrendered()).order_by("-wanted_at", "-pk").values_list("pk", flat=True)
+    return any(document_render(pk) for pk in list(candidates[:10]))
+
+
+def document_render(document_id: int) -> bool:
+    rows = unrendered()
     document = retries.claim(rows, document_id)
     if document is None:
-        return
+        return False
     try:
         content = _signed_pdf(document)
         with transaction.atomic():
@@ -51,17 +94,30 @@ def document_render(document_id: int) -> None:
     except Exception as error:
         logger.exception("Document %s was not produced", document_id)
         retries.retry_later(rows, document, error)
+    return True
 
 
 def _signed_pdf(document: Document) -> bytes:
     # Imported here because only workers need them, and they are slow to load.
+    import segno
+
     from portal import pdf, signing
 
     signer = signing.load_signer()
-    signature = {
-        "holder": signing.holder_name(signer.signing_cert),
-        "icp_brasil": signing.claims_icp_brasil(signer.signing_cert),
+    certificate = signer.signing_cert
+    holder = signing.holder_name(certificate)
+    SigningCertificate.objects.get_or_create(
+        sha256=certificate.sha256.hex(), defaults={"holder": holder[:300], "der": certificate.dump()}
+    )
+    address = settings.BASE_URL + reverse("verify")
+    qr_code = segno.make(f"{address}?codigo={document.code}", error="m")
+    context = {
+        **document.context,
+        "document": document,
+        "keyword": CODE_KEYWORD + document.code,
+        "verify_url": address,
+        "qr_code": qr_code.svg_inline(omitsize=True, border=0),
+        "signature": {"holder": holder, "icp_brasil": signing.claims_icp_brasil(certificate)},
     }
-    context = {**document.context, "title": document.title, "signature": signature}
     rendered = pdf.render_pdf(render_to_string(document.template, context), document.embedded)
     return signing.sign_pdf(rendered, signer, reason=document.title)

@@ -6,7 +6,8 @@ from typing import Any
 from django.conf import settings
 from django.core.files.base import File
 from django.core.files.storage import default_storage
-from django.http import FileResponse
+from django.http import FileResponse, HttpResponse
+from django.utils.http import content_disposition_header
 
 from portal.errors import RuleError
 from portal.models import StoredFile
@@ -40,6 +41,11 @@ def file_bytes(stored: StoredFile) -> bytes:
     with default_storage.open(str(stored.content.name)) as file:
         content: bytes = file.read()
     return content
+
+
+def attachment_response(content: bytes | str, filename: str, content_type: str) -> HttpResponse:
+    disposition = content_disposition_header(True, filename)
+    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
 
 
 def download(stored: StoredFile, content_type: str = "application/octet-stream") -> FileResponse:

@@ -12,10 +12,17 @@ from django.core.mail import EmailMultiAlternatives
 from django.template.loader import render_to_string
 
 from portal import clock, retries
-from portal.models import OutboxMessage
+from portal.models import OutboxMessage, User
+from portal.dates import format_date
+from django.db import transaction
+from django.utils import timezone
+from itertools import groupby
 from portal.text import one_line
 
 logger = logging.getLogger(__name__)
+
+SUBJECT_PREFIX = "[Apura] "
+DIGEST_HOUR = 7
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,11 @@ class Letter:
     path: str
     button: str = "Abrir no Apura"
     facts: list[tuple[str, str]] = field(default_factory=list)
+    # Goes at once, even to someone who chose the daily digest.
+    is_urgent: bool = False
+    is_secret: bool = False
+    # For the digest: (text, address).
+    links: list[tuple[str, str]] = field(default_factory=list)
 
 
 def mail_queue(*, key: str, recipients: Iterable[str], letter: Letter, topic: str = "") -> None:
@@ -33,21 +45,48 @@ def mail_queue(*, key: str, recipients: Iterable[str], letter: Letter, topic: st
     context = {"letter": letter, "url": url}
     content = {
         "topic": topic,
-        "subject": one_line(f"[Apura] {letter.subject}")[:300],
+        "subject": one_line(SUBJECT_PREFIX + letter.subject)[:300],
         "text": render_to_string("portal/mail.txt", context),
         "html": render_to_string("portal/mail.html", context),
         "url": url,
+        "is_secret": letter.is_secret,
     }
     if topic:
         mail_cancel(topic, keep=key)
     rows = [OutboxMessage(key=key, recipient=address, **content) for address in recipients]
+    if rows and not (letter.is_urgent or letter.is_secret):
+        readers = User.objects.filter(wants_digest=True, email__in=[row.recipient for row in rows])
+        patient = set(readers.values_list("email", flat=True))
+        for row in (row for row in rows if row.recipient in patient):
+            row.awaits_digest, row.next_attempt_at = True, None
     if OutboxMessage.objects.bulk_create(rows, ignore_conflicts=True):
         retries.nudge_worker("portal.tasks.deliver_mail")
 
 
 def mail_cancel(topic: str, keep: str = "") -> None:
     unsent = OutboxMessage.objects.filter(topic=topic, sent_at=None).exclude(key=keep)
-    unsent.update(next_attempt_at=None)
+    unsent.update(next_attempt_at=None, awaits_digest=False)
+
+
+@transaction.atomic
+def digests_queue_due() -> None:
+    """Each morning, gathers what was held back before that hour."""
+    morning = timezone.localtime(clock.now()).replace(hour=DIGEST_HOUR, minute=0, second=0, microsecond=0)
+    if clock.now() < morning:
+        return
+    held = OutboxMessage.objects.select_for_update().filter(awaits_digest=True, created_at__lt=morning)
+    for recipient, group in groupby(held.order_by("recipient", "pk"), lambda row: row.recipient):
+        messages = list(group)
+        letter = Letter(
+            subject=f"Resumo de {format_date(morning)}",
+            paragraphs=["Estes são os avisos desde o último resumo."],
+            links=[(message.subject.removeprefix(SUBJECT_PREFIX), message.url) for message in messages],
+            path="/",
+            button="Ver as minhas pendências",
+            is_urgent=True,
+        )
+        mail_queue(key=f"digest:{messages[-1].pk}", recipients=[recipient], letter=letter)
+        OutboxMessage.objects.filter(pk__in=[message.pk for message in messages]).update(awaits_digest=False)
 
 
 def mail_deliver_due() -> None:
@@ -64,7 +103,8 @@ def mail_deliver_due() -> None:
             if not isinstance(error, SMTPRecipientsRefused | SMTPDataError | ValueError):
                 return  # The server itself is away; the rest would only wait for time-outs.
         else:
-            rows.filter(pk=pk).update(sent_at=clock.now(), next_attempt_at=None, last_error="")
+            erased = {"text": "", "html": "", "url": ""} if message.is_secret and not settings.DEMO else {}
+            rows.filter(pk=pk).update(sent_at=clock.now(), next_attempt_at=None, last_error="", **erased)
 
 
 def _send(message: OutboxMessage) -> None:

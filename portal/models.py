@@ -5,6 +5,7 @@ from typing import ClassVar
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.models import PermissionsMixin
 from django.db import models
+from django.urls import reverse
 
 from portal import clock
 
@@ -26,6 +27,7 @@ class User(AbstractBaseUser, PermissionsMixin):
     name = models.CharField("nome", max_length=150)
     is_active = models.BooleanField(default=True)
     is_administrator = models.BooleanField(default=False)
+    wants_digest = models.BooleanField(default=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -34,6 +36,15 @@ class User(AbstractBaseUser, PermissionsMixin):
 
     def __str__(self) -> str:
         return self.name
+
+
+class AppendOnly(models.Model):
+    """The database refuses to change or delete a row for which the condition holds."""
+
+    FINAL_WHEN = "1 = 1"
+
+    class Meta:
+        abstract = True
 
 
 class Subject(models.Model):
@@ -62,7 +73,7 @@ class Counter(models.Model):
         constraints = (models.UniqueConstraint(fields=["scope", "name"], name="one_counter"),)
 
 
-class AuditEntry(models.Model):
+class AuditEntry(AppendOnly):
     scope = models.BigIntegerField()
     sequence = models.PositiveIntegerField()
     subject = models.CharField(max_length=60)
@@ -93,12 +104,21 @@ class CompletedAction(models.Model):
         constraints = (models.UniqueConstraint(fields=["user", "token"], name="one_action"),)
 
 
-class StoredFile(models.Model):
+class StoredFile(AppendOnly):
     content = models.FileField(max_length=200)
     name = models.CharField(max_length=200)
     size = models.PositiveBigIntegerField()
     sha256 = models.CharField(max_length=64, db_index=True)
     created_at = models.DateTimeField(default=clock.now)
+
+
+class Turn(models.Model):
+    """When a periodic job last ran."""
+
+    SWEEP = "sweep"
+
+    name = models.CharField(max_length=40, unique=True)
+    taken_at = models.DateTimeField()
 
 
 class Retried(models.Model):
@@ -123,19 +143,71 @@ class OutboxMessage(Retried):
     html = models.TextField()
     url = models.CharField(max_length=300)
     sent_at = models.DateTimeField(null=True)
+    awaits_digest = models.BooleanField(default=False)
+    # Its link opens an account, and is erased once it has been sent.
+    is_secret = models.BooleanField(default=False)
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["key", "recipient"], name="queued_once"),)
+        indexes = (models.Index(fields=["recipient"], condition=models.Q(awaits_digest=True), name="for_digest"),)
+
+
+class LightManager(models.Manager["Document"]):
+    def get_queryset(self) -> models.QuerySet["Document"]:
+        return super().get_queryset().defer("context", "embedded")
 
 
 class Document(Retried):
     """A signed PDF. Its content is fixed when it is requested; a worker renders it."""
 
+    FINAL_WHEN = "OLD.file_id IS NOT NULL"
+
     scope = models.BigIntegerField(db_index=True)
+    code = models.CharField(max_length=16, unique=True)
     title = models.CharField(max_length=300)
     filename = models.CharField(max_length=200)
     template = models.CharField(max_length=100)
     context = models.JSONField()
     # File name to text.
     embedded = models.JSONField(default=dict)
+    # The head of the contract's audit log when it was requested.
+    audit_sequence = models.PositiveIntegerField()
+    audit_digest = models.CharField(max_length=64)
+    supersedes = models.OneToOneField("self", models.PROTECT, null=True, related_name="successor")
+    wanted_at = models.DateTimeField(default=clock.now)
     file = models.OneToOneField(StoredFile, models.PROTECT, null=True, related_name="+")
+
+    objects: ClassVar[LightManager] = LightManager()
+
+    class Meta:
+        base_manager_name = "objects"
+
+    def get_absolute_url(self) -> str:
+        return reverse("document", args=[self.pk])
+
+    @property
+    def printed_code(self) -> str:
+        return "-".join(self.code[start : start + 4] for start in range(0, len(self.code), 4))
+
+
+class PartySignature(AppendOnly):
+    """A party's own signature, and the copy of the document that carries it."""
+
+    document = models.ForeignKey(Document, models.PROTECT, related_name="signatures")
+    role = models.CharField(max_length=20)
+    signer = models.CharField(max_length=300)
+    issuer = models.CharField(max_length=300)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    uploaded_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        ordering = ("pk",)
+
+
+class SigningCertificate(AppendOnly):
+    """Every certificate that the installation has signed with, so that renewal forgets none."""
+
+    sha256 = models.CharField(max_length=64, unique=True)
+    holder = models.CharField(max_length=300)
+    der = models.BinaryField()

@@ -8,21 +8,37 @@ import environ
 
 env = environ.Env()
 
-BASE_DIR = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parent
+# Templates, static files and the manual: beside the apps in a clone, inside this package in a wheel.
+BASE_DIR = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 DEMO = env.bool("APURA_DEMO", False)
 DATA_DIR = Path(env.str("APURA_DATA_DIR", "") or ("var/demo" if DEMO else "var/data")).resolve()
 PORT = env.int("PORT", 8000)
-BASE_URL = env.str("APURA_BASE_URL", f"http://127.0.0.1:{PORT}").rstrip("/")
+BASE_URL = env.str("APURA_BASE_URL", f"http://127.0.0.1:{PORT}" if DEMO else "https://localhost").rstrip("/")
+REDIS_URL = env.str("REDIS_URL", "")
 
 SECRET_KEY = env.str("APURA_SECRET_KEY", "")
+SECRET_KEY_FALLBACKS = env.list("APURA_OLD_SECRET_KEYS", default=[])
 SIGNING_CERTIFICATE = env.str("APURA_SIGNING_CERTIFICATE", "")
 SIGNING_PASSWORD = env.str("APURA_SIGNING_PASSWORD", "")
+TRUST_ROOTS = env.str("APURA_TRUST_ROOTS", "")
+CHECK_REVOCATION = env.bool("APURA_CHECK_REVOCATION", False)
+TIMESTAMP_URL = env.str("APURA_TIMESTAMP_URL", "")
 CLOCK = "django.utils.timezone.now"
 
 DEBUG = False
 ALLOWED_HOSTS = [urlsplit(BASE_URL).hostname or "", "127.0.0.1", "localhost"]
 CSRF_TRUSTED_ORIGINS = [BASE_URL]
 CSRF_FAILURE_VIEW = "portal.views.csrf_failure"
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = BASE_URL.startswith("https:")
+SECURE_REDIRECT_EXEMPT = [r"^saude/$"]
+SECURE_HSTS_SECONDS = 365 * 86400 if SECURE_SSL_REDIRECT else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+# How many proxies stand in front: only then are their headers believed.
+ALLAUTH_TRUSTED_PROXY_COUNT = env.int("APURA_PROXIES", 0)
+if ALLAUTH_TRUSTED_PROXY_COUNT:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+SESSION_SECONDS = SESSION_COOKIE_AGE = env.int("APURA_SESSION_HOURS", 10) * 3600
 
 INSTALLED_APPS = [
     "portal",
@@ -30,6 +46,10 @@ INSTALLED_APPS = [
     "measurements",
     "payments",
     "disputes",
+    "configuration",
+    "dossier",
+    "insight",
+    "api",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -38,21 +58,25 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "guardian",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.middleware.protect_response",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "portal.middleware.expire_session",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
 ]
 ROOT_URLCONF = "portal.urls"
+WSGI_APPLICATION = "portal.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -70,20 +94,29 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "portal.forms.Renderer"
+MESSAGE_STORAGE = "django.contrib.messages.storage.fallback.FallbackStorage"
 
-DATABASES: dict[str, dict[str, Any]] = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": DATA_DIR / "apura.sqlite3",
-        # SQLite has no row locks: taking the write lock at BEGIN is what serialises writers.
-        "OPTIONS": {
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 30,
-            "init_command": "PRAGMA journal_mode=WAL;",
-        },
+_database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "apura.sqlite3"}
+if env.str("DATABASE_URL", ""):
+    _database = env.db_url("DATABASE_URL")
+if "sqlite" in _database["ENGINE"]:
+    # SQLite has no row locks: taking the write lock at BEGIN is what serialises writers.
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL;",
     }
-}
+else:
+    _database |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+_REDIS_TIMEOUTS = {"socket_connect_timeout": 1, "socket_timeout": 5}
+CACHES = {
+    "default": {"BACKEND": "portal.cache.Cache", "LOCATION": REDIS_URL, "OPTIONS": _REDIS_TIMEOUTS}
+    if REDIS_URL
+    else {"BACKEND": "portal.cache.FolderCache", "LOCATION": str(DATA_DIR / "cache")}
+}
 
 AUTH_USER_MODEL = "portal.User"
 AUTHENTICATION_BACKENDS = [
@@ -98,6 +131,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
+PASSWORD_RESET_TIMEOUT = 2 * 3600
 ANONYMOUS_USER_NAME = None
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
@@ -106,8 +140,18 @@ ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_SESSION_REMEMBER = False
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
+ACCOUNT_REAUTHENTICATION_TIMEOUT = env.int("APURA_REAUTHENTICATION_MINUTES", 15) * 60
+# A whole office shares one address, so that limit is loose; the one for each account is not.
+ACCOUNT_RATE_LIMITS = {"login": "120/m/ip", "login_failed": "30/m/ip,5/5m/key", "verify": "30/m/ip"}
+MFA_ADAPTER = "portal.accounts.SecondFactorAdapter"
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_TOTP_ISSUER = "Apura"
+MFA_TOTP_TOLERANCE = 1
+# An account exists only through an invitation sent to its address.
+MFA_ALLOW_UNVERIFIED_EMAIL = True
 
 LANGUAGE_CODE = "pt-br"
 TIME_ZONE = "America/Sao_Paulo"
@@ -117,6 +161,15 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [BASE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "files"
+STORAGES: dict[str, dict[str, Any]] = {
+    "default": {"BACKEND": "portal.storage.FolderStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+if _bucket := env.str("APURA_S3_BUCKET", ""):
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {"bucket_name": _bucket, "endpoint_url": env.str("APURA_S3_ENDPOINT", "") or None},
+    }
 MAX_UPLOAD_BYTES = 50 * 1024 * 1024
 # The grid posts one field for each measurement of each unit.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
@@ -126,28 +179,57 @@ vars().update(env.email_url("EMAIL_URL", "dummymail://" if DEMO else "smtp://127
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("APURA_FROM_EMAIL", "Apura <apura@localhost>")
 
-SWEEP_SECONDS = env.int("APURA_SWEEP_SECONDS", 10 if DEMO else 60)
-# In order: each step may leave work for a later one.
-SWEEP_STEPS = [
-    "measurements.services.periods.reports_open_due",
-    "payments.services.statements.statements_issue_due",
-    "contracts.services.reminders.reminders_queue_due",
-    "portal.tasks.deliver_mail",
-    "portal.tasks.queue_documents",
-]
-CELERY_BROKER_URL = "filesystem://"
-CELERY_BROKER_TRANSPORT = "portal.broker:Transport"
-CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {
-    "data_folder_in": str(DATA_DIR / "queue"),
-    "data_folder_out": str(DATA_DIR / "queue"),
-    "control_folder": str(DATA_DIR / "queue" / "control"),
-    "polling_interval": 0.2,
+INDEX_UPDATE = env.bool("APURA_INDEX_UPDATE", False)
+INDEX_TIMEOUT = 20
+INDEX_SOURCES = {
+    "IPCA": (
+        "IBGE, SIDRA, tabela 1737",
+        env.str("APURA_IPCA_URL", "https://apisidra.ibge.gov.br/values/t/1737/n1/all/v/2266/p/last%20120"),
+    ),
+    "SELIC": (
+        "Banco Central, SGS, série 4390",
+        env.str("APURA_SELIC_URL", "https://api.bcb.gov.br/dados/serie/bcdata.sgs.4390/dados?formato=json"),
+    ),
 }
+
+SWEEP_SECONDS = env.int("APURA_SWEEP_SECONDS", 10 if DEMO else 60)
+# After this long, claimed work is taken to belong to a worker that died.
+LEASE_SECONDS = env.int("APURA_LEASE_SECONDS", 300)
+# In order: each step may leave work for a later one.
+CONTRACT_SWEEP_STEPS = [
+    "measurements.services.periods.reports_open_due",
+    "payments.services.homologation.reports_homologate_silent",
+    "payments.services.account.account_refresh",
+    "disputes.services.conflict.conflicts_follow",
+    "contracts.services.reminders.reminders_queue_due",
+]
+SWEEP_STEPS = [
+    "contracts.services.sweep.contracts_sweep",
+    "portal.mail.digests_queue_due",
+    "portal.mail.mail_deliver_due",
+    "portal.documents.documents_nudge",
+    "contracts.publishers.indices_update_due",
+]
+if REDIS_URL:
+    CELERY_BROKER_URL = REDIS_URL
+    CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {**_REDIS_TIMEOUTS, "max_retries": 0}
+    CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+    CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+else:
+    CELERY_BROKER_URL = "filesystem://"
+    CELERY_BROKER_TRANSPORT = "portal.broker:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(DATA_DIR / "queue"),
+        "data_folder_out": str(DATA_DIR / "queue"),
+        "control_folder": str(DATA_DIR / "queue" / "control"),
+        "polling_interval": 0.2,
+    }
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-# WeasyPrint's memory grows on long tables.
-CELERY_WORKER_MAX_MEMORY_PER_CHILD = 250_000
-CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+# In KiB. WeasyPrint's memory grows on long tables.
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 220_000
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "sweep": {
         "task": "portal.tasks.sweep",
@@ -161,7 +243,12 @@ LOGGING = {
     "disable_existing_loggers": False,
     "handlers": {"console": {"class": "logging.StreamHandler"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}, "fontTools": {"level": "ERROR"}},
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        "fontTools": {"level": "ERROR"},
+        # It logs a traceback for every signature that it refuses.
+        "pyhanko.sign": {"level": "CRITICAL"},
+    },
 }
 
 if DEMO:

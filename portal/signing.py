@@ -6,7 +6,7 @@ from io import BytesIO
 from asn1crypto import x509
 from django.conf import settings
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-from pyhanko.sign import fields, signers
+from pyhanko.sign import fields, signers, timestamps
 
 SIGNATURE_FIELD = "Apura"
 ICP_BRASIL_POLICIES = "2.16.76.1.2."
@@ -16,7 +16,7 @@ class SigningError(Exception):
     pass
 
 
-def load_signer() -> signers.SimpleSigner:
+def load_signer(*, must_be_current: bool = True) -> signers.SimpleSigner:
     if not settings.SIGNING_CERTIFICATE:
         raise SigningError("Nenhum certificado de assinatura foi configurado.")
     # Returns None, and does not raise, on a missing file or a wrong password.
@@ -27,7 +27,8 @@ def load_signer() -> signers.SimpleSigner:
         raise SigningError("O certificado de assinatura não abriu: confira o arquivo e a senha.")
     certificate = signer.signing_cert
     # Certificates live in real time, whatever the business clock says.
-    if not certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after:
+    is_current = certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after
+    if must_be_current and not is_current:
         raise SigningError("O certificado de assinatura está fora do prazo de validade.")
     return signer
 
@@ -49,5 +50,7 @@ def sign_pdf(pdf: bytes, signer: signers.SimpleSigner, *, reason: str) -> bytes:
         reason=reason,
     )
     output = BytesIO()
-    signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer, output=output)
+    authority = timestamps.HTTPTimeStamper(settings.TIMESTAMP_URL, timeout=20) if settings.TIMESTAMP_URL else None
+    writer = IncrementalPdfFileWriter(BytesIO(pdf))
+    signers.sign_pdf(writer, metadata, signer, timestamper=authority, output=output)
     return output.getvalue()

@@ -1,15 +1,16 @@
-"""Background tasks. Each is idempotent, takes only ids, and finds its work in the database."""
+"""Background tasks. Each is idempotent, takes no argument and finds its work in the database."""
 
 import logging
+from datetime import timedelta
 
 from django.conf import settings
 from django.utils.module_loading import import_string
 
 from portal import retries
 from portal.celery import app
-from portal.documents import document_render
+from portal.documents import RENDER_TASK, document_render_next
 from portal.mail import mail_deliver_due
-from portal.models import Document
+from portal.models import Turn
 
 logger = logging.getLogger(__name__)
 
@@ -21,6 +22,7 @@ def sweep() -> None:
             import_string(step)()
         except Exception:
             logger.exception("Sweep step %s failed", step)
+    retries.claim_turn(Turn.SWEEP, timedelta())
 
 
 @app.task
@@ -29,10 +31,7 @@ def deliver_mail() -> None:
 
 
 @app.task
-def render_document(document_id: int) -> None:
-    document_render(document_id)
-
-
-def queue_documents() -> None:
-    for pk in retries.due(Document.objects.all()).values_list("pk", flat=True):
-        retries.nudge_worker("portal.tasks.render_document", pk)
+def render_document() -> None:
+    """One document a task, so that mail gets its turn and a swollen process can be replaced."""
+    if document_render_next():
+        retries.nudge_worker(RENDER_TASK)

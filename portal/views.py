@@ -1,11 +1,20 @@
+from collections.abc import Iterable
 from typing import Any
 
+from django import forms
 from django.conf import settings
 from django.core.paginator import Page, Paginator
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods
 
-from portal import clock
+from portal import clock, dates
+from portal.accounts import SecondFactorRequired, has_second_factor, signed_in
+from portal.actions import action_page, form_data
+from portal.forms import ActionForm, yes_or_no
+from portal.models import User
 
 PAGE_SIZE = 24
 
@@ -18,5 +27,62 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     return render(request, "403_csrf.html", status=403)
 
 
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return render(request, "400.html", status=400)
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    context = {"needs_second_factor": isinstance(exception, SecondFactorRequired)}
+    return render(request, "403.html", context, status=403)
+
+
 def page_of(request: HttpRequest, rows: Any) -> "Page[Any]":
     return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("pagina"))
+
+
+def searched(request: HttpRequest, rows: QuerySet[Any], *fields: str, month: str = "") -> QuerySet[Any]:
+    """Rows that hold every word of `?busca=`. A month such as 03/2025 is looked for in `month`."""
+    query = request.GET.get("busca", "").strip()[:200]
+    try:
+        if month and query:
+            return rows.filter(**{month: dates.parse_sheet_month(query)})
+    except dates.DateError:
+        pass
+    for word in query.split():
+        rows = rows.filter(Q(*((f"{name}__icontains", word) for name in fields), _connector=Q.OR))
+    return rows
+
+
+def listing(
+    request: HttpRequest, rows: QuerySet[Any], filters: Iterable[tuple[str, str, Q]] = ()
+) -> dict[str, Any]:
+    """The context of a list: its page, after the filter chosen in `?filtro=`."""
+    chosen = request.GET.get("filtro", "")
+    options = []
+    for value, label, condition in filters:
+        options.append((value, label))
+        rows = rows.filter(condition) if value == chosen else rows
+    return {"page": page_of(request, rows), "filters": options}
+
+
+class ProfileForm(ActionForm):
+    name = forms.CharField(label="Seu nome", max_length=150, help_text="Aparece no histórico e nos documentos.")
+    wants_digest = yes_or_no(
+        "E-mails",
+        "Um resumo por dia. Os avisos de último dia e de atraso continuam a chegar na hora.",
+        "Um e-mail para cada aviso.",
+    )
+
+
+@require_http_methods(["GET", "POST"])
+def profile(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+
+    def perform(data: dict[str, Any]) -> str:
+        User.objects.filter(pk=user.pk).update(name=data["name"], wants_digest=data["wants_digest"])
+        return reverse("profile")
+
+    initial = {"name": user.name, "wants_digest": "sim" if user.wants_digest else "nao"}
+    form = ProfileForm(*form_data(request), initial=initial)
+    context = {"has_second_factor": has_second_factor(user)}
+    return action_page(request, form, perform, done="Preferências salvas.", context=context, template="portal/profile.html")

@@ -1,6 +1,12 @@
 import os
+import warnings
 
 from django.core.wsgi import get_wsgi_application
 
+from portal.startup import require_ready
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+require_ready()
+# Static files are served from where they are installed; none is collected.
+warnings.filterwarnings("ignore", message="No directory at")
 application = get_wsgi_application()

@@ -6,6 +6,7 @@ from datetime import date
 from fractions import Fraction
 
 from contracts.engine.errors import CaseError
+from contracts.engine.indices import Readjustment
 from contracts.engine.mechanism import Mechanism, Unit, span_of
 from contracts.engine.values import Ref, Value
 from portal import dates
@@ -42,6 +43,7 @@ class Case:
     adjustments: list[Adjustment] = field(default_factory=list)
     # Who supplied an input, by `Ref.key`, `Ref.item` or symbol name.
     sources: dict[str, str] = field(default_factory=dict)
+    readjustment: Readjustment | None = None
 
     def period_start(self, month: date, span: int) -> date:
         """The first month of the `span`-month period that holds `month`."""

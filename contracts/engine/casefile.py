@@ -13,6 +13,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from contracts.engine import values
 from contracts.engine.case import EVERY_UNIT, Adjustment, Case, Override
+from contracts.engine.caseindices import InlineSeries, ReadjustmentChoice, read_readjustment, read_series
+from contracts.engine.indices import Series
 from contracts.engine.document import explain_validation
 from contracts.engine.errors import CaseError
 from contracts.engine.loader import find_mechanism, load_mechanism
@@ -60,7 +62,8 @@ class _File(_Strict):
     overrides: list[_OverrideEntry] = []
     adjustments: list[_AdjustmentEntry] = []
     sources: dict[str, str] = {}
-    indices: dict[str, str] = {}
+    indices: dict[str, str | InlineSeries] = {}
+    readjustment: ReadjustmentChoice = ReadjustmentChoice()
     about: Any = None
     expect: Any = None
     expect_error: Any = None
@@ -101,8 +104,9 @@ def read_case(
     mechanism: Mechanism | None = None,
     folder: Path = Path(),
     any_component: bool = False,
+    indices: Mapping[str, Series] | None = None,
 ) -> Case:
-    """With `mechanism` given, the data's own choice of mechanism is not looked at.
+    """With `mechanism` or `indices` given, the data's own are not used.
 
     `any_component` is for a case that is only looked at, and whose total nobody asks for.
     """
@@ -111,8 +115,6 @@ def read_case(
         source = file.mechanism_source
         mechanism = load_mechanism(source) if source else find_mechanism(file.mechanism, folder)
     declared = mechanism.declaration
-    if file.indices:
-        raise CaseError("indices: esta versão não calcula reajuste. Informe os valores reajustados.")
     if any_component:
         file.component = next(iter(declared.components))
     with _at("component"):
@@ -123,11 +125,20 @@ def read_case(
             _known(option, declared.readings[name].options, "uma opção desta leitura")
     with _at("month"):
         month = dates.parse_month(file.month)
+    parameters = {name: _parameter(mechanism, name, raw) for name, raw in file.parameters.items()}
+    series = {}
+    for name, given in file.indices.items():
+        with _at(f"indices › {name}"):
+            series[name] = read_series(name, given, folder)
+    with _at("readjustment"):
+        available = series if indices is None else indices
+        readjustment = read_readjustment(declared.readjustment, file.readjustment, parameters, available)
     case = Case(
+        readjustment=readjustment,
         mechanism=mechanism,
         component=file.component,
         month=month,
-        parameters={n: _parameter(mechanism, n, raw) for n, raw in file.parameters.items()},
+        parameters=parameters,
         units=_units(mechanism, file.units),
         measurements={},
         readings=file.readings,

@@ -10,7 +10,7 @@ from contracts.engine.document import Path
 from contracts.engine.errors import FormulaError
 from contracts.engine.functions import FUNCTIONS
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
-from contracts.engine.schema import ANY_UNIT, CONTRACT, GROUP, PERIOD_MONTHS, Formula, Input, Labelled
+from contracts.engine.schema import ANY_UNIT, CONTRACT, GROUP, PERIOD_MONTHS, Formula, Input, Labelled, Rule
 from contracts.engine.syntax import TRUTH_WORDS, Call, Name, Node, children, walk
 from contracts.engine.typecheck import require
 from contracts.engine.values import Kind
@@ -36,7 +36,7 @@ def find_problems(mechanism: Mechanism) -> list[Problem]:
     for use in _uses(mechanism):
         causes = list(_expression(mechanism, use.node, use.scope, use.span))
         problems += [(use.path, cause) for cause in causes or _types(mechanism, use)]
-    return list(dict.fromkeys([*problems, *_reports(mechanism), *_cycle(mechanism)]))
+    return list(dict.fromkeys([*problems, *_readjustment(mechanism), *_reports(mechanism), *_cycle(mechanism)]))
 
 
 def _types(mechanism: Mechanism, use: Use) -> Iterator[str]:
@@ -106,6 +106,8 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
                 ((title, name, "obrigatoria_se"), getattr(symbol, "required_when", None), *place),
                 ((title, name), request.applies if request else None, *place),
             ]
+            if request and request.due:
+                yield Use((title, name), request.due, *place, Kind.DATE)
     for name, formula in declared.formulas.items():
         path: Path = ("formulas", name, "formula")
         yield Use(path, formula.expression, formula.scope, span_of(formula), formula.kind)
@@ -122,6 +124,11 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
         span = PERIOD_MONTHS[component.period]
         for shown in component.summary:
             yield Use(("componentes", name, "resumo"), Name(shown), CONTRACT, span, None)
+        if fall := component.waterfall:
+            path = ("componentes", name, "cascata")
+            yield from (Use(path, Name(n), CONTRACT, span, Kind.MONEY) for n in (fall.maximum, *fall.steps))
+            if fall.loss:
+                yield Use(path, Name(fall.loss), ANY_UNIT, span, Kind.MONEY)
         for index, line in enumerate(component.lines):
             if paid := declared.formulas.get(line.symbol):
                 path = ("componentes", name, "linhas", index, "colunas")
@@ -132,9 +139,12 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
             conditions.append((path, panel.when, panel.scope, span))
     for period, report in declared.reports.items():
         conditions.append((("relatorios", period), report.guard, CONTRACT, PERIOD_MONTHS[period]))
-    for index, rule in enumerate(declared.rules):
-        path = ("validacoes", index, "regra")
-        conditions.append((path, rule.condition, rule.scope, PERIOD_MONTHS[rule.period]))
+        for gauge in report.gauges:
+            names = [gauge.value, *(band.limit for band in gauge.bands[:-1])]
+            path = ("relatorios", period, "graficos")
+            yield from (Use(path, Name(n), ANY_UNIT, PERIOD_MONTHS[period], Kind.NUMBER) for n in names)
+    for path, rule in _rules(mechanism):
+        conditions.append(((*path, "regra"), rule.condition, rule.scope, PERIOD_MONTHS[rule.period]))
     for index, notice in enumerate(declared.notices):
         conditions.append((("avisos", index, "quando"), notice.when, CONTRACT, 1))
     for path, node, scope, span in conditions:
@@ -218,6 +228,8 @@ def _readings(mechanism: Mechanism) -> Iterator[Problem]:
 def _components(mechanism: Mechanism) -> Iterator[Problem]:
     declared = mechanism.declaration
     scopes = [CONTRACT, ANY_UNIT, *declared.groups]
+    if not mechanism.paid_components:
+        yield ("componentes",), "Ao menos um componente deve ser pago."
     for name, component in declared.components.items():
         if not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", name):
             yield ("componentes", name), "Use até 40 minúsculas, algarismos e hifens no nome."
@@ -234,9 +246,24 @@ def _components(mechanism: Mechanism) -> Iterator[Problem]:
                 yield ("componentes", name, "quadros", index), "Confira “por” e “colunas”."
         if GROUP in [*component.summary, *(c for line in component.lines for c in line.columns)]:
             yield ("componentes", name), f"{GROUP} não pode ser uma coluna."
-    for index, rule in enumerate(declared.rules):
+    for path, rule in _rules(mechanism):
         if rule.scope not in scopes:
-            yield ("validacoes", index, "por"), f"Use um destes: {', '.join(scopes)}."
+            yield (*path, "por"), f"Use um destes: {', '.join(scopes)}."
+
+
+def _rules(mechanism: Mechanism) -> Iterator[tuple[Path, Rule]]:
+    declared = mechanism.declaration
+    for title, rules in (("validacoes", declared.rules), ("alertas", declared.alerts)):
+        yield from (((title, index), rule) for index, rule in enumerate(rules))
+
+
+def _readjustment(mechanism: Mechanism) -> Iterator[Problem]:
+    declared = mechanism.declaration
+    if rule := declared.readjustment:
+        wanted = [("parametros", name, Kind.MONEY) for name in rule.parameters]
+        for place, name, kind in [*wanted, ("data_base", rule.base_date, Kind.DATE)]:
+            if name not in declared.parameters or declared.parameters[name].kind is not kind:
+                yield ("reajuste", place), f"{name} deve ser um parâmetro do tipo {kind}."
 
 
 def _reports(mechanism: Mechanism) -> Iterator[Problem]:

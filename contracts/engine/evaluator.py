@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from contracts.engine.case import EVERY_UNIT, Case
 from contracts.engine.errors import CalculationError, FormulaError, MissingValueError
 from contracts.engine.functions import FUNCTIONS, Context, whole_number
+from contracts.engine.indices import Readjusted
 from contracts.engine.mechanism import Unit, scope_of, span_of
 from contracts.engine.schema import CONTRACT, GROUP, Attribute, Formula, Measurement, Parameter
 from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Negation, Node, render
@@ -38,6 +39,7 @@ class Evaluator:
         self.rounding = case.rounding
         # Every value asked for so far; None is an input that was not given.
         self.known: dict[Ref, Value | None] = {}
+        self.readjusted: dict[Ref, Readjusted] = {}
         declared = self.mechanism.declaration
         self.expressions = {name: f.expression for name, f in declared.formulas.items()}
         self._reading_defaults: dict[str, str] = {}
@@ -49,7 +51,7 @@ class Evaluator:
     def copy(self) -> "Evaluator":
         """For side questions, which must not count as something that the result needed."""
         twin = copy.copy(self)
-        twin.known = dict(self.known)
+        twin.known, twin.readjusted = dict(self.known), dict(self.readjusted)
         return twin
 
     def units_in(self, scope: str) -> list[Unit]:
@@ -115,7 +117,20 @@ class Evaluator:
             case Parameter():
                 text = self._reading_defaults.get(ref.name)
                 usual = symbol.default_value() if text is None else symbol.read_typed(text)
-                return _in_force(self.case.parameters.get(ref.name, []), ref.month, usual)
+                changes = self.case.parameters.get(ref.name, [])
+                return self._readjust(ref, _in_force(changes, ref.month, usual))
+
+    def _readjust(self, ref: Ref, stated: Value | None) -> Value | None:
+        """An amended value is taken as current in its first month: only later anniversaries count."""
+        rule, readjustment = self.mechanism.declaration.readjustment, self.case.readjustment
+        if not (rule and readjustment and ref.month and isinstance(stated, Fraction)):
+            return stated
+        if ref.name not in rule.parameters:
+            return stated
+        starts = [start for start, _ in self.case.parameters.get(ref.name, []) if start <= ref.month]
+        anniversaries = readjustment.anniversaries(max(starts, default=date.min), ref.month)
+        self.readjusted[ref] = Readjusted.of(stated, anniversaries, self.rounding)
+        return self.readjusted[ref].value
 
     def _compute(self, ref: Ref, formula: Formula) -> Value:
         if ref in self.case.overrides:

@@ -9,6 +9,7 @@ from contracts.engine.schema import (
     CONTRACT,
     PERIOD_MONTHS,
     Attribute,
+    Component,
     Declaration,
     Formula,
     Measurement,
@@ -64,6 +65,11 @@ class Mechanism:
             **declared.measurements,
             **declared.formulas,
         }
+
+    @cached_property
+    def paid_components(self) -> dict[str, Component]:
+        """The first is the main one: ledger entries land on its statements."""
+        return {name: c for name, c in self.declaration.components.items() if c.is_paid}
 
     @cached_property
     def line_symbols(self) -> frozenset[str]:

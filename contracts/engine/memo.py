@@ -42,6 +42,8 @@ class Step:
     reduced: str = ""
     remark: str = ""
     uses: list[Ref] = field(default_factory=list)
+    # For a readjusted parameter: one line for each year.
+    readjustments: list[str] = field(default_factory=list)
 
 
 class _Tracer(Evaluator):
@@ -120,6 +122,7 @@ def explain(evaluator: Evaluator, ref: Ref) -> Step:
         clause=symbol.clause,
         value=values.show(symbol.kind, value),
         given=value is not None,
+        readjustments=list(evaluator.readjusted[ref].workings()) if ref in evaluator.readjusted else [],
         **vars(details),
     )
 

@@ -49,6 +49,9 @@ def _clause(entry: Data) -> str:
 def _memo(sheet: Data, memo: Data) -> Iterator[str]:
     yield "\nMEMÓRIA DE CÁLCULO\n\nDados"
     yield from (f"  {i['name']}: {i['label']}{_clause(i)}" for i in memo["inputs"])
+    for parameter in memo["readjustments"]:
+        yield f"\nReajuste de {_named(parameter)}"
+        yield from (f"  {line}" for line in parameter["readjustments"])
     yield "\nFórmulas"
     for formula in memo["formulas"]:
         yield f"  {formula['label']}{_clause(formula)}"

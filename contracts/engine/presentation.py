@@ -122,6 +122,7 @@ def present_memo(statement: Statement) -> Data:
             by_unit.setdefault(step.unit, []).append(step)
     return {
         "inputs": [_data(step, "name label clause") for step in inputs.values()],
+        "readjustments": [_data(s, "name label period readjustments") for s in steps if s.readjustments],
         "formulas": [_data(step, "name label clause formula") for step in formulas.values()],
         "blocks": [
             {

@@ -11,12 +11,15 @@ from contracts.engine.values import Ref
 from portal.dates import format_period
 
 
-def broken_rules(evaluator: Evaluator, refs: Iterable[Ref]) -> list[str]:
+def broken_rules(evaluator: Evaluator, refs: Iterable[Ref], rules: list[Rule] | None = None) -> list[str]:
     """Rules on measurements are tried in the periods of `refs`; the others, in the case's month."""
+    rules = evaluator.mechanism.declaration.rules if rules is None else rules
+    if not rules:
+        return []
     touched = {(ref.name, ref.month) for ref in refs if ref.month}
     probe = evaluator.copy()
     messages = []
-    for rule in evaluator.mechanism.declaration.rules:
+    for rule in rules:
         names = {node.name for _, node in walk(rule.condition) if isinstance(node, Name)}
         measured = names & evaluator.mechanism.declaration.measurements.keys()
         months = {month for name, month in touched if name in measured}

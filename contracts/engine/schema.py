@@ -39,6 +39,7 @@ RoleName = Literal["concessionaria", "verificador", "concedente", "agencia"]
 TermName = Literal[
     "submissao", "verificacao", "ressubmissao", "manifestacao", "nova_versao", "homologacao",
     "resposta", "parecer", "decisao", "anuencia", "conferencia", "aprovacao",
+    "fatura", "pagamento", "vencimento", "averiguacao", "assinatura",
 ]  # fmt: skip
 
 
@@ -112,6 +113,8 @@ class RequestRule(Block):
         "etapas", ["verificador", "concedente"]
     )
     in_advance: YesNo = key("previo", False)
+    # For an acceptance: the date by which the work is due.
+    due: Expression | None = key("vence_em", None)
 
 
 class Attribute(Input):
@@ -166,6 +169,8 @@ class Line(Block):
 class Term(Block):
     days: Annotated[int, Field(ge=1, le=3650)] = key("dias")
     business: YesNo = key("uteis", False)
+    # For a term that counts from a period's end: start this many months after it.
+    months_later: Annotated[int, Field(ge=0, le=24)] = key("meses_depois", 0)
     clause: str = key("clausula", "")
 
 
@@ -179,6 +184,29 @@ class Panel(Block):
     columns: list[str] = key("colunas")
 
 
+class Waterfall(Block):
+    """From the most that a period could pay to its total, for the dashboard."""
+
+    maximum: str = key("maximo")
+    steps: list[str] = key("passos", [])
+    # What each unit lost, in reais.
+    loss: str = key("perda_por_unidade", "")
+
+
+class Band(Block):
+    label: str = key("rotulo")
+    colour: Literal["azul", "verde", "amarelo", "vermelho"] = key("cor")
+    # The band ends at this symbol's value; the last one has no end.
+    limit: str = key("ate", "")
+
+
+class Gauge(Labelled):
+    """A chart of each unit's value against its own limits."""
+
+    value: str = key("valor")
+    bands: Annotated[list[Band], Field(min_length=2)] = key("faixas")
+
+
 class Component(Labelled):
     period: Period = key("periodo", "mensal")
     is_paid: YesNo = key("pago", True)
@@ -186,6 +214,9 @@ class Component(Labelled):
     lines: list[Line] = key("linhas")
     summary: list[str] = key("resumo", [])
     panels: list[Panel] = key("quadros", [])
+    provisional_from: Literal["emitido", "submetido"] = key("provisorio_com", "emitido")
+    terms: dict[TermName, Term] = key("prazos", {})
+    waterfall: Waterfall | None = key("cascata", None)
 
 
 class ReportRule(Labelled):
@@ -195,6 +226,7 @@ class ReportRule(Labelled):
     parts: dict[str, Labelled] = key("partes", {})
     homologation_note: str = key("ao_homologar", "")
     terms: dict[TermName, Term] = key("prazos", {})
+    gauges: list[Gauge] = key("graficos", [])
 
 
 class Rule(Block):
@@ -227,6 +259,24 @@ class Notice(Block):
     text: str = key("texto")
 
 
+class ReadjustmentRule(Block):
+    parameters: Annotated[list[str], Field(min_length=1)] = key("parametros")
+    base_date: str = key("data_base")
+    index: str = key("indice", "IPCA")
+    lag: Annotated[int, Field(ge=0, le=24)] = key("defasagem", 1)
+    enabled: YesNo = key("ativo", True)
+    clause: str = key("clausula", "")
+
+
+class PaymentRule(Block):
+    certificates: list[str] = key("certidoes", [])
+    invoice_tolerance: Annotated[int, Field(ge=0, le=365)] | None = key("tolerancia_da_fatura", None)
+    fine: Number | None = key("multa_por_atraso", None)
+    correction_index: str = key("indice_de_correcao", "IPCA")
+    is_divisible: YesNo = key("divisivel", True)
+    review_threshold: Annotated[int, Field(ge=1, le=999)] | None = key("conflitos_para_revisao", None)
+
+
 class Declaration(Block):
     format: Literal["1"] = key("formato")
     name: str = key("nome")
@@ -242,6 +292,9 @@ class Declaration(Block):
     components: Annotated[dict[str, Component], Field(min_length=1)] = key("componentes")
     reports: dict[Period, ReportRule] = key("relatorios", {})
     rules: list[Rule] = key("validacoes", [])
+    alerts: list[Rule] = key("alertas", [])
+    readjustment: ReadjustmentRule | None = key("reajuste", None)
+    payment: PaymentRule = key("pagamento", PaymentRule.model_validate({}))
     readings: dict[str, Reading] = key("leituras", {})
     notices: list[Notice] = key("avisos", [])
     terms: dict[TermName, Term] = key("prazos", {})

@@ -77,10 +77,7 @@ class Statement:
 def calculate(case: Case) -> Statement:
     """Raises CalculationError, naming every line's fault and not only the first."""
     evaluator = Evaluator(case)
-    lines, errors = calculate_lines(evaluator)
-    errors = [*map(CalculationError, broken_rules(evaluator, evaluator.known)), *errors]
-    if errors:
-        raise _combined(errors)
+    lines = _every_line(evaluator, columns=True)
     declared = case.mechanism.declaration
     component = declared.components[case.component]
     context = Context(None, case.month, PERIOD_MONTHS[component.period])
@@ -90,7 +87,21 @@ def calculate(case: Case) -> Statement:
     panels = [_panel(evaluator, panel, context) for panel in component.panels if lines]
     probe = evaluator.copy()
     notices = [n.text for n in declared.notices if probe.holds(n.when, context._replace(span=1))]
+    steps = [step for readjusted in evaluator.readjusted.values() for step, _ in readjusted.steps]
+    notices += dict.fromkeys(step.remark for step in steps if step.factor is None)
     return Statement(evaluator, lines, summary, [p for p in panels if p.rows], notices)
+
+
+def calculate_total(case: Case) -> Fraction:
+    return sum((line.amount for line in _every_line(Evaluator(case), columns=False)), Fraction(0))
+
+
+def _every_line(evaluator: Evaluator, *, columns: bool) -> list[StatementLine]:
+    lines, errors = calculate_lines(evaluator, columns=columns)
+    errors = [*map(CalculationError, broken_rules(evaluator, evaluator.known)), *errors]
+    if errors:
+        raise _combined(errors)
+    return lines
 
 
 def _combined(errors: list[CalculationError]) -> CalculationError:
@@ -101,7 +112,7 @@ def _combined(errors: list[CalculationError]) -> CalculationError:
     return MissingValueError(text, missing) if missing else CalculationError(text)
 
 
-def calculate_lines(evaluator: Evaluator) -> tuple[list[StatementLine], list[CalculationError]]:
+def calculate_lines(evaluator: Evaluator, *, columns: bool = False) -> tuple[list[StatementLine], list[CalculationError]]:
     """The lines that can be calculated, and why the others cannot."""
     declared = evaluator.mechanism.declaration
     lines, errors = [], []
@@ -109,7 +120,7 @@ def calculate_lines(evaluator: Evaluator) -> tuple[list[StatementLine], list[Cal
         scope = declared.formulas[line.symbol].scope
         for unit in [None] if scope == CONTRACT else evaluator.units_in(scope):
             try:
-                lines += _line(evaluator, line, unit)
+                lines += _line(evaluator, line, unit, line.columns if columns else [])
             except CalculationError as error:
                 errors.append(error)
     return lines, errors
@@ -137,14 +148,14 @@ def _panel(evaluator: Evaluator, panel: Panel, context: Context) -> StatementPan
     return StatementPanel(panel, rows)
 
 
-def _line(evaluator: Evaluator, line: Line, unit: Unit | None) -> Iterator[StatementLine]:
+def _line(evaluator: Evaluator, line: Line, unit: Unit | None, names: list[str]) -> Iterator[StatementLine]:
     ref = Ref(line.symbol, unit.id if unit else None, evaluator.case.month)
     amount = evaluator.value(ref)
     assert isinstance(amount, Fraction)
     if abs(amount) >= MAX_MAGNITUDE:
         raise CalculationError(f"{evaluator.case.describe(ref)}: o valor passa de 13 algarismos.")
     if ref in evaluator.case.overrides or evaluator.applies(ref):
-        columns = _shown(evaluator, line.columns, evaluator.context(ref))
+        columns = _shown(evaluator, names, evaluator.context(ref))
         yield StatementLine(ref, unit, -amount if line.subtracts else amount, columns)
 
 

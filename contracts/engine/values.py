@@ -51,7 +51,7 @@ TYPE_NAMES: dict[type, str] = {
     str: "um texto",
     Lookup: "uma tabela",
 }
-_YES_NO = {"sim": True, "s": True, "x": True, "true": True, "nao": False, "n": False, "false": False}
+_YES_NO = {"sim": True, "s": True, "x": True, "true": True, "nao": False, "n": False, "false": False, "verdadeiro": True, "falso": False, "1": True, "0": False}
 
 
 class Ref(NamedTuple):
@@ -120,7 +120,7 @@ def read_stored(kind: Kind, raw: object) -> Value:
 def _read_word(kind: Kind, text: str) -> Value:
     match kind:
         case Kind.YES_NO:
-            if slug(text) not in _YES_NO:
+            if slug(text) not in _YES_NO or not text.isalnum():
                 raise ValueError(f"“{text}” não é sim nem não.")
             return _YES_NO[slug(text)]
         case Kind.DATE:

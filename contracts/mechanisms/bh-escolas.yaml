@@ -344,6 +344,25 @@ formulas:
     clausula: 3.2
     tipo: moeda
     formula: 100.000.000,00 - 60.000.000,00 - 30 * 1.320.000,00
+  MAXIMO_MES:
+    rotulo: Contraprestação máxima
+    clausula: 3.1
+    tipo: moeda
+    somente_se: EM_VIGOR
+    formula: CENTAVOS(VMCP)
+  PERDA_FO:
+    rotulo: Unidades ainda fora de operação (FO)
+    tipo: moeda
+    formula: CENTAVOS(MAXIMO_MES * FO) - MAXIMO_MES
+  PERDA_FD:
+    rotulo: Desempenho (FD)
+    tipo: moeda
+    formula: CM - CENTAVOS(MAXIMO_MES * FO)
+  TOTAL_OBRAS:
+    rotulo: Contrapartida pelas obras entregues
+    clausula: 3.2
+    tipo: moeda
+    formula: SOMA(unidade; CONTRAPARTIDA)
   CM_PREVISTA:
     rotulo: Contraprestação dos três meses seguintes, com as unidades já liberadas
     clausula: 3.1.2
@@ -359,6 +378,9 @@ componentes:
       - valor: CM
       - valor: CONTRAPARTIDA
         colunas: [TIPO, TRP, PESO]
+    cascata:
+      maximo: MAXIMO_MES
+      passos: [PERDA_FO, PERDA_FD, TOTAL_OBRAS]
     quadros:
       - rotulo: Fatores do mês
         colunas: [VMCP, FO, FD]
@@ -467,3 +489,9 @@ leituras:
     opcoes:
       pagar-as-partes:
         texto: Pagam-se as partes; R$ 400.000,00 ficam sem distribuição.
+
+# O anexo não trata de reajuste: fica desligado até que o contrato o ligue.
+reajuste:
+  ativo: não
+  parametros: [VMCP]
+  data_base: ASSINATURA

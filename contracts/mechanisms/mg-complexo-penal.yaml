@@ -215,15 +215,29 @@ componentes:
         colunas: [SUPTLZD, OCUP, W]
       - valor: PARCELA_II
     resumo: [TOTAL_I, TOTAL_II]
+    cascata:
+      maximo: TOTAL_I
+      passos: [TOTAL_II]
+      perda_por_unidade: PARCELA_II
+    provisorio_com: submetido
+    prazos:
+      fatura: {dias: 5, uteis: sim, clausula: 2.1.5}
+      pagamento: {dias: 10, clausula: 2.1.5}
   excelencia:
     rotulo: Parcela referente ao parâmetro de excelência
     clausula: 2.3
+    provisorio_com: submetido
+    prazos:
+      vencimento: {meses_depois: 1, dias: 5, uteis: sim, clausula: 2.3}
     linhas:
       - valor: EXCELENCIA
   anual:
     rotulo: Parcela anual de desempenho
     clausula: 2.2
     periodo: anual
+    provisorio_com: submetido
+    prazos:
+      vencimento: {meses_depois: 2, dias: 31, clausula: 2.2}
     linhas:
       - valor: VPAD
         colunas: [RECEITA, PAD]
@@ -305,3 +319,14 @@ leituras:
     opcoes:
       demonstrativos-finais:
         texto: Elas vão em dois demonstrativos de encerramento.
+
+# O anexo não trata de reajuste: fica desligado até que o contrato o ligue.
+reajuste:
+  ativo: não
+  parametros: [VVGDIA]
+  data_base: ASSINATURA
+
+alertas:
+  - regra: OCUP <= SUPTLZD
+    por: unidade
+    texto: há mais vagas-dia ocupadas do que disponíveis.

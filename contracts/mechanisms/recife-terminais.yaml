@@ -472,6 +472,10 @@ componentes:
       - valor: EA
         subtrai: sim
     resumo: [TOTAL_MAXIMO, TOTAL_OBRAS, TOTAL_DESCONTOS, TOTAL_EA]
+    cascata:
+      maximo: TOTAL_MAXIMO
+      passos: [TOTAL_OBRAS, TOTAL_DESCONTOS, TOTAL_EA]
+      perda_por_unidade: DESCONTO_REAIS
     quadros:
       - rotulo: Notas dos terminais
         por: ti
@@ -593,10 +597,27 @@ avisos:
       PESO_ISU_TI + PESO_ICO_TI + PESO_IMA_TI + PESO_IMI_TI + PESO_IVS_TI + PESO_ILC_TI <> 1;
       PESO_ISU_BRT + PESO_IMA_BRT + PESO_IMI_BRT + PESO_ILC_BRT <> 1))
     texto: Os pesos das notas não somam 100%. Confira os parâmetros do contrato.
-  - quando: SE(INFORMADO(ASSINATURA); MESES(ASSINATURA; PRIMEIRO_DIA()) > 12; NAO)
-    texto: >-
-      O contrato já completou um ano (item 11). Este cálculo usa as contraprestações máximas
-      informadas, sem aplicar reajuste.
+
+reajuste:
+  clausula: 11
+  parametros: [CPMAX_TI, CPMAX_BRT]
+  data_base: ASSINATURA
+  indice: IPCA
+  defasagem: 1
+
+pagamento:
+  certidoes:
+    - FGTS
+    - INSS
+    - PIS
+    - Dívida Ativa da União
+    - Fazenda Municipal
+    - Fazenda Estadual
+    - Fazenda Federal
+  tolerancia_da_fatura: 10
+  multa_por_atraso: 2%
+  indice_de_correcao: IPCA
+  conflitos_para_revisao: 5
 
 prazos:
   resposta:
@@ -608,3 +629,14 @@ prazos:
   decisao:
     dias: 15
     clausula: 7.3.3
+  averiguacao:
+    dias: 90
+    clausula: 7.3.5
+  fatura:
+    dias: 5
+    uteis: sim
+    clausula: 7
+  pagamento:
+    dias: 10
+    uteis: sim
+    clausula: 8

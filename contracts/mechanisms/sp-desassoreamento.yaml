@@ -84,6 +84,7 @@ atributos:
     opcional: sim
     aceite:
       rotulo: Marco de obra
+      vence_em: DATAM(ASSINATURA; PRAZO)
   PESO:
     rotulo: Peso técnico do trecho
     coluna: Peso
@@ -256,6 +257,24 @@ formulas:
     tipo: moeda
     somente_se: HA_PAGAMENTO
     formula: CPME - CENTAVOS(CPMM)
+  MAXIMO_MES:
+    rotulo: Contraprestação máxima
+    clausula: 1.5
+    tipo: moeda
+    somente_se: HA_PAGAMENTO
+    formula: CENTAVOS(CPMM)
+  PERDA_FCO:
+    rotulo: Marcos ainda não aceitos (FCO)
+    tipo: moeda
+    formula: PARCELA_FCO - CENTAVOS(10% * MAXIMO_MES)
+  PERDA_FD:
+    rotulo: Desempenho dos serviços (FD)
+    tipo: moeda
+    formula: PARCELA_FD - CENTAVOS(25% * MAXIMO_MES)
+  PERDA_FDES:
+    rotulo: Cotas de fundo (FDES)
+    tipo: moeda
+    formula: PARCELA_FDES - CENTAVOS(65% * MAXIMO_MES)
   TRIMESTRE_FCO:
     rotulo: Implantação, nas três parcelas do trimestre seguinte
     clausula: 1.9
@@ -285,6 +304,9 @@ componentes:
       - valor: PARCELA_FD
       - valor: PARCELA_FDES
     resumo: [CPMM, DIFERENCA]
+    cascata:
+      maximo: MAXIMO_MES
+      passos: [PERDA_FCO, PERDA_FD, PERDA_FDES]
     quadros:
       - rotulo: Fatores do trimestre medido
         meses_antes: 3
@@ -325,6 +347,15 @@ relatorios:
     clausula: 2.28 e 2.29
     componente: trimestre
     iniciado_por: verificador
+    graficos:
+      - rotulo: Cota de fundo de cada trecho
+        clausula: 2.22
+        valor: COTA
+        faixas:
+          - {rotulo: Além da meta, cor: azul, ate: META}
+          - {rotulo: Da meta ao LO1, cor: verde, ate: LO1}
+          - {rotulo: Do LO1 ao LO2, cor: amarelo, ate: LO2}
+          - {rotulo: Acima do LO2, cor: vermelho}
     partes:
       procedimentos:
         rotulo: Procedimentos de campo e de gabinete
@@ -410,3 +441,13 @@ leituras:
     opcoes:
       informado:
         texto: O FD é informado no relatório, e as metas, no cadastro do contrato.
+
+# O anexo não trata de reajuste: fica desligado até que o contrato o ligue.
+reajuste:
+  ativo: não
+  parametros: [CPMM]
+  data_base: ASSINATURA
+
+# Item 1.3: a contraprestação é indivisível.
+pagamento:
+  divisivel: não

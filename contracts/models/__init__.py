@@ -8,6 +8,7 @@ from contracts.models.contract import (
     Party,
 )
 from contracts.models.deadline import ClosedDay, Deadline
+from contracts.models.index import IndexValue
 
 __all__ = [
     "Attachment",
@@ -17,6 +18,7 @@ __all__ = [
     "ContractPermission",
     "Deadline",
     "Fact",
+    "IndexValue",
     "MechanismVersion",
     "Membership",
     "Organisation",

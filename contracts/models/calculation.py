@@ -1,4 +1,6 @@
 import json
+from datetime import date
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -9,9 +11,10 @@ from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism
 from contracts.models.contract import Contract
 from portal import clock
+from portal.models import AppendOnly
 
 
-class MechanismVersion(models.Model):
+class MechanismVersion(AppendOnly):
     sha256 = models.CharField(max_length=64, unique=True)
     source = models.TextField()
 
@@ -19,7 +22,7 @@ class MechanismVersion(models.Model):
         return load_mechanism(self.source)
 
 
-class Fact(models.Model):
+class Fact(AppendOnly):
     """One thing that the contract's calculations rest on. A change is a newer fact."""
 
     class Kind(models.TextChoices):
@@ -33,6 +36,10 @@ class Fact(models.Model):
         VALUE = "value"
         # A formula's result, fixed by agreement or decision.
         OVERRIDE = "override"
+        # Key "" holds the contract's settings; a month holds the reason for rejecting that year's.
+        READJUSTMENT = "readjustment"
+        # On late payments: {"rate": "0.01"} a month, or {"series": "SELIC"}.
+        INTEREST = "interest"
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="facts")
     kind = models.CharField(max_length=20, choices=Kind)
@@ -48,8 +55,18 @@ class Fact(models.Model):
     class Meta:
         ordering = ("pk",)
 
+    def as_claim(self) -> dict[str, Any]:
+        """A fact that a party asks for, as plain data."""
+        month = self.effective_from and self.effective_from.isoformat()
+        return {"kind": self.kind, "key": self.key, "value": self.value, "effective_from": month}
 
-class Calculation(models.Model):
+    @classmethod
+    def from_claim(cls, claim: dict[str, Any], source: str = "Valor pretendido") -> "Fact":
+        month = claim["effective_from"] and date.fromisoformat(claim["effective_from"])
+        return cls(kind=claim["kind"], key=claim["key"], value=claim["value"], effective_from=month, source=source)
+
+
+class Calculation(AppendOnly):
     """A frozen result, with all that is needed to compute it again."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
@@ -61,6 +78,8 @@ class Calculation(models.Model):
     sheet = models.JSONField()
     total_centavos = models.BigIntegerField()
     last_fact_id = models.BigIntegerField()
+    # For the dashboard: see `contracts.engine.figures`.
+    figures = models.JSONField(default=dict)
 
     def get_absolute_url(self) -> str:
         return reverse("calculation_memo", args=[self.pk])

@@ -19,6 +19,9 @@ class Contract(Subject):
     first_month = models.DateField()
     # By term name: {"days": 10, "business": false}. Others come from the mechanism or the portal.
     terms = models.JSONField(default=dict)
+    # What it sets of `contracts.options.Options`.
+    options = models.JSONField(default=dict)
+    requires_second_factor = models.BooleanField(default=False)
     silence_homologates = models.BooleanField(default=False)
     is_active = models.BooleanField(default=False)
     is_fictitious = models.BooleanField(default=False)
@@ -33,7 +36,10 @@ class Contract(Subject):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("report_list", args=[self.pk])
+        return self.page("report_list" if self.is_active else "contract_overview")
+
+    def page(self, route: str) -> str:
+        return reverse(route, args=[self.pk])
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(ZoneInfo(self.time_zone))

@@ -33,6 +33,8 @@ class Duty:
     amount_label: str = ""
     lapses: bool = False
     starts_next_day: bool = False
+    # Where the date is not simply the term counted from the start.
+    due: date | None = None
 
 
 def deadlines_sync(
@@ -52,9 +54,11 @@ def deadlines_sync(
             follows = rows[duty.start] if isinstance(duty.start, str) else None
             rows[duty.key] = _new_deadline(calendar, duty, follows)
         row = rows[duty.key]
-        row.contract, row.owner, row.owner_url, row.about = contract, owner, owner_url, about[:300]
-        row.amount_centavos, row.closed_date = duty.amount, None
-        row.save()
+        row.contract, row.owner, row.owner_url = contract, owner, owner_url
+        current = about[:300], duty.amount, duty.url, None
+        if not row.pk or (row.about, row.amount_centavos, row.url, row.closed_date) != current:
+            row.about, row.amount_centavos, row.url, row.closed_date = current
+            row.save()
         reminder_queue(row)
 
 
@@ -67,12 +71,12 @@ def _new_deadline(calendar: Calendar, duty: Duty, follows: Deadline | None) -> D
         action=duty.action[:120],
         url=duty.url,
         amount_label=duty.amount_label,
-        days=duty.term.days,
+        days=0 if duty.due else duty.term.days,
         business_days=duty.term.business,
         term_text=str(duty.term)[:250],
         start_date=start,
         active_date=start + ONE_DAY if follows or duty.starts_next_day else start,
-        due_date=calendar.due_date(start, duty.term.days, business=duty.term.business),
+        due_date=duty.due or calendar.due_date(start, duty.term.days, business=duty.term.business),
         lapses=duty.lapses,
         follows=follows,
     )

@@ -20,6 +20,7 @@ def contract_document(
     template: str,
     context: dict[str, Any],
     calculation: Calculation | None = None,
+    supersedes: Document | None = None,
 ) -> Document:
     """Copies the contract's particulars into the document, which must not change if they do."""
     heading: dict[str, Any] = {
@@ -35,6 +36,7 @@ def contract_document(
     if calculation:
         heading |= {
             "sheet": calculation.sheet,
+            "figures": calculation.figures,
             "memo": present_memo(calculate(calculation.load_case())),
             "mechanism_sha256": calculation.mechanism.sha256,
         }
@@ -43,6 +45,7 @@ def contract_document(
         title=title,
         filename=f"{slug(title)[:150]}.pdf",
         template=template,
+        supersedes=supersedes,
         context=heading | context,
         embedded={CASE_FILE_NAME: calculation.case_file()} if calculation else {},
     )

@@ -1,18 +1,13 @@
 """Putting an action on record, and telling the other parties of it."""
 
-import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from django.db import transaction
-
-from contracts.access import lock
 from contracts.models import Contract, Membership
 from contracts.selectors import addresses_of
 from portal.audit import audit_record
 from portal.mail import Letter, mail_queue
 from portal.models import Audience, AuditEntry, Subject
 
-logger = logging.getLogger(__name__)
 
 
 def record(
@@ -51,13 +46,3 @@ def notify(
         facts=[("Contrato", contract.name), ("Por", entry.actor_name), *facts],
     )
     mail_queue(key=f"notice:{entry.pk}", recipients=addresses_of(contract, roles), letter=letter)
-
-
-def for_each_contract(step: Callable[[Contract], object]) -> None:
-    """Runs a step of the sweep; one contract's fault must not hold up the others."""
-    for pk in list(Contract.objects.filter(is_active=True).values_list("pk", flat=True)):
-        try:
-            with transaction.atomic():
-                step(lock(pk))
-        except Exception:
-            logger.exception("Sweep failed for contract %s", pk)

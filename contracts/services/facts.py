@@ -4,6 +4,7 @@ from hashlib import sha256
 from contracts.basis import Trial
 from contracts.engine.case import Adjustment
 from contracts.engine.casefile import read_case
+from contracts.engine.figures import chart_figures
 from contracts.engine.loader import load_mechanism
 from contracts.engine.presentation import present_sheet
 from contracts.engine.statement import calculate
@@ -45,6 +46,7 @@ def calculation_freeze(
         is_issued=is_issued,
         case=data,
         sheet=present_sheet(statement),
+        figures=chart_figures(statement),
         total_centavos=to_centavos(statement.total),
         last_fact_id=trial.basis.last_fact_id,
     )

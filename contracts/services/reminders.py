@@ -1,7 +1,6 @@
 from contracts.models import Contract, Deadline
 from contracts.roles import Role, role_label
 from contracts.selectors import addresses_of, open_deadlines
-from contracts.services.events import for_each_contract
 from portal.dates import format_date
 from portal.mail import Letter, mail_cancel, mail_queue
 from portal.numbers import format_centavos
@@ -11,11 +10,7 @@ OVERDUE, STARTED = -1, 9999
 STAGES = (OVERDUE, 0, 1, 2, 5, STARTED)
 
 
-def reminders_queue_due() -> None:
-    for_each_contract(_remind)
-
-
-def _remind(contract: Contract) -> None:
+def reminders_queue_due(contract: Contract) -> None:
     for deadline in open_deadlines().filter(contract=contract):
         reminder_queue(deadline)
 
@@ -76,5 +71,6 @@ def _letter(deadline: Deadline, *, to_owner: bool) -> Letter:
         paragraphs=[f"{deadline.action}: {deadline.about}.", sentence],
         facts=facts,
         path=deadline.url if to_owner else deadline.owner_url,
+        is_urgent=deadline.days_left <= 0,
         button=deadline.action if to_owner else "Abrir no Apura",
     )

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from contracts.access import authorize, fetch, page_context
@@ -13,6 +12,9 @@ from contracts.engine.presentation import present_readings, present_sheet
 from contracts.engine.statement import Statement, calculate
 from contracts.models import Calculation, Membership
 from contracts.roles import Right
+from contracts.engine.workbook import statement_workbook
+from portal.files import attachment_response
+from portal.sheets.writer import XLSX
 from portal.text import slug
 
 
@@ -60,9 +62,11 @@ def calculation_memo(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def calculation_case(request: HttpRequest, pk: int) -> HttpResponse:
     calculation, _ = fetch_calculation(request, pk)
-    disposition = content_disposition_header(True, f"caso-{slug(calculation.title)}.json")
-    return HttpResponse(
-        calculation.case_file(),
-        content_type="application/json",
-        headers={"Content-Disposition": disposition},
-    )
+    return attachment_response(calculation.case_file(), f"caso-{slug(calculation.title)}.json", "application/json")
+
+
+@require_safe
+def calculation_workbook(request: HttpRequest, pk: int) -> HttpResponse:
+    calculation, _ = fetch_calculation(request, pk)
+    content = statement_workbook(calculate(calculation.load_case()), title=calculation.title)
+    return attachment_response(content, f"{slug(calculation.title)}.xlsx", XLSX)

@@ -1,0 +1,153 @@
+"""Price indices, and the yearly readjustment that they drive."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
+from fractions import Fraction
+from math import prod
+from typing import Any, NamedTuple
+
+from portal import dates
+from portal.numbers import Rounding, decimal_text, format_money, format_number, format_percent, round_to
+
+
+class Measure(StrEnum):
+    NUMBER = "numero_indice"
+    # In percent, as published: 0.75 is 0,75%.
+    RATE = "variacao_mensal"
+
+    @property
+    def label(self) -> str:
+        return "número-índice" if self is Measure.NUMBER else "variação mensal (%)"
+
+
+Point = tuple[Measure, date]
+
+
+class Ratio(NamedTuple):
+    value: Fraction
+    working: str
+    points: list[Point]
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    values: dict[Point, Fraction] = field(default_factory=dict)
+    sources: dict[Point, str] = field(default_factory=dict)
+
+    def ratio(self, start: date, end: date) -> Ratio | None:
+        """Index numbers are preferred: chained monthly rates carry their rounding along."""
+        ends = [(Measure.NUMBER, end), (Measure.NUMBER, start)]
+        if all(point in self.values for point in ends):
+            late, early = (self.values[point] for point in ends)
+            working = f"{format_number(late, 2)} ({end:%m/%Y}) / {format_number(early, 2)} ({start:%m/%Y})"
+            return Ratio(late / early, self._credited(working, ends), ends)
+        months = [dates.add_months(start, n + 1) for n in range(dates.months_between(start, end))]
+        rates = [(Measure.RATE, month) for month in months]
+        if not rates or not all(point in self.values for point in rates):
+            return None
+        value = prod((1 + self.values[point] / 100 for point in rates), start=Fraction(1))
+        working = f"{format_number(value)} ({months[0]:%m/%Y} a {end:%m/%Y})"
+        return Ratio(value, self._credited(working, rates), rates)
+
+    def _credited(self, working: str, points: list[Point]) -> str:
+        sources = dict.fromkeys(filter(None, map(self.sources.get, points)))
+        return f"{self.name}, por {points[0][0].label}: {working}" + "".join(
+            f"; fonte: {source}" for source in sources
+        )
+
+    def as_data(self, points: Iterable[Point]) -> dict[str, Any]:
+        """The case file's form."""
+        data: dict[str, Any] = {}
+        for measure, month in sorted(set(points)):
+            value = decimal_text(self.values[measure, month], 0, 30)
+            source = self.sources.get((measure, month), "")
+            data.setdefault(measure.value, {})[f"{month:%Y-%m}"] = {"value": value, "source": source}
+        return data
+
+
+@dataclass(frozen=True)
+class Anniversary:
+    """One yearly readjustment. Without a factor, it is rejected or still waits for an index."""
+
+    effective_from: date
+    factor: Fraction | None
+    ratios: dict[str, Ratio]
+    remark: str
+
+
+@dataclass(frozen=True)
+class Readjustment:
+    base_date: date
+    # Months from the index's month to the anniversary's.
+    lag: int
+    basket: dict[str, Fraction]
+    indices: Mapping[str, Series]
+    # By first month in force: the reason.
+    rejected: dict[date, str] = field(default_factory=dict)
+
+    def anniversaries(self, after: date, through: date) -> Iterator[Anniversary]:
+        for year in range(1, dates.months_between(self.base_date, through) // 12 + 1):
+            effective_from = dates.add_months(self.base_date, 12 * year + 1)
+            if after < effective_from <= through:
+                yield self._anniversary(effective_from)
+
+    def _anniversary(self, effective_from: date) -> Anniversary:
+        title = f"O reajuste de {dates.format_period(effective_from)}"
+        if effective_from in self.rejected:
+            remark = f"{title} foi rejeitado: {self.rejected[effective_from]}"
+            return Anniversary(effective_from, None, {}, remark)
+        end = dates.add_months(effective_from, -1 - self.lag)
+        start = dates.add_months(end, -12)
+        ratios = self.ratios(start, end)
+        if missing := [name for name in self.basket if name not in ratios]:
+            remark = (
+                f"{title} ainda não foi aplicado: falta o {' e o '.join(missing)} de {start:%m/%Y} "
+                f"a {end:%m/%Y}. Vale o valor anterior; a diferença virá em outro demonstrativo."
+            )
+            return Anniversary(effective_from, None, {}, remark)
+        working = " + ".join(
+            (f"{format_percent(weight)} × " if weight != 1 else "") + f"[{ratios[name].working}]"
+            for name, weight in self.basket.items()
+        )
+        return Anniversary(effective_from, self.weighted(ratios), ratios, working)
+
+    def ratios(self, start: date, end: date) -> dict[str, Ratio]:
+        found = {name: self.indices.get(name, Series(name)).ratio(start, end) for name in self.basket}
+        return {name: ratio for name, ratio in found.items() if ratio}
+
+    def weighted(self, ratios: Mapping[str, Ratio]) -> Fraction:
+        return sum((weight * ratios[name].value for name, weight in self.basket.items()), Fraction(0))
+
+
+@dataclass(frozen=True)
+class Readjusted:
+    """A parameter's stated value, and what each anniversary since then made of it."""
+
+    stated: Fraction
+    steps: list[tuple[Anniversary, Fraction]]
+
+    @classmethod
+    def of(cls, stated: Fraction, anniversaries: Iterable[Anniversary], rounding: Rounding) -> "Readjusted":
+        value, steps = stated, []
+        for anniversary in anniversaries:
+            if anniversary.factor is not None:
+                value = round_to(value * anniversary.factor, 2, rounding)
+            steps.append((anniversary, value))
+        return cls(stated, steps)
+
+    @property
+    def value(self) -> Fraction:
+        return self.steps[-1][1] if self.steps else self.stated
+
+    def workings(self) -> Iterator[str]:
+        before = self.stated
+        for anniversary, value in self.steps:
+            if anniversary.factor is not None:
+                yield (
+                    f"Desde {anniversary.effective_from:%m/%Y}: {format_money(before, 9)} × "
+                    f"{anniversary.remark} = {format_money(value)}"
+                )
+            before = value

@@ -1,0 +1,1 @@
+"""Spreadsheets that users fill in: measurements, units and holidays. No Django."""
