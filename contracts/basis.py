@@ -22,7 +22,6 @@ from contracts.models import Contract, Fact, MechanismVersion
 from portal import dates
 
 Kind = Fact.Kind
-_BEGINNING = date(dates.FIRST_YEAR, 1, 1)
 
 
 class Supplied(NamedTuple):
@@ -58,7 +57,7 @@ class Basis:
         self.indices = StoredIndices(contract.pk) if indices is None else indices
         self.facts = list(contract.facts.all() if facts is None else facts)
         self._history: dict[str, dict[str, list[Fact]]] = defaultdict(dict)
-        for fact in sorted(self.facts, key=lambda fact: fact.effective_from or _BEGINNING):
+        for fact in sorted(self.facts, key=lambda fact: fact.effective_from or dates.BEGINNING):
             self._history[fact.kind].setdefault(fact.key, []).append(fact)
 
     @property
@@ -73,7 +72,7 @@ class Basis:
 
     def fact(self, kind: str, key: str = "", month: date = date.max) -> Fact | None:
         history = reversed(self._history[kind].get(key, []))
-        return next((f for f in history if (f.effective_from or _BEGINNING) <= month), None)
+        return next((f for f in history if (f.effective_from or dates.BEGINNING) <= month), None)
 
     def in_force(self, kind: str, month: date = date.max) -> dict[str, Fact]:
         found = {key: self.fact(kind, key, month) for key in self._history[kind]}
@@ -84,6 +83,20 @@ class Basis:
 
     def mechanism(self, month: date | None = None) -> Mechanism:
         return load_mechanism(_source_of(self.mechanism_hash(month or self.contract.today())))
+
+    def mechanisms(self) -> list[Mechanism]:
+        """Every version that the contract has had or will have."""
+        return [load_mechanism(_source_of(fact.value)) for fact in self._history[Kind.MECHANISM][""]]
+
+    def may_affect(self, facts: Iterable[Fact], end: date) -> bool:
+        """False only where these facts surely leave a period that ends on `end` as it was."""
+        if any(mechanism.looks_ahead for mechanism in self.mechanisms()):
+            return True
+        for fact in facts:
+            month = Ref.from_key(fact.key).month if fact.kind in (Kind.VALUE, Kind.OVERRIDE) else fact.effective_from
+            if fact.kind != Kind.INTEREST and (month is None or month <= end):
+                return True
+        return False
 
     def last_month(self) -> date | None:
         fact = self.in_force(Kind.PARAMETER).get(LAST_MONTH)
@@ -171,9 +184,9 @@ class Basis:
         return units
 
     def _dated(self, kind: str, key: str) -> Any:
-        changes = {f.effective_from or _BEGINNING: f.value for f in self._history[kind][key]}
-        if set(changes) == {_BEGINNING}:
-            return changes[_BEGINNING]
+        changes = {f.effective_from or dates.BEGINNING: f.value for f in self._history[kind][key]}
+        if set(changes) == {dates.BEGINNING}:
+            return changes[dates.BEGINNING]
         return {f"{start:%Y-%m}": value for start, value in changes.items()}
 
 

@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django import forms
@@ -7,7 +8,7 @@ from contracts.engine import values
 from contracts.engine.schema import Symbol, Input
 from contracts.engine.values import Kind, Stored
 from contracts.models import Attachment, Membership
-from contracts.services.attachments import attachments_keep, private_attachments
+from contracts.services.attachments import attachments_from, private_attachments
 from portal.forms import ActionForm, DayField, ParsedField
 
 EXAMPLES = {
@@ -59,13 +60,12 @@ class SymbolField(ParsedField):
 class Uploads:
     """A form's files. They are kept as they arrive, so that an error elsewhere loses none."""
 
-    def __init__(self, request: HttpRequest, member: Membership, form: ActionForm) -> None:
-        token = str(form["token"].value() or "")[:32]
+    def __init__(self, request: HttpRequest, member: Membership, form: ActionForm, label: str = "Anexos") -> None:
+        self.label = label
+        token = re.sub("[^0-9a-f]", "", str(form["token"].value() or ""))[:32]
         self._member, self._subject = member, f"form:{member.user_id}:{token}"
         if form.is_bound:
-            removed = [int(pk) for pk in request.POST.getlist("remove_file") if pk.isdecimal()]
-            added = request.FILES.getlist("files")
-            for problem in attachments_keep(member, self._subject, add=added, remove=removed):
+            for problem in attachments_from(request, member, self._subject):
                 form.add_error(None, problem)
 
     @property

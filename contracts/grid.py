@@ -10,7 +10,7 @@ from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import Unit
 from contracts.engine.schema import CONTRACT, Measurement
-from contracts.engine.syntax import Node
+from contracts.engine.syntax import Name, Node, walk
 from contracts.engine.values import Kind, Ref, Stored
 
 
@@ -66,11 +66,17 @@ class Grid:
         self.cells: dict[str, Cell] = {}
         evaluator = Evaluator(case)
         measurements = case.mechanism.declaration.measurements
+        # Whether these are needed depends on what is typed in the same grid.
+        conditional = {name for name, m in measurements.items() if _reads_report(evaluator, m.guard)}
         for unit in (None, *case.units.values()):
             for name, symbol in measurements.items():
                 fits = unit.belongs_to(symbol.scope) if unit else symbol.scope == CONTRACT
                 ref = Ref(name, unit.id if unit else None, month)
-                if fits and wanted(symbol) and applies(evaluator, symbol, ref):
+                if not (fits and wanted(symbol)):
+                    continue
+                if name in conditional:
+                    self.cells[ref.item] = Cell(ref, symbol, unit, required=False)
+                elif applies(evaluator, symbol, ref):
                     self.cells[ref.item] = Cell(ref, symbol, unit, is_required(evaluator, symbol, ref))
 
     def as_typed(self, stored: Mapping[str, Stored]) -> dict[str, str]:
@@ -94,6 +100,20 @@ class Grid:
             except ValueError as error:
                 reading.errors[item] = str(error)
         return reading
+
+
+def _reads_report(evaluator: Evaluator, node: Node | None) -> bool:
+    pending = [node]
+    seen: set[str] = set()
+    while pending:
+        tree = pending.pop()
+        for name in {n.name for _, n in walk(tree) if isinstance(n, Name)} - seen if tree else ():
+            seen.add(name)
+            symbol = evaluator.mechanism.symbols.get(name)
+            if isinstance(symbol, Measurement) and symbol.is_reported:
+                return True
+            pending.append(evaluator.expressions.get(name))
+    return False
 
 
 def applies(evaluator: Evaluator, symbol: Measurement, ref: Ref) -> bool:

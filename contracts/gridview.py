@@ -41,6 +41,7 @@ def layout(
     def shown(cell: Cell) -> dict[str, Any]:
         return {
             "cell": cell,
+            "is_number": cell.symbol.kind.is_numeric,
             "id": cell_id(cell.item),
             "name": VALUE_PREFIX + cell.item,
             "text": typed.get(cell.item, ""),
@@ -62,7 +63,7 @@ def layout(
                     "full_label": first.unit.label if first.unit else first.symbol.label,
                     "note": "" if first.unit else first.symbol.note,
                     "cells": [
-                        found.get(name, {"cell": None}) | {"extra": bool(group) and column.is_extra}
+                        found.get(name, {"cell": None}) | {"heading": column.symbol.heading, "extra": bool(group) and column.is_extra}
                         for name, column in columns.items()
                     ],
                 }

@@ -1,5 +1,7 @@
 from collections.abc import Iterable
 
+from typing import TypeVar
+
 from django.db.models import QuerySet
 from guardian.shortcuts import get_objects_for_user
 
@@ -8,7 +10,9 @@ from contracts.calendars import Calendar
 from contracts.models import Attachment, Contract, Deadline, Membership
 from contracts.roles import Right, Role, role_label
 from portal.accounts import has_second_factor
-from portal.models import AuditEntry, User
+from portal.models import AuditEntry, Subject, User
+
+Row = TypeVar("Row", bound=Subject)
 
 
 def contracts_of(user: User) -> QuerySet[Contract]:
@@ -37,6 +41,13 @@ def deadlines_for(user: User) -> tuple[list[Deadline], list[Deadline]]:
 
 def running_deadlines(*owners: str) -> list[Deadline]:
     return [deadline for deadline in open_deadlines().filter(owner__in=owners) if deadline.is_running]
+
+
+def with_deadlines(rows: Iterable[Row]) -> list[tuple[Row, list[Deadline]]]:
+    """Each row of a list with whose turn it is, in one query."""
+    listed = list(rows)
+    running = running_deadlines(*(row.subject for row in listed))
+    return [(row, [deadline for deadline in running if deadline.owner == row.subject]) for row in listed]
 
 
 def deadline_of(owner: str, key: str) -> Deadline | None:

@@ -1,7 +1,7 @@
 """How long each step may take: the contract's setting, else the mechanism's, else the portal's."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from contracts.engine import schema
@@ -48,9 +48,14 @@ class Term:
 
     @property
     def length(self) -> str:
+        if self.days == 0:
+            return "de imediato"
         if self.days == 1:
             return "1 dia útil" if self.business else "1 dia"
         return f"{self.days} dias{' úteis' if self.business else ''}"
+
+    def noting(self, remark: str) -> "Term":
+        return replace(self, origin=f"{self.origin}; {remark}")
 
     def __str__(self) -> str:
         return f"{self.length} ({self.origin})"

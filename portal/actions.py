@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 
 from portal.accounts import signed_in
 from portal.errors import ConflictError, RuleError
+from portal.files import StorageError
 from portal.models import CompletedAction, User
 
 logger = logging.getLogger(__name__)
@@ -54,21 +55,22 @@ def action_page(
     if form.is_valid():
         data = form.cleaned_data
         try:
-            address, is_new = once(signed_in(request), _token(request, data), lambda: perform(data))
+            address, is_new = once(signed_in(request), form_token(request, data), lambda: perform(data))
         except RuleError as error:
             form.add_error(error.field if error.field in form.fields else None, str(error))
             status = 409 if isinstance(error, ConflictError) else 200
-        except OSError:
+        except StorageError:
             logger.exception("An action could not store its file")
             form.add_error(None, "O servidor não conseguiu guardar o arquivo, e nada foi feito. Tente de novo.")
         else:
             if done:
                 messages.success(request, done if is_new else f"{done} O segundo envio foi ignorado.")
             return redirect(address)
-    return render(request, template, {"form": form, "conflict": status == 409, **context}, status=status)
+    optional = dict.fromkeys(("lead", "facts", "attachments", "uploads", "refusal", "member", "back_url"))
+    return render(request, template, {"form": form, "conflict": status == 409, **optional, **context}, status=status)
 
 
-def _token(request: HttpRequest, data: dict[str, Any]) -> str:
+def form_token(request: HttpRequest, data: dict[str, Any]) -> str:
     """Tied to what was sent: a form changed after the browser's Back button is a new action."""
     if not data.get("token"):
         return ""

@@ -7,6 +7,8 @@ from portal.text import slug
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
 
+BEGINNING = date(FIRST_YEAR, 1, 1)
+
 MONTH_NAMES = (
     "janeiro", "fevereiro", "março", "abril", "maio", "junho",
     "julho", "agosto", "setembro", "outubro", "novembro", "dezembro",

@@ -13,6 +13,10 @@ from portal.errors import RuleError
 from portal.models import StoredFile
 
 
+class StorageError(Exception):
+    pass
+
+
 def check_upload(file: "File[Any]") -> None:
     if not file.size:
         raise RuleError(f"O arquivo “{file.name}” está vazio.")
@@ -32,7 +36,11 @@ def file_store(file: "File[Any]") -> StoredFile:
     """The stored name is the content's hash; what the user called the file is only a label."""
     sha256 = file_digest(file)
     twin = StoredFile.objects.filter(sha256=sha256).first()
-    path = twin.content.name if twin else default_storage.save(f"{sha256[:2]}/{sha256}", file)
+    try:
+        file.seek(0)
+        path = twin.content.name if twin else default_storage.save(f"{sha256[:2]}/{sha256}", file)
+    except Exception as error:  # Each storage backend has its own.
+        raise StorageError(str(error)) from error
     label = PurePosixPath(re.sub(r"[\x00-\x1f\x7f]", "", file.name or "")).name or "arquivo"
     return StoredFile.objects.create(content=path, name=label[-200:], size=file.size, sha256=sha256)
 

@@ -3,13 +3,17 @@
 import uuid
 from datetime import date
 from fractions import Fraction
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
 
 from portal import dates, numbers
 
+from portal.sheets.cells import MAX_FILE_BYTES, SheetError
+
+T = TypeVar("T")
 MAX_TEXT_LENGTH = 20_000
 
 
@@ -101,3 +105,21 @@ class CentavosField(ParsedField):
 
     def prepare_value(self, value: Any) -> Any:
         return numbers.format_number(Fraction(value, 100), 2) if isinstance(value, int) else value
+
+
+class SheetForm(ActionForm):
+    sheet = forms.FileField(
+        label="Planilha",
+        help_text="XLSX, XLS, ODS ou CSV, de até 10 MB.",
+        widget=forms.FileInput(attrs={"accept": ".xlsx,.xls,.ods,.csv,.tsv,.txt,.json"}),
+    )
+
+    def read(self, reader: Callable[[bytes], T]) -> T | None:
+        """None when there is no file yet, or it has problems; these become the form's errors."""
+        if not self.is_valid():
+            return None
+        try:
+            return reader(self.cleaned_data["sheet"].read(MAX_FILE_BYTES + 1))
+        except SheetError as error:
+            self.add_error(None, forms.ValidationError(str(error).splitlines()))
+            return None

@@ -72,6 +72,11 @@ class Mechanism:
         return {name: c for name, c in self.declaration.components.items() if c.is_paid}
 
     @cached_property
+    def looks_ahead(self) -> bool:
+        """Whether a period's result can depend on a later period."""
+        return "POSTERIOR" in self.source.upper() or len({span_of(s) for s in self.symbols.values()}) > 1
+
+    @cached_property
     def line_symbols(self) -> frozenset[str]:
         """The formulas that are statement lines, and so are rounded to the centavo."""
         components = self.declaration.components.values()

@@ -494,6 +494,13 @@ componentes:
         se: PELAS_NOTAS
         colunas: [ISU, IMA, IMI, ILC, IGD_CALCULADO]
 
+relatorios:
+  mensal:
+    rotulo: Relatório de avaliação
+    clausula: 7.2
+    componente: mensal
+    somente_se: PRO_RATA > 0
+
 leituras:
   peso-das-obras:
     rotulo: Peso das obras nos terminais

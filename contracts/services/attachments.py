@@ -6,12 +6,13 @@ from typing import Any
 from django.core.files.base import File
 from django.db import transaction
 from django.db.models import QuerySet
+from django.http import HttpRequest
 
 from contracts.access import begin
 from contracts.models import Attachment, Membership
 from contracts.roles import Right
 from portal.errors import RuleError
-from portal.files import check_upload, file_digest, file_store
+from portal.files import StorageError, check_upload, file_digest, file_store
 from portal.models import Audience
 
 
@@ -38,9 +39,16 @@ def attachments_keep(
                 )
         except RuleError as error:
             problems.append(str(error))
-        except OSError:
+        except StorageError:
             problems.append(f"O servidor não conseguiu guardar “{file.name}”. Anexe-o de novo.")
     return problems
+
+
+def attachments_from(request: HttpRequest, member: Membership, subject: str) -> list[str]:
+    """What the shared file field of a page posted."""
+    removed = [int(pk) for pk in request.POST.getlist("remove_file") if pk.isdecimal() and len(pk) < 18]
+    added = request.FILES.getlist("files")
+    return attachments_keep(member, subject, add=added, remove=removed) if added or removed else []
 
 
 def private_attachments(member: Membership, subject: str) -> QuerySet[Attachment]:

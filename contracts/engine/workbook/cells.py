@@ -9,6 +9,8 @@ from contracts.engine.tables import Lookup
 from contracts.engine.values import Kind, Value
 
 MARK = "\0"
+# Shown in place of an error, in a cell that this case neither needs nor could compute.
+NOT_NEEDED = "não se aplica"
 
 
 class Heading(NamedTuple):

@@ -12,7 +12,7 @@ from contracts.engine.schema import CONTRACT
 from contracts.engine.statement import Statement
 from contracts.engine.tables import Lookup
 from contracts.engine.values import Kind, Ref
-from contracts.engine.workbook.cells import MARK, Cell, Column, ListColumn, Place
+from contracts.engine.workbook.cells import MARK, NOT_NEEDED, Cell, Column, ListColumn, Place
 from contracts.engine.workbook.translate import Translator
 from portal.sheets import writer
 from portal.sheets.cells import column_name
@@ -20,7 +20,6 @@ from portal.sheets.writer import HEADING, INPUT, TITLE, Book, Styled
 
 SUMMARY, OWN, UNITS, TABLES = "Demonstrativo", "Contrato", "Unidades", "Tabelas"
 NUMBER_FORMATS = {Kind.MONEY: writer.MONEY, Kind.PERCENT: writer.PERCENT, Kind.DATE: writer.DAY, Kind.MONTH: writer.MONTH}
-NOT_NEEDED = "não se aplica"
 MAX_FORMULA_LENGTH = 8192
 UNIT_HEADER_ROWS = 5
 SPARE_ROWS = 10

@@ -13,7 +13,7 @@ from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Negat
 from contracts.engine.tables import Lookup
 from contracts.engine.typecheck import kind_of
 from contracts.engine.values import Kind, Ref, Value
-from contracts.engine.workbook.cells import MARK, Cell, Column, Heading, ListColumn, Place, Plan
+from contracts.engine.workbook.cells import MARK, NOT_NEEDED, Cell, Column, Heading, ListColumn, Place, Plan
 from contracts.engine.workbook.parameters import parameter_place
 from contracts.engine.workbook.rounding import rounded
 from portal import dates
@@ -188,7 +188,7 @@ class Translator:
             return NO_VALUE if call.function == "MEDIA" else "0"
         column = self.plan.mention(Column(key))
         # A term that could not be computed is text, which SUM alone would skip.
-        return f'IF(COUNTIF({column},"?*")>0,{NO_VALUE},{"AVERAGE" if call.function == "MEDIA" else "SUM"}({column}))'
+        return f'IF(COUNTIF({column},"{NOT_NEEDED}")>0,{NO_VALUE},{"AVERAGE" if call.function == "MEDIA" else "SUM"}({column}))'
 
     def _value(self, node: Node, context: Context) -> Value | None:
         return self.attempt(lambda: self.evaluator.evaluate(node, context))

@@ -1,0 +1,179 @@
+"""The things in a calculation that can be changed, in a simulation or by a dispute."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from contracts.basis import Basis, Trial
+from contracts.engine import values
+from contracts.engine.errors import EngineError
+from contracts.engine.evaluator import Evaluator
+from contracts.engine.mechanism import span_of
+from contracts.engine.schema import Attribute, Input, Measurement, Parameter, Symbol
+from contracts.engine.statement import Statement
+from contracts.engine.values import Kind, Ref
+from contracts.forms import read_symbol, show_stored
+from contracts.grid import holds
+from contracts.models import Fact
+from measurements.calculator import Calculator, StoredReports
+from measurements.models import Report
+from payments.models import Instalment
+from payments.readiness import instalment_trial
+from payments.services.ledger import differences
+from portal.dates import format_period
+from portal.errors import RuleError
+from portal.numbers import has_places
+from portal.text import slug
+
+NO_DATE = "sem aceite"
+Choice = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Item:
+    kind: str
+    fact_key: str
+    group: str
+    name: str
+    # For a reading, each alternative is an item of its own, with no symbol.
+    symbol: Symbol | None
+    stored: object
+    shown: str
+    effective_from: date | None = None
+    alternative: tuple[str, str] = ("", "")
+    is_disputable: bool = True
+
+    @property
+    def key(self) -> str:
+        """The same for the same thing, whichever report or statement it is disputed through."""
+        return f"{self.kind}:{self.fact_key}" + (f"@{self.effective_from:%Y-%m}" if self.kind == Fact.Kind.READING else "")
+
+    @property
+    def option(self) -> str:
+        return f"{self.key}={self.alternative[0]}" if self.symbol is None else self.key
+
+    @property
+    def label(self) -> str:
+        return f"{self.group}: {self.name}"
+
+    def _choice(self, stored: object, text: str) -> Choice:
+        return {"fact": Fact(kind=self.kind, key=self.fact_key, value=stored, effective_from=self.effective_from).as_claim(), "text": text}
+
+    @property
+    def original(self) -> Choice:
+        return self._choice(self.stored, self.shown)
+
+    def read(self, text: str) -> Choice:
+        """Raises ValueError."""
+        if self.symbol is None:
+            return self._choice(*self.alternative)
+        if self.symbol.kind is Kind.DATE and self.kind == Fact.Kind.ATTRIBUTE and slug(text) == slug(NO_DATE):
+            return self._choice(None, NO_DATE)
+        if not text.strip():
+            raise ValueError("Informe o valor." + (f" Para negar o aceite, escreva “{NO_DATE}”." if self.symbol.kind is Kind.DATE else ""))
+        stored = read_symbol(self.symbol, text)
+        if self.kind == Fact.Kind.OVERRIDE and not has_places(Fraction(str(stored)), 2):
+            raise ValueError(f"“{text}” tem frações de centavo.")
+        return self._choice(stored, show_stored(self.symbol, stored))
+
+
+def as_facts(choices: Iterable[Choice], source: str = "Valor pretendido") -> list[Fact]:
+    return [Fact.from_claim(choice["fact"], source) for choice in choices]
+
+
+class Target:
+    """An issued report or an instalment, as the contract's facts now stand."""
+
+    def __init__(self, subject: Report | Instalment, basis: Basis | None = None) -> None:
+        self.subject = subject
+        self.basis = basis or Basis(subject.contract)
+        self.reports = StoredReports(subject.contract)
+
+    def trial(self, choices: Iterable[Choice] = ()) -> Trial:
+        basis = self.basis.supposing(as_facts(choices))
+        if isinstance(self.subject, Instalment):
+            return instalment_trial(self.subject, basis, self.reports)
+        component = Calculator(self.subject, basis).rule.component
+        return basis.trial(component, self.subject.month, self.reports, self.subject.span)
+
+    def calculate(self, choices: Iterable[Choice] = ()) -> Statement:
+        try:
+            return self.trial(choices).calculate()
+        except EngineError as error:
+            raise RuleError(f"Com estes valores, o cálculo não fecha. {error}") from None
+
+    @cached_property
+    def statement(self) -> Statement:
+        return self.calculate()
+
+    def stake(self, choices: list[Choice]) -> int:
+        """On the target itself, and on every other statement already issued."""
+        own = int((self.calculate(choices).total - self.statement.total) * 100)
+        others = [d for d in differences(self.basis, as_facts(choices)) if d.instalment != self.subject]
+        if blocked := next((d for d in others if d.after is None), None):
+            raise RuleError(f"Com estes valores, {blocked.instalment} deixa de fechar. {blocked.obstacles[0]['text']}")
+        return own + sum(difference.centavos for difference in others)
+
+    @cached_property
+    def items(self) -> dict[str, Item]:
+        """By `Item.option`."""
+        order = {label: n for n, label in enumerate(unit.label for unit in self.statement.case.units.values())}
+        found = sorted([*self._inputs(), *self._lines(), *self._readings()], key=lambda item: order.get(item.group, -1))
+        return {item.option: item for item in found}
+
+    def _item(self, kind: str, ref: Ref, value: values.Value | None, **more: Any) -> Item:
+        case = self.statement.case
+        symbol = case.mechanism.symbols[ref.name]
+        is_elsewhere = ref.month and ref.month != case.month and kind != Fact.Kind.PARAMETER
+        return Item(
+            kind=kind,
+            fact_key=ref.key if kind in (Fact.Kind.VALUE, Fact.Kind.OVERRIDE) else ref.item,
+            group=case.units[ref.unit].label if ref.unit else "Contrato",
+            name=symbol.label + (f", {format_period(ref.month, span_of(symbol))}" if ref.month and is_elsewhere else ""),
+            symbol=symbol,
+            stored=None if value is None else values.store(symbol.kind, value),
+            shown=NO_DATE if value is None and kind == Fact.Kind.ATTRIBUTE else values.show(symbol.kind, value),
+            **more,
+        )
+
+    def _inputs(self) -> Iterator[Item]:
+        evaluator: Evaluator = self.statement.evaluator.copy()
+        month = self.subject.month
+        for ref, value in self.statement.evaluator.known.items():
+            symbol = evaluator.mechanism.symbols[ref.name]
+            if not isinstance(symbol, Input) or symbol.kind is Kind.TABLE:
+                continue
+            if isinstance(symbol, Attribute) and symbol.request:
+                if holds(evaluator, symbol.request.applies, ref, otherwise=True):
+                    yield self._item(Fact.Kind.ATTRIBUTE, ref, value)
+            elif value is None:
+                continue
+            elif isinstance(symbol, Measurement):
+                # Another report's values are disputed through that report, or through a statement.
+                is_foreign = isinstance(self.subject, Report) and symbol.is_reported and (symbol.period, ref.month) != self.subject.key
+                yield self._item(Fact.Kind.VALUE, ref, value, is_disputable=not is_foreign)
+            elif isinstance(symbol, Parameter):
+                yield self._item(Fact.Kind.PARAMETER, ref, value, effective_from=month, is_disputable=False)
+            elif value:
+                yield self._item(Fact.Kind.ATTRIBUTE, ref._replace(month=None), value, effective_from=month, is_disputable=False)
+
+    def _lines(self) -> Iterator[Item]:
+        mechanism = self.statement.case.mechanism
+        paid = {line.symbol for component in mechanism.paid_components.values() for line in component.lines}
+        for line in self.statement.lines:
+            if line.ref.name in paid:
+                yield self._item(Fact.Kind.OVERRIDE, line.ref, self.statement.evaluator.value(line.ref))
+
+    def _readings(self) -> Iterator[Item]:
+        case = self.statement.case
+        for name, reading in case.mechanism.declaration.readings.items():
+            chosen = case.readings.get(name, reading.default)
+            for other, option in reading.options.items():
+                if other != chosen and (option.formulas or option.defaults):
+                    yield Item(
+                        Fact.Kind.READING, name, "Leituras do anexo", reading.label, None, chosen,
+                        reading.options[chosen].text, self.subject.month, (other, option.text),
+                    )  # fmt: skip

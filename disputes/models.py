@@ -1,0 +1,143 @@
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+
+from contracts.models import Contract
+from contracts.roles import Role
+from measurements.models import Report
+from payments.models import Instalment
+from portal import clock
+from portal.models import AppendOnly, Document, Subject
+
+
+class Dispute(Subject):
+    class State(models.TextChoices):
+        OPEN = "aberta", "Em instrução"
+        # Decided against the concessionária, which may still ask for the conflict procedure.
+        DECIDED = "decidida", "Decidida"
+        IN_CONFLICT = "averiguacao", "Em averiguação"
+        CLOSED = "encerrada", "Encerrada"
+        WITHDRAWN = "retirada", "Retirada"
+
+    UNSETTLED = (State.OPEN, State.IN_CONFLICT)
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="disputes")
+    number = models.PositiveIntegerField()
+    report = models.ForeignKey(Report, models.PROTECT, null=True, related_name="disputes")
+    instalment = models.ForeignKey(Instalment, models.PROTECT, null=True, related_name="disputes")
+    # The last month of the period disputed.
+    month = models.DateField()
+    about = models.CharField(max_length=300)
+    role = models.CharField(max_length=20, choices=Role)
+    # What the claim would add to the payments; negative when it would take from them.
+    stake_centavos = models.BigIntegerField()
+    state = models.CharField(max_length=15, choices=State, default=State.OPEN)
+    opened_date = models.DateField()
+    decided_date = models.DateField(null=True)
+    decided_centavos = models.BigIntegerField(null=True)
+    # This one reached the number of disputes that obliges a review of the annex.
+    triggers_review = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ("-number",)
+        constraints = (
+            models.UniqueConstraint(fields=["contract", "number"], name="one_dispute_number"),
+            models.CheckConstraint(
+                condition=Q(report=None, instalment__isnull=False) | Q(instalment=None, report__isnull=False),
+                name="dispute_has_one_target",
+            ),
+            models.CheckConstraint(condition=Q(decided_date__gte=F("opened_date")), name="decided_after_opened"),
+        )
+
+    def __str__(self) -> str:
+        return f"Contestação nº {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return self.page("dispute")
+
+    def page(self, route: str) -> str:
+        return reverse(route, args=[self.pk])
+
+    @property
+    def target(self) -> Report | Instalment:
+        target = self.report or self.instalment
+        assert target
+        return target
+
+
+class DisputeItem(models.Model):
+    dispute = models.ForeignKey(Dispute, models.PROTECT, related_name="items")
+    # Names the thing disputed across the whole contract; see `disputes.items`.
+    key = models.CharField(max_length=220, db_index=True)
+    label = models.CharField(max_length=400)
+    # Each is {"fact": a claim, "text": the value for people}.
+    original = models.JSONField()
+    claimed = models.JSONField()
+    # Null until decided, and when the decision kept the original.
+    ruled = models.JSONField(null=True)
+    effect_centavos = models.BigIntegerField(null=True)
+    reasons = models.TextField(blank=True)
+    # The conflict procedure's outcome: whether the concessionária won this item.
+    overturned = models.BooleanField(null=True)
+
+    class Meta:
+        ordering = ("pk",)
+
+    @property
+    def standing(self) -> dict[str, object]:
+        """What the decision left in force."""
+        found: dict[str, object] = self.ruled or self.original
+        return found
+
+    @property
+    def defended(self) -> dict[str, object]:
+        """The concessionária's side of it."""
+        found: dict[str, object] = self.claimed if self.dispute.role == Role.CONCESSIONAIRE else self.original
+        return found
+
+    @property
+    def was_lost(self) -> bool:
+        return self.standing != self.defended
+
+
+class Filing(AppendOnly, Subject):
+    """One act in a dispute, with its files."""
+
+    class Kind(models.TextChoices):
+        OPENING = "abertura", "Abertura"
+        ANSWER = "resposta", "Informações e provas da concessionária"
+        OPINION = "parecer", "Parecer do verificador"
+        BODY_OPINION = "orgao", "Parecer do órgão responsável"
+        DECISION = "decisao", "Decisão"
+        WITHDRAWAL = "retirada", "Retirada"
+        CONFLICT = "averiguacao", "Pedido de averiguação do conflito"
+        OUTCOME = "desfecho", "Desfecho da averiguação"
+
+    dispute = models.ForeignKey(Dispute, models.PROTECT, related_name="filings")
+    kind = models.CharField(max_length=15, choices=Kind)
+    text = models.TextField()
+    is_late = models.BooleanField(default=False)
+    byline = models.CharField(max_length=250)
+    document = models.OneToOneField(Document, models.PROTECT, null=True, related_name="+")
+    filed_date = models.DateField()
+    filed_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(fields=["dispute", "kind"], condition=~Q(kind="orgao"), name="each_act_once"),
+        )
+
+
+class Extension(models.Model):
+    dispute = models.ForeignKey(Dispute, models.PROTECT, related_name="extensions")
+    deadline_key = models.CharField(max_length=80)
+    role = models.CharField(max_length=20, choices=Role)
+    due_date = models.DateField()
+    reason = models.TextField()
+    # The roles whose consent is still missing; empty once granted or refused.
+    awaiting = models.JSONField()
+    asked_date = models.DateField()
+
+    class Meta:
+        ordering = ("pk",)

@@ -1,0 +1,168 @@
+"""One short form for each act in a dispute."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.http import require_http_methods
+
+from contracts.access import page_context
+from contracts.forms import Uploads
+from contracts.models import Membership
+from contracts.roles import Right, Role, role_label
+from contracts.selectors import attachments_of
+from disputes import forms
+from disputes.models import Dispute, Filing
+from disputes.services import answers, conflict
+from disputes.services.clock import DECISION_KEY, running
+from disputes.services.decision import NOT_YET, dispute_decide
+from disputes.views.reading import fetch_dispute
+from portal.accounts import ask_identity
+from portal.actions import action_page, form_data
+from portal.dates import format_date
+from portal.forms import ActionForm
+from portal.numbers import format_centavos
+
+State = Dispute.State
+page = require_http_methods(["GET", "POST"])
+
+
+def _act(
+    request: HttpRequest,
+    dispute: Dispute,
+    member: Membership,
+    form: ActionForm,
+    service: Callable[..., None],
+    *,
+    title: str,
+    state: str = State.OPEN,
+    refusal: str = "",
+    lead: str = "",
+    with_files: bool = True,
+    arguments: Callable[[dict[str, Any]], dict[str, Any]] = lambda data: {k: v for k, v in data.items() if k != "token"},
+) -> HttpResponse:
+    uploads = Uploads(request, member, form) if with_files else None
+
+    def perform(data: dict[str, Any]) -> str:
+        service(actor=member.user, dispute=dispute, **arguments(data), **({"attachments": uploads.kept} if uploads else {}))
+        return dispute.get_absolute_url()
+
+    filings = list(dispute.filings.all())
+    facts = [(str(dispute), dispute.about), ("Em disputa", format_centavos(abs(dispute.stake_centavos)))]
+    facts += [(item.label, f"Atual: {item.original['text']}. Pretendido: {item.claimed['text']}.") for item in dispute.items.all()]
+    facts += [(f"{filing.get_kind_display()}, {format_date(filing.filed_date)}", filing.text) for filing in filings]
+    if dispute.state != state:
+        refusal = f"Este ato não cabe: a situação da contestação é “{dispute.get_state_display()}”."
+    context = page_context(
+        member,
+        "disputes",
+        title=title,
+        button=title,
+        lead=lead,
+        facts=facts,
+        attachments=attachments_of(member, *(filing.subject for filing in filings)),
+        back_url=dispute.get_absolute_url(),
+        uploads=uploads,
+        refusal=refusal,
+    )
+    return action_page(request, form, perform, done="Registrado. As outras partes foram avisadas.", context=context)
+
+
+def _already(dispute: Dispute, kind: str) -> str:
+    return "A sua parte já se manifestou." if dispute.filings.filter(kind=kind).exists() else ""
+
+
+@page
+def answer(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.SUBMIT)
+    is_own = dispute.role == Role.CONCESSIONAIRE
+    form = forms.OwnProofForm(*form_data(request)) if is_own else forms.TextForm(*form_data(request), label="Informações e comprovações")
+    return _act(request, dispute, member, form, answers.dispute_answer, title="Enviar a manifestação", refusal=_already(dispute, Filing.Kind.ANSWER))
+
+
+@page
+def opinion(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.VERIFY)
+    form = forms.OpinionForm(*form_data(request))
+    return _act(request, dispute, member, form, answers.dispute_give_opinion, title="Enviar o parecer", refusal=_already(dispute, Filing.Kind.OPINION))
+
+
+@page
+def body_opinion(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.DECIDE)
+    form = forms.TextForm(*form_data(request), label="Órgão e resumo do parecer")
+    return _act(request, dispute, member, form, answers.dispute_attach_body_opinion, title="Juntar o parecer do órgão responsável")
+
+
+@page
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.RESPOND)
+    if member.role != dispute.role:
+        raise PermissionDenied
+    form = forms.TextForm(*form_data(request), label="Motivo")
+    return _act(request, dispute, member, form, answers.dispute_withdraw, title="Retirar a contestação", with_files=False)
+
+
+@page
+def extend(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.REQUEST)
+    deadline = answers.extendable(dispute, member.role)
+    lead = f"O seu prazo vai até {format_date(deadline.due_date)}, e continua a correr até o consentimento." if deadline else ""
+    refusal = "" if deadline else "A sua parte não tem prazo a prorrogar."
+    form = forms.ExtensionForm(*form_data(request))
+    return _act(request, dispute, member, form, answers.extension_ask, title="Pedir a prorrogação", lead=lead, refusal=refusal, with_files=False)
+
+
+@page
+def consent(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.RESPOND)
+    asked = answers.awaiting_consent(dispute, member.role)
+    lead = f"{role_label(asked.role)} pede prazo até {format_date(asked.due_date)}: {asked.reason}" if asked else ""
+    refusal = "" if asked else "Nenhum pedido de prorrogação aguarda a sua resposta."
+    form = forms.ConsentForm(*form_data(request), initial={"extension_id": asked and asked.pk})
+    return _act(request, dispute, member, form, answers.extension_answer, title="Responder à prorrogação", lead=lead, refusal=refusal, with_files=False)
+
+
+@page
+def decide(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.DECIDE)
+    form = forms.DecisionForm(*form_data(request), dispute=dispute)
+    ask_identity(request, form)
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        dispute_decide,
+        title="Registrar a decisão",
+        lead="Decida item por item. A decisão sai em PDF assinado, e um item decidido não volta a ser contestado.",
+        refusal="" if running(dispute, DECISION_KEY) else NOT_YET,
+        arguments=lambda _: {"rulings": form.rulings()},
+    )
+
+
+@page
+def ask_conflict(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.SUBMIT)
+    form = forms.TextForm(*form_data(request), label="Razões do pedido")
+    lead = "A averiguação corre fora do portal, pela cláusula de conflitos do contrato. Aqui ficam o pedido e o desfecho."
+    return _act(request, dispute, member, form, conflict.conflict_ask, title="Pedir a averiguação do conflito", lead=lead, state=State.DECIDED)
+
+
+@page
+def outcome(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.DECIDE)
+    form = forms.OutcomeForm(*form_data(request), dispute=dispute)
+    ask_identity(request, form)
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        conflict.conflict_close,
+        title="Registrar o desfecho",
+        lead="O desfecho é definitivo. O que tiver sido descontado sem razão volta, atualizado, no próximo demonstrativo.",
+        state=State.IN_CONFLICT,
+        arguments=lambda data: {"won": form.won(), "text": data["text"]},
+    )

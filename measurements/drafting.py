@@ -1,0 +1,99 @@
+"""A party's draft as it stands, and all that would stop it from being sent."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from contracts.engine.errors import EngineError, MissingValueError
+from contracts.engine.statement import Statement
+from contracts.engine.values import Stored
+from contracts.grid import Reading
+from contracts.roles import Role
+from measurements.calculator import Calculator
+from measurements.comparison import compare
+from measurements.models import Draft
+from measurements.selectors import earlier_values
+
+
+@dataclass
+class Review:
+    reading: Reading
+    statement: Statement | None = None
+    # Faults that belong to no single cell.
+    problems: list[str] = field(default_factory=list)
+    corrections: list[dict[str, Any]] = field(default_factory=list)
+    changes: list[dict[str, Any]] = field(default_factory=list)
+    # Rows that differ and have no reason.
+    unexplained: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def is_ready(self) -> bool:
+        return not (self.reading.errors or self.reading.blanks or self.problems or self.unexplained)
+
+
+class Drafting:
+    def __init__(self, calculator: Calculator, role: str) -> None:
+        self.calculator, self.role = calculator, role
+        self.report = report = calculator.report
+        self.grid = calculator.grid(role)
+        self.is_verifier = role == Role.VERIFIER
+        self.declared: dict[str, Stored] = report.submission.values if self.is_verifier and report.submission else {}
+        self.draft = report.drafts.filter(role=role).first() or Draft(report=report, role=role)
+        self.earlier = next(iter(earlier_values(report, 1)), None)
+        start = report.version.values if report.version else self.declared or (self.earlier[1] if self.earlier else {})
+        self.is_copied = bool(self.earlier and start is self.earlier[1] and not self.draft.typed)
+        self.draft.typed = self.with_rulings(self.grid.as_typed(start) | self.draft.typed)
+
+    def with_rulings(self, typed: dict[str, str]) -> dict[str, str]:
+        """What a decision fixed is not the verifier's to change."""
+        fixed = {item: ruling["value"] for item, ruling in self.report.rulings.items()}
+        return typed | {item: text for item, text in self.grid.as_typed(fixed).items() if item in fixed}
+
+    def corrections(self, values: dict[str, Stored]) -> list[dict[str, Any]]:
+        if not self.declared:
+            return []
+        cells = self.calculator.grid(Role.CONCESSIONAIRE).cells
+        return compare(self.calculator, self.declared, values, self.reasons(), cells)
+
+    def reasons(self) -> dict[str, str]:
+        cells = self.grid.cells
+        ruled = {cells[item].row: r["source"] for item, r in self.report.rulings.items() if item in cells}
+        return {row: text for row, text in self.draft.reasons.items() if text.strip()} | ruled
+
+    def review(self) -> Review:
+        review = Review(self.grid.read(self.draft.typed))
+        if review.reading.errors or review.reading.blanks:
+            return review
+        values, report = review.reading.values, self.report
+        trial = self.calculator.trial(values)
+        try:
+            review.statement = trial.calculate()
+        except MissingValueError as error:
+            # The concessionária need not wait for values that are not its own to give.
+            own = any(ref.item in self.grid.cells and ref.month == report.month for ref in error.refs)
+            if own or self.is_verifier:
+                awaited = [f"Falta o {name}, de que este cálculo depende." for name in self.calculator.awaited(trial)]
+                review.problems = awaited or str(error).splitlines()
+        except EngineError as error:
+            review.problems = str(error).splitlines()
+        if self.is_verifier:
+            review.corrections = self.corrections(values)
+            if report.version:
+                review.changes = compare(self.calculator, report.version.values, values, self.reasons(), self.grid.cells)
+            unexplained = {row["row"]: row for row in (*review.corrections, *review.changes) if not row["reason"]}
+            review.unexplained = list(unexplained.values())
+            review.problems += [
+                f"Falta a parte “{part.label}” do relatório{part.clause and f' (item {part.clause})'}."
+                for name, part in self.calculator.rule.parts.items()
+                if not self.draft.parts.get(name, "").strip()
+            ]
+        return review
+
+    def faults(self, review: Review) -> list[str]:
+        """Everything wrong, one sentence each."""
+        cells = self.grid.cells
+        return [
+            *(f"{cells[item].label}: {error}" for item, error in review.reading.errors.items()),
+            *(f"{cell.label}: falta o valor. Em branco não vale zero." for cell in review.reading.blanks),
+            *(f"{row['label']}: justifique a alteração." for row in review.unexplained),
+            *review.problems,
+        ]

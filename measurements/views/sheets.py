@@ -1,0 +1,60 @@
+"""Filling a report from a spreadsheet: download, upload, preview, confirm."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from contracts.imports.blanks import values_sheet
+from contracts.imports.values import read_values
+from measurements.comparison import compare
+from measurements.forms import DraftForm
+from measurements.views.editing import fetch_drafting, leave, revisions
+from measurements.views.reports import report_context
+from portal.actions import form_data
+from portal.files import attachment_response
+from portal.forms import SheetForm
+from portal.sheets.writer import XLSX
+from portal.text import slug
+
+
+@require_safe
+def blank_sheet(request: HttpRequest, pk: int) -> HttpResponse:
+    drafting, _, refusal = fetch_drafting(request, pk)
+    if refusal:
+        return leave(request, drafting, refusal)
+    grid, report = drafting.grid, drafting.report
+    values = grid.read(drafting.draft.typed).values
+    cells = {cell.ref: values.get(item) for item, cell in grid.cells.items()}
+    reasons = drafting.draft.reasons if drafting.declared else None
+    content = values_sheet(f"{report.contract}: {report}", grid.case, cells, reasons)
+    return attachment_response(content, f"medicoes-{slug(report.period_text)}.xlsx", XLSX)
+
+
+@require_http_methods(["GET", "POST"])
+def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
+    """Stores nothing: the preview's button saves the draft, exactly as the grid's does."""
+    drafting, member, refusal = fetch_drafting(request, pk)
+    if refusal:
+        return leave(request, drafting, refusal)
+    grid, report, calculator = drafting.grid, drafting.report, drafting.calculator
+    declared = calculator.mechanism.declaration.measurements
+    symbols = {name: m for name, m in declared.items() if m.is_reported and m.period == report.period}
+    form = SheetForm(*form_data(request))
+    found = form.read(lambda content: read_values(content, grid.case, symbols, lambda _: report.month))
+    context = report_context(member, report, form=form)
+    if found is None:
+        return render(request, "measurements/import.html", context)
+    given = {ref.item: grid.cells[ref.item].as_typed(v) for ref, v in found.values.items() if ref.item in grid.cells}
+    typed = drafting.with_rulings(drafting.draft.typed | given)
+    before, after = grid.read(drafting.draft.typed), grid.read(typed)
+    context |= {
+        "form": DraftForm(initial=revisions(drafting)),
+        "typed": typed,
+        "reasons": found.reasons if drafting.is_verifier else {},
+        "changes": compare(calculator, before.values, after.values, found.reasons, grid.cells),
+        "old_total": calculator.total(before.values),
+        "new_total": calculator.total(after.values),
+        "untouched": [cell.label for item, cell in grid.cells.items() if cell.required and item not in given],
+        "ignored": [grid.case.describe(r) for r, v in found.values.items() if v and r.item not in grid.cells],
+    }
+    return render(request, "measurements/import_preview.html", context)

@@ -1,0 +1,70 @@
+from django.db import models
+from django.db.models import F, Q
+
+from contracts.models import Contract
+from payments.models.statement import Instalment
+from portal.models import AppendOnly, Subject
+
+
+class Invoice(Subject):
+    FINAL_WHEN = "OLD.cancelled_date IS NOT NULL"
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="invoices")
+    instalment = models.ForeignKey(Instalment, models.PROTECT, related_name="invoices")
+    number = models.CharField(max_length=60)
+    centavos = models.BigIntegerField()
+    received_date = models.DateField()
+    days_late = models.PositiveIntegerField()
+    # So late that it is paid only in the month after it was received.
+    is_deferred = models.BooleanField()
+    byline = models.CharField(max_length=250)
+    cancelled_date = models.DateField(null=True)
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(fields=["instalment"], condition=Q(cancelled_date=None), name="one_invoice"),
+            models.UniqueConstraint(fields=["contract", "number"], condition=Q(cancelled_date=None), name="one_invoice_number"),
+        )
+
+
+class Payment(AppendOnly, Subject):
+    """Negative when the concessionária pays back, or when it reverses a mistaken one."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="payments")
+    instalment = models.ForeignKey(Instalment, models.PROTECT, related_name="payments")
+    paid_date = models.DateField()
+    credited_centavos = models.BigIntegerField()
+    withheld_centavos = models.BigIntegerField()
+    # What it settles: the credit plus the taxes withheld.
+    centavos = models.BigIntegerField()
+    # By tax name.
+    withheld = models.JSONField(default=dict)
+    reference = models.TextField()
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+    due_date = models.DateField(null=True)
+    # Null unless it was late and the contract charged for that: the fine, the index and the days.
+    lateness = models.JSONField(null=True)
+    byline = models.CharField(max_length=250)
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.CheckConstraint(
+                condition=Q(centavos=F("credited_centavos") + F("withheld_centavos")) & ~Q(centavos=0),
+                name="payment_adds_up",
+            ),
+        )
+
+
+class Certificate(AppendOnly, Subject):
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="certificates")
+    kind = models.CharField(max_length=120)
+    received_date = models.DateField()
+    valid_until = models.DateField()
+
+    class Meta:
+        ordering = ("valid_until", "pk")
+        constraints = (
+            models.CheckConstraint(condition=Q(valid_until__gte=F("received_date")), name="received_while_valid"),
+        )
