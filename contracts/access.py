@@ -6,8 +6,10 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, Model, Q, QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
 from contracts.models import Contract, ContractPermission, Membership
+from contracts.navigation import contract_tabs
 from contracts.roles import ADMINISTRATOR, RIGHTS, Right
 from portal.accounts import SecondFactorRequired, has_second_factor, signed_in
 from portal.models import Audience, User
@@ -61,9 +63,10 @@ def visible_to(member: Membership) -> Q:
 
 def page_context(member: Membership, tab: str = "", **more: Any) -> dict[str, Any]:
     """`may` only decides which buttons to show; `authorize` is the guard."""
+    timezone.activate(member.contract.time_zone)  # `portal.middleware` undoes it.
     may = {right.name.lower(): right in RIGHTS[member.role] for right in Right}
     may["configure"] |= member.role == ADMINISTRATOR and not member.contract.is_active
-    return {"member": member, "contract": member.contract, "tab": tab, "may": may, **more}
+    return {"member": member, "contract": member.contract, "tab": tab, "tabs": contract_tabs(member), "may": may, **more}
 
 
 def authorize_setup(user: User, contract_id: int, right: Right = Right.READ) -> Membership:

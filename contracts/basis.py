@@ -8,18 +8,18 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from contracts.engine.case import Case
-from contracts.engine.casefile import read_case
+from contracts.engine.casefile import SINCE, UNTIL, read_case
 from contracts.engine.evaluator import Evaluator
+from contracts.engine.indices import Point
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
 from contracts.engine.schema import CONTRACT, GROUP, LAST_MONTH, Formula, Measurement
 from contracts.engine.statement import Statement, calculate, calculate_total
 from contracts.engine.values import Ref, Stored
-from contracts.engine.indices import Point
 from contracts.indices import StoredIndices
-from portal.numbers import to_centavos
 from contracts.models import Contract, Fact, MechanismVersion
 from portal import dates
+from portal.numbers import to_centavos
 
 Kind = Fact.Kind
 
@@ -135,10 +135,8 @@ class Basis:
     def _case_data(self, mechanism: Mechanism, month: date) -> dict[str, Any]:
         """Facts about names that this month's mechanism does not have are left out."""
         declared = mechanism.declaration
-        units = self._units(mechanism, month)
-        groups = {unit.id: unit.group for unit in mechanism.units.values()}
-        groups |= {unit_id: data[GROUP] for unit_id, data in units.items() if data}
-        present = {unit_id for unit_id in groups if units.get(unit_id, {}) is not None}
+        units = self._units(mechanism)
+        present = {unit_id for unit_id in (*mechanism.units, *units) if units.get(unit_id, {}) is not None}
         for key in self._history[Kind.ATTRIBUTE]:
             ref = Ref.from_key(key)
             if ref.name in declared.attributes and ref.unit in present:
@@ -173,14 +171,18 @@ class Basis:
         found = {key: fact.value for key, fact in self.in_force(Kind.READJUSTMENT).items()}
         return {**found.pop("", {}), "rejected": found}
 
-    def _units(self, mechanism: Mechanism, month: date) -> dict[str, Any]:
+    def _units(self, mechanism: Mechanism) -> dict[str, Any]:
         units: dict[str, Any] = {}
-        for unit_id in self._history[Kind.UNIT]:
-            fact = self.fact(Kind.UNIT, unit_id, month)
-            if fact and fact.value is None and unit_id in mechanism.units:
-                units[unit_id] = None
-            elif fact and fact.value and fact.value[GROUP] in mechanism.declaration.groups:
-                units[unit_id] = dict(fact.value)
+        for unit_id, history in self._history[Kind.UNIT].items():
+            added = next((fact for fact in history if fact.value), None)
+            last, data = history[-1], {}
+            if unit_id not in mechanism.units:
+                if added is None or added.value[GROUP] not in mechanism.declaration.groups:
+                    continue
+                data = added.value | ({SINCE: f"{added.effective_from:%Y-%m}"} if added.effective_from else {})
+            if last.value is None and last.effective_from:
+                data = data | {UNTIL: f"{dates.add_months(last.effective_from, -1):%Y-%m}"}
+            units[unit_id] = None if last.value is None and not last.effective_from else data
         return units
 
     def _dated(self, kind: str, key: str) -> Any:

@@ -5,7 +5,7 @@ from django import forms
 from django.http import HttpRequest
 
 from contracts.engine import values
-from contracts.engine.schema import Symbol, Input
+from contracts.engine.schema import Input, Symbol
 from contracts.engine.values import Kind, Stored
 from contracts.models import Attachment, Membership
 from contracts.services.attachments import attachments_from, private_attachments

@@ -72,7 +72,7 @@ class Grid:
             for name, symbol in measurements.items():
                 fits = unit.belongs_to(symbol.scope) if unit else symbol.scope == CONTRACT
                 ref = Ref(name, unit.id if unit else None, month)
-                if not (fits and wanted(symbol)):
+                if not (fits and wanted(symbol) and evaluator.has_unit(ref)):
                     continue
                 if name in conditional:
                     self.cells[ref.item] = Cell(ref, symbol, unit, required=False)
@@ -117,7 +117,7 @@ def _reads_report(evaluator: Evaluator, node: Node | None) -> bool:
 
 
 def applies(evaluator: Evaluator, symbol: Measurement, ref: Ref) -> bool:
-    return holds(evaluator, symbol.guard, ref, otherwise=True)
+    return evaluator.has_unit(ref) and holds(evaluator, symbol.guard, ref, otherwise=True)
 
 
 def is_required(evaluator: Evaluator, symbol: Measurement, ref: Ref) -> bool:

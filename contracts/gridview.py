@@ -1,14 +1,16 @@
 """Lays a grid's cells out as the tables of a page."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 from django.http import QueryDict
+from django.utils.safestring import mark_safe
 
 from contracts.engine.values import Stored
 from contracts.grid import Cell, Grid
 from portal.forms import MAX_TEXT_LENGTH
-from portal.text import slug
 
 VALUE_PREFIX = "v:"
 
@@ -22,58 +24,73 @@ def posted_values(grid: Grid, data: QueryDict) -> dict[str, str]:
 
 
 def cell_id(item: str) -> str:
-    return f"c-{slug(item)}"
+    return "c-" + item.replace("[", "-").removesuffix("]")
 
 
-def layout(
-    grid: Grid,
-    typed: Mapping[str, str],
-    errors: Mapping[str, str],
-    reference: Mapping[str, Stored] | None = None,
-) -> list[dict[str, Any]]:
-    """One table for the contract's own measurements and one for each group of units."""
-    groups = grid.case.mechanism.declaration.groups
-    by_group: dict[str, dict[str, list[Cell]]] = {}
-    for cell in grid.cells.values():
-        rows = by_group.setdefault(cell.unit.group if cell.unit else "", {})
-        rows.setdefault(cell.row, []).append(cell)
+@dataclass
+class Layout:
+    typed: Mapping[str, str]
+    errors: Mapping[str, str]
+    # Values to show beside the fields: those declared, or the previous period's.
+    reference: Mapping[str, Stored] | None
+    locked: Container[str] = ()
 
-    def shown(cell: Cell) -> dict[str, Any]:
-        return {
-            "cell": cell,
-            "is_number": cell.symbol.kind.is_numeric,
-            "id": cell_id(cell.item),
-            "name": VALUE_PREFIX + cell.item,
-            "text": typed.get(cell.item, ""),
-            "error": errors.get(cell.item, ""),
-            "reference": cell.shown(reference.get(cell.item)) if reference else "",
-        }
-
-    tables = []
-    for group, rows in by_group.items():
-        columns = {cell.ref.name if group else "": cell for row in rows.values() for cell in row}
-        table_rows = []
-        for key, cells in rows.items():
-            found = {cell.ref.name if group else "": shown(cell) for cell in cells}
-            first = cells[0]
-            table_rows.append(
+    def tables(self, grid: Grid) -> list[dict[str, Any]]:
+        """One for the contract's own measurements and one for each group of units."""
+        groups = grid.case.mechanism.declaration.groups
+        by_group: dict[str, dict[str, list[Cell]]] = {}
+        for cell in grid.cells.values():
+            by_group.setdefault(cell.unit.group if cell.unit else "", {}).setdefault(cell.row, []).append(cell)
+        tables = []
+        for group, rows in by_group.items():
+            named = {cell.ref.name: (cell.symbol.heading, cell.is_extra) for row in rows.values() for cell in row}
+            columns = named if group else {"": ("Valor", False)}
+            tables.append(
                 {
-                    "key": key,
-                    "label": first.unit.name if first.unit else first.symbol.label,
-                    "full_label": first.unit.label if first.unit else first.symbol.label,
-                    "note": "" if first.unit else first.symbol.note,
-                    "cells": [
-                        found.get(name, {"cell": None}) | {"heading": column.symbol.heading, "extra": bool(group) and column.is_extra}
-                        for name, column in columns.items()
-                    ],
+                    "title": groups[group].label if group else "Contrato",
+                    "by_unit": bool(group),
+                    "headings": list(columns.values()),
+                    "rows": [self._row(cells, columns) for cells in rows.values()],
                 }
             )
-        tables.append(
-            {
-                "title": groups[group].label if group else "Contrato",
-                "by_unit": bool(group),
-                "columns": list(columns.values()),
-                "rows": table_rows,
-            }
+        return tables
+
+    def _row(self, cells: list[Cell], columns: dict[str, tuple[str, bool]]) -> dict[str, Any]:
+        first = cells[0]
+        found = {cell.ref.name if cell.unit else "": cell for cell in cells}
+        html = "".join(self._cell(found.get(name), is_extra) for name, (_, is_extra) in columns.items())
+        return {
+            "key": first.row,
+            "label": first.unit.name if first.unit else first.symbol.label,
+            "full_label": first.unit.label if first.unit else first.symbol.label,
+            "note": "" if first.unit else first.symbol.note,
+            "cells": mark_safe(html),  # noqa: S308 - `_cell` escapes every value.
+        }
+
+    def _cell(self, cell: Cell | None, is_extra: bool) -> str:
+        """Not a template: with hundreds of cells, that would take most of the page's time."""
+        beside = ""
+        if self.reference and not is_extra:
+            beside = f'<td class="number muted">{escape(cell.shown(self.reference.get(cell.item))) if cell else ""}</td>'
+        slot = '<td data-slot class="extra">' if is_extra else "<td data-slot>"
+        if cell is None:
+            return f"{beside}{slot}</td>"
+        item = cell.item
+        identity, error = escape(cell_id(item)), self.errors.get(item, "")
+        attributes = (
+            f'data-cell id="{identity}" name="{escape(VALUE_PREFIX + item)}" aria-label="{escape(cell.label)}" '
+            f'aria-describedby="{identity}-fault"' + (' aria-invalid="true"' if error else "")
         )
-    return tables
+        field = self._field(cell, attributes, self.typed.get(item, ""))
+        return f'{beside}{slot}{field}<p class="fault" id="{identity}-fault">{escape(error)}</p></td>'
+
+    def _field(self, cell: Cell, attributes: str, text: str) -> str:
+        is_locked = cell.item in self.locked
+        if cell.is_checkbox:
+            flags = (" checked" if text == "sim" else "") + (" disabled" if is_locked else "")
+            return f'<input type="checkbox" value="sim" {attributes}{flags}>'
+        if cell.symbol.options and not is_locked:
+            options = (f"<option{' selected' if o == text else ''}>{escape(o)}</option>" for o in ("", *cell.symbol.options))
+            return f"<select {attributes}>{''.join(options)}</select>"
+        flags = (' class="number"' if cell.symbol.kind.is_numeric else "") + (" readonly" if is_locked else "")
+        return f'<input type="text" autocomplete="off" value="{escape(text)}" {attributes}{flags}>'

@@ -11,8 +11,8 @@ from contracts.engine.indexfile import read_index_file
 from contracts.engine.indices import Measure
 from contracts.services.indices import index_import
 from portal import clock, dates
-from portal.retries import claim_turn
 from portal.errors import RuleError
+from portal.retries import claim_turn
 from portal.sheets import SheetError
 from portal.sheets.cells import MAX_FILE_BYTES
 

@@ -1,5 +1,4 @@
 from collections.abc import Iterable
-
 from typing import TypeVar
 
 from django.db.models import QuerySet
@@ -30,9 +29,9 @@ def open_deadlines() -> QuerySet[Deadline]:
     return Deadline.objects.filter(closed_date=None).select_related("contract")
 
 
-def deadlines_for(user: User) -> tuple[list[Deadline], list[Deadline]]:
+def deadlines_for(user: User, contract_ids: Iterable[int]) -> tuple[list[Deadline], list[Deadline]]:
     """What the user must do now, and where another party of theirs is overdue."""
-    roles = dict(user.memberships.filter(contract__in=contracts_of(user)).values_list("contract_id", "role"))
+    roles = dict(user.memberships.filter(contract__in=list(contract_ids)).values_list("contract_id", "role"))
     running = [d for d in open_deadlines().filter(contract__in=list(roles)) if d.is_running]
     own = [d for d in running if d.role == roles[d.contract_id]]
     others = [d for d in running if roles[d.contract_id] not in (d.role, Role.AGENCY)]

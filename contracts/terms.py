@@ -88,3 +88,16 @@ def declared_terms(mechanism: Mechanism) -> dict[str, schema.Term]:
     places += [(period, rule.terms) for period, rule in mechanism.reports.items()]
     places += [(name, component.terms) for name, component in declared.components.items()]
     return {term_key(name, within): term for within, terms in places for name, term in terms.items()}
+
+
+def listed_terms(contract: Contract, mechanism: Mechanism) -> dict[str, tuple[str, Term]]:
+    """Every term that the contract can set, with its label, by the key that `Contract.terms` uses."""
+    found = {name: (default.label, term_for(contract, mechanism, name)) for name, default in DEFAULTS.items()}
+    for key, declared in declared_terms(mechanism).items():
+        name, _, within = key.partition(":")
+        if within and (term := own_term(contract, mechanism, name, within)):
+            is_money = name in ("fatura", "pagamento", "assinatura", FIXED_DUE)
+            place = (mechanism.declaration.components if is_money else mechanism.reports).get(within)
+            label = DEFAULTS[name].label if name in DEFAULTS else f"Vencimento, contado de {declared.months_later} mês(es) após o período"
+            found[key] = f"{label} ({place.label if place else within})", term
+    return found

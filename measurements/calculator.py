@@ -5,7 +5,7 @@ from functools import cached_property
 
 from contracts.basis import Basis, ReportKey, Supplied, Trial
 from contracts.engine.errors import EngineError
-from contracts.engine.schema import PERIOD_MONTHS, ReportRule
+from contracts.engine.schema import CONTRACT, PERIOD_MONTHS, ReportRule
 from contracts.engine.values import Stored
 from contracts.grid import Grid
 from contracts.models import Contract
@@ -58,6 +58,11 @@ class Calculator:
         measurements = self.mechanism.declaration.measurements.values()
         suppliers = {m.supplier for m in measurements if m.is_reported and m.period == self.report.period}
         return self.rule.starter if Role.CONCESSIONAIRE in suppliers else Role.VERIFIER
+
+    @property
+    def has_unit_lines(self) -> bool:
+        declared = self.mechanism.declaration
+        return any(declared.formulas[line.symbol].scope != CONTRACT for line in declared.components[self.rule.component].lines)
 
     def grid(self, role: str = Role.VERIFIER) -> Grid:
         """The verifier's has every cell; the concessionária's, those that it supplies."""

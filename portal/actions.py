@@ -18,6 +18,9 @@ from portal.models import CompletedAction, User
 
 logger = logging.getLogger(__name__)
 
+# What templates/action.html may be given.
+ACTION_DEFAULTS: dict[str, Any] = dict.fromkeys(("lead", "facts", "attachments", "uploads", "refusal", "member", "back_url"))
+
 T = TypeVar("T")
 Form = TypeVar("Form", bound=forms.Form)
 
@@ -41,6 +44,12 @@ def form_data(request: HttpRequest) -> tuple[Any, Any]:
     return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 
+def refuse_form(form: forms.Form, error: RuleError) -> int:
+    """Puts the refusal on the form, and gives the page's status."""
+    form.add_error(error.field if error.field in form.fields else None, forms.ValidationError(str(error).splitlines()))
+    return 409 if isinstance(error, ConflictError) else 200
+
+
 def action_page(
     request: HttpRequest,
     form: Form,
@@ -57,8 +66,7 @@ def action_page(
         try:
             address, is_new = once(signed_in(request), form_token(request, data), lambda: perform(data))
         except RuleError as error:
-            form.add_error(error.field if error.field in form.fields else None, str(error))
-            status = 409 if isinstance(error, ConflictError) else 200
+            status = refuse_form(form, error)
         except StorageError:
             logger.exception("An action could not store its file")
             form.add_error(None, "O servidor não conseguiu guardar o arquivo, e nada foi feito. Tente de novo.")
@@ -66,8 +74,7 @@ def action_page(
             if done:
                 messages.success(request, done if is_new else f"{done} O segundo envio foi ignorado.")
             return redirect(address)
-    optional = dict.fromkeys(("lead", "facts", "attachments", "uploads", "refusal", "member", "back_url"))
-    return render(request, template, {"form": form, "conflict": status == 409, **optional, **context}, status=status)
+    return render(request, template, {"form": form, "conflict": status == 409, **ACTION_DEFAULTS, **context}, status=status)
 
 
 def form_token(request: HttpRequest, data: dict[str, Any]) -> str:

@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
 from datetime import UTC
 
 from portal import clock
-from portal.models import Audience, AuditEntry, Counter, User
+from portal.models import Audience, AuditEntry, Counter, Document, User
 
 AUTOMATIC = "Apura (automático)"
 
@@ -63,3 +64,21 @@ def content_digest(content: dict[str, object]) -> str:
 def entry_digest(previous: str, content: str) -> str:
     """Over the content's digest, so that a chain can be checked with an entry's text withheld."""
     return hashlib.sha256(f"{previous}:{content}".encode()).hexdigest()
+
+
+def audit_problems(scope: int) -> Iterator[str]:
+    """Documents print the chain's head, so even a chain rebuilt whole disagrees with them."""
+    cited = Document.objects.filter(scope=scope, audit_sequence__gt=0)
+    heads = {sequence: digest for sequence, digest in cited.values_list("audit_sequence", "audit_digest")}
+    counter = Counter.objects.filter(scope=scope, name="audit").first()
+    previous, expected = "", 1
+    for entry in AuditEntry.objects.filter(scope=scope).iterator():
+        if entry.sequence != expected:
+            yield f"falta o registro {expected}."
+        elif entry.digest != entry_digest(previous, content_digest(entry_content(entry))):
+            yield f"o registro {entry.sequence} foi alterado ou trocado de lugar."
+        elif heads.get(entry.sequence, entry.digest) != entry.digest:
+            yield f"o registro {entry.sequence} não é o que um documento assinado cita."
+        previous, expected = entry.digest, entry.sequence + 1
+    if max([counter.value if counter else 0, *heads]) >= expected:
+        yield f"falta o registro {expected}, no fim da cadeia."

@@ -86,18 +86,18 @@ def document_render(document_id: int) -> bool:
     if document is None:
         return False
     try:
-        content = _signed_pdf(document)
+        content, certificate = _signed_pdf(document)
         with transaction.atomic():
             if rows.select_for_update().filter(pk=document_id).values_list("pk").first():
                 stored = file_store(ContentFile(content, name=document.filename))
-                rows.filter(pk=document_id).update(file=stored, next_attempt_at=None, last_error="")
+                rows.filter(pk=document_id).update(file=stored, certificate_sha256=certificate, next_attempt_at=None, last_error="")
     except Exception as error:
         logger.exception("Document %s was not produced", document_id)
         retries.retry_later(rows, document, error)
     return True
 
 
-def _signed_pdf(document: Document) -> bytes:
+def _signed_pdf(document: Document) -> tuple[bytes, str]:
     # Imported here because only workers need them, and they are slow to load.
     import segno
 
@@ -120,4 +120,4 @@ def _signed_pdf(document: Document) -> bytes:
         "signature": {"holder": holder, "icp_brasil": signing.claims_icp_brasil(certificate)},
     }
     rendered = pdf.render_pdf(render_to_string(document.template, context), document.embedded)
-    return signing.sign_pdf(rendered, signer, reason=document.title)
+    return signing.sign_pdf(rendered, signer, reason=CODE_KEYWORD + document.code), certificate.sha256.hex()

@@ -32,6 +32,10 @@ def file_digest(file: "File[Any]") -> str:
     return digest.hexdigest()
 
 
+def file_label(file: "File[Any]") -> str:
+    return PurePosixPath(re.sub(r"[\x00-\x1f\x7f]", "", file.name or "")).name[-200:] or "arquivo"
+
+
 def file_store(file: "File[Any]") -> StoredFile:
     """The stored name is the content's hash; what the user called the file is only a label."""
     sha256 = file_digest(file)
@@ -41,8 +45,7 @@ def file_store(file: "File[Any]") -> StoredFile:
         path = twin.content.name if twin else default_storage.save(f"{sha256[:2]}/{sha256}", file)
     except Exception as error:  # Each storage backend has its own.
         raise StorageError(str(error)) from error
-    label = PurePosixPath(re.sub(r"[\x00-\x1f\x7f]", "", file.name or "")).name or "arquivo"
-    return StoredFile.objects.create(content=path, name=label[-200:], size=file.size, sha256=sha256)
+    return StoredFile.objects.create(content=path, name=file_label(file), size=file.size, sha256=sha256)
 
 
 def file_bytes(stored: StoredFile) -> bytes:

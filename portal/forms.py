@@ -1,16 +1,15 @@
 """Form pieces shared by every app."""
 
 import uuid
+from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
-from collections.abc import Callable
 from typing import Any, TypeVar
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
 
 from portal import dates, numbers
-
 from portal.sheets.cells import MAX_FILE_BYTES, SheetError
 
 T = TypeVar("T")

@@ -5,18 +5,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from email.utils import parseaddr
 from hashlib import sha256
+from itertools import groupby
 from smtplib import SMTPDataError, SMTPRecipientsRefused
 
 from django.conf import settings
 from django.core.mail import EmailMultiAlternatives
+from django.db import transaction
 from django.template.loader import render_to_string
+from django.utils import timezone
 
 from portal import clock, retries
-from portal.models import OutboxMessage, User
 from portal.dates import format_date
-from django.db import transaction
-from django.utils import timezone
-from itertools import groupby
+from portal.models import OutboxMessage, User
 from portal.text import one_line
 
 logger = logging.getLogger(__name__)

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 
 from portal.accounts import SIGNED_IN_AT
 
@@ -29,6 +30,7 @@ def protect_response(get_response: Handler) -> Handler:
             response = render(request, "400.html", status=400)
         else:
             response = get_response(request)
+            timezone.deactivate()
         response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         # Not no-store: the Back button must bring back what was typed.
         response.headers.setdefault("Cache-Control", "private, no-cache")

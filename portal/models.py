@@ -174,6 +174,7 @@ class Document(Retried):
     audit_sequence = models.PositiveIntegerField()
     audit_digest = models.CharField(max_length=64)
     supersedes = models.OneToOneField("self", models.PROTECT, null=True, related_name="successor")
+    certificate_sha256 = models.CharField(max_length=64, blank=True)
     wanted_at = models.DateTimeField(default=clock.now)
     file = models.OneToOneField(StoredFile, models.PROTECT, null=True, related_name="+")
 

@@ -83,7 +83,7 @@ TEMPLATES = [
         "DIRS": [BASE_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["portal.templatetags.formats", "django.templatetags.static"],
+            "builtins": ["portal.templatetags.formats", "contracts.templatetags.contracts", "django.templatetags.static"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -113,6 +113,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 _REDIS_TIMEOUTS = {"socket_connect_timeout": 1, "socket_timeout": 5}
 CACHES = {
+    # For what is costly to work out and can never change.
+    "process": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "TIMEOUT": None},
     "default": {"BACKEND": "portal.cache.Cache", "LOCATION": REDIS_URL, "OPTIONS": _REDIS_TIMEOUTS}
     if REDIS_URL
     else {"BACKEND": "portal.cache.FolderCache", "LOCATION": str(DATA_DIR / "cache")}

@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -41,3 +42,8 @@ def suggestion(wrong: str, known: Iterable[str]) -> str:
     by_slug = {slug(name): name for name in known}
     nearest = difflib.get_close_matches(slug(wrong), by_slug, n=1)
     return f" Você quis dizer {by_slug[nearest[0]]}?" if nearest else ""
+
+
+def token_digest(token: str) -> str:
+    """Tokens are random and long, so a plain hash is enough to store them."""
+    return hashlib.sha256(token.encode()).hexdigest()

@@ -20,7 +20,7 @@ PAGE_SIZE = 24
 
 
 def installation(request: HttpRequest) -> dict[str, Any]:
-    return {"demo_mode": settings.DEMO, "clock_now": clock.now}
+    return {"demo_mode": settings.DEMO, "clock_now": clock.now, "query": request.GET.get("busca", "")}
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:

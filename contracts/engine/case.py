@@ -44,6 +44,8 @@ class Case:
     # Who supplied an input, by `Ref.key`, `Ref.item` or symbol name.
     sources: dict[str, str] = field(default_factory=dict)
     readjustment: Readjustment | None = None
+    # A trial calculation: the mechanism's examples fill what is missing.
+    is_sample: bool = False
 
     def period_start(self, month: date, span: int) -> date:
         """The first month of the `span`-month period that holds `month`."""

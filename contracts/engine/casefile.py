@@ -13,10 +13,15 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from contracts.engine import values
 from contracts.engine.case import EVERY_UNIT, Adjustment, Case, Override
-from contracts.engine.caseindices import InlineSeries, ReadjustmentChoice, read_readjustment, read_series
-from contracts.engine.indices import Series
+from contracts.engine.caseindices import (
+    InlineSeries,
+    ReadjustmentChoice,
+    read_readjustment,
+    read_series,
+)
 from contracts.engine.document import explain_validation
 from contracts.engine.errors import CaseError
+from contracts.engine.indices import Series
 from contracts.engine.loader import find_mechanism, load_mechanism
 from contracts.engine.mechanism import Mechanism, Unit, scope_of, span_of
 from contracts.engine.schema import CONTRACT, GROUP, PERIOD_MONTHS, Formula, Input, Measurement
@@ -25,7 +30,7 @@ from portal import dates
 from portal.numbers import Rounding, has_places
 from portal.text import decode, suggestion
 
-UNIT_NAME = "NOME"
+UNIT_NAME, SINCE, UNTIL = "NOME", "DESDE", "ATE"
 
 
 class _Strict(BaseModel):
@@ -74,6 +79,10 @@ def read_case_file(path: Path) -> Case:
         text = decode(path.read_bytes())
     except OSError:
         raise CaseError(f"Não foi possível abrir o arquivo {path}.") from None
+    return read_case_text(text, path.parent)
+
+
+def read_case_text(text: str, folder: Path = Path()) -> Case:
     try:
         # Numbers stay text, so that none passes through a float.
         data = json.loads(
@@ -86,7 +95,7 @@ def read_case_file(path: Path) -> Case:
         ) from None
     except RecursionError:
         raise CaseError("O arquivo tem blocos demais, um dentro do outro.") from None
-    return read_case(data, folder=path.parent)
+    return read_case(data, folder=folder)
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -222,6 +231,9 @@ def _unit(mechanism: Mechanism, unit_id: str, raw: dict[str, Any]) -> Unit:
             unit = Unit(unit_id, name, group, declared.groups[group].label_for(name))
         elif group not in (None, unit.group):
             raise ValueError(f"A unidade pertence ao grupo {unit.group}.")
+        months = {field: given.pop(key, None) for field, key in (("since", SINCE), ("until", UNTIL))}
+        bounds: dict[str, Any] = {field: dates.parse_month(str(m)) for field, m in months.items() if m}
+        unit = replace(unit, **bounds)
     attributes, dated = dict(unit.attributes), {}
     for attribute, value in given.items():
         with _at(f"units › {unit_id} › {attribute}"):

@@ -10,7 +10,16 @@ from contracts.engine.document import Path
 from contracts.engine.errors import FormulaError
 from contracts.engine.functions import FUNCTIONS
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
-from contracts.engine.schema import ANY_UNIT, CONTRACT, GROUP, PERIOD_MONTHS, Formula, Input, Labelled, Rule
+from contracts.engine.schema import (
+    ANY_UNIT,
+    CONTRACT,
+    GROUP,
+    PERIOD_MONTHS,
+    Formula,
+    Input,
+    Labelled,
+    Rule,
+)
 from contracts.engine.syntax import TRUTH_WORDS, Call, Name, Node, children, walk
 from contracts.engine.typecheck import require
 from contracts.engine.values import Kind
@@ -18,6 +27,8 @@ from portal.text import suggestion
 
 Problem = tuple[Path, str]
 
+# A case file describes a unit with these.
+_UNIT_KEYS = ("NOME", "DESDE", "ATE")
 _GUARDABLE = [kind for kind in Kind if kind.is_numeric or kind is Kind.YES_NO]
 
 
@@ -67,7 +78,7 @@ def _declarations(mechanism: Mechanism) -> Iterator[Problem]:
     for title, section in sections.items():
         for name, symbol in section.items():
             path = (title, name)
-            if not re.fullmatch(r"[A-Z][A-Z0-9_]*", name) or name in (GROUP, *TRUTH_WORDS):
+            if not re.fullmatch(r"[A-Z][A-Z0-9_]*", name) or name in (GROUP, *TRUTH_WORDS, *_UNIT_KEYS):
                 yield path, f"“{name}” não serve de nome: use maiúsculas, algarismos e _."
             if uses[name] > 1:
                 yield path, f"{name} foi declarado mais de uma vez."
@@ -106,6 +117,8 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
                 ((title, name, "obrigatoria_se"), getattr(symbol, "required_when", None), *place),
                 ((title, name), request.applies if request else None, *place),
             ]
+            if isinstance(symbol, Input) and symbol.example:
+                yield Use((title, name, "exemplo"), symbol.example, *place, symbol.kind)
             if request and request.due:
                 yield Use((title, name), request.due, *place, Kind.DATE)
     for name, formula in declared.formulas.items():

@@ -12,7 +12,15 @@ from contracts.engine.errors import CalculationError, FormulaError, MissingValue
 from contracts.engine.functions import FUNCTIONS, Context, whole_number
 from contracts.engine.indices import Readjusted
 from contracts.engine.mechanism import Unit, scope_of, span_of
-from contracts.engine.schema import CONTRACT, GROUP, Attribute, Formula, Measurement, Parameter
+from contracts.engine.schema import (
+    CONTRACT,
+    GROUP,
+    Attribute,
+    Formula,
+    Input,
+    Measurement,
+    Parameter,
+)
 from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Negation, Node, render
 from contracts.engine.values import TYPE_NAMES, Ref, Value
 from portal.numbers import round_to
@@ -20,6 +28,7 @@ from portal.numbers import round_to
 MAX_EXPONENT = 600
 MAX_BITS = 100_000
 MAX_DAY_SHIFT = 36_500
+MAX_TERMS = 300_000
 
 T = TypeVar("T")
 
@@ -39,6 +48,7 @@ class Evaluator:
         self.rounding = case.rounding
         # Every value asked for so far; None is an input that was not given.
         self.known: dict[Ref, Value | None] = {}
+        self._terms = 0
         self.readjusted: dict[Ref, Readjusted] = {}
         declared = self.mechanism.declaration
         self.expressions = {name: f.expression for name, f in declared.formulas.items()}
@@ -56,6 +66,23 @@ class Evaluator:
 
     def units_in(self, scope: str) -> list[Unit]:
         return [unit for unit in self.case.units.values() if unit.belongs_to(scope)]
+
+    def terms_in(self, scope: str, context: Context, term: Node | None) -> list[Unit]:
+        """The units that a sum, a mean or a count runs over."""
+        closes = isinstance(term, Name) and term.name in self.mechanism.closing_symbols
+        units = [unit for unit in self.units_in(scope) if closes or unit.is_present(context.month, context.span)]
+        self.spend(len(units))
+        return units
+
+    def spend(self, terms: int) -> None:
+        self._terms += terms
+        if self._terms > MAX_TERMS:
+            raise CalculationError("O cálculo é longo demais: há muitas somas, uma dentro da outra.")
+
+    def has_unit(self, ref: Ref) -> bool:
+        if ref.unit is None or ref.month is None or ref.name in self.mechanism.closing_symbols:
+            return True
+        return self.case.units[ref.unit].is_present(ref.month, span_of(self.mechanism.symbols[ref.name]))
 
     def ref(self, name: str, context: Context) -> Ref:
         symbol = self.mechanism.symbols[name]
@@ -82,7 +109,8 @@ class Evaluator:
     def find(self, ref: Ref) -> Value | None:
         if ref not in self.known:
             try:
-                self.known[ref] = self._resolve(ref)
+                found = self._resolve(ref)
+                self.known[ref] = self._sampled(ref, found) if self.case.is_sample else found
             except (FormulaError, ValueError, OverflowError) as error:
                 raise CalculationError(f"{self.case.describe(ref)}: {error}") from None
             except RecursionError:
@@ -92,14 +120,23 @@ class Evaluator:
     def applies(self, ref: Ref) -> bool:
         """False where `somente_se` makes a formula zero, or a measurement unnecessary."""
         symbol = self.mechanism.symbols[ref.name]
-        guard = symbol.guard if isinstance(symbol, Formula | Measurement) else None
-        return guard is None or self.holds(guard, self.context(ref))
+        if not isinstance(symbol, Formula | Measurement):
+            return True
+        return self.has_unit(ref) and (symbol.guard is None or self.holds(symbol.guard, self.context(ref)))
 
     def holds(self, condition: Node, context: Context) -> bool:
         try:
             return self.expect(bool, condition, context)
         except (FormulaError, OverflowError) as error:
             raise CalculationError(f"Condição “{render(condition)}”: {error}") from None
+
+    def _sampled(self, ref: Ref, found: Value | None) -> Value | None:
+        symbol = self.mechanism.symbols[ref.name]
+        if not isinstance(symbol, Input) or not (found is None or (found is False and isinstance(symbol, Measurement))):
+            return found
+        if symbol.example:
+            return self.evaluate(symbol.example, self.context(ref))
+        return symbol.usual_example() if found is None else found
 
     def _resolve(self, ref: Ref) -> Value | None:
         symbol = self.mechanism.symbols[ref.name]

@@ -36,7 +36,8 @@ class Machine(Protocol):
     def evaluate(self, node: Node, context: Context) -> Value: ...
     def expect(self, wanted: type[T], node: Node, context: Context) -> T: ...
     def optional(self, node: Node, context: Context) -> Value | None: ...
-    def units_in(self, scope: str) -> list[Unit]: ...
+    def terms_in(self, scope: str, context: Context, term: Node | None) -> list[Unit]: ...
+    def spend(self, terms: int) -> None: ...
 
 
 Implementation = Callable[[Machine, Arguments, Context], Value]
@@ -170,21 +171,22 @@ def _look_up(machine: Machine, args: Arguments, context: Context) -> Value:
 
 
 def _each_unit(
-    machine: Machine, group: Node, conditions: Arguments, context: Context
+    machine: Machine, group: Node, conditions: Arguments, context: Context, term: Node | None = None
 ) -> Iterator[Context]:
-    for unit in machine.units_in(_name(group)):
+    for unit in machine.terms_in(_name(group), context, term):
         inner = Context(unit, context.month, context.span)
         if all(machine.expect(bool, condition, inner) for condition in conditions):
             yield inner
 
 
 def _over_units(machine: Machine, args: Arguments, context: Context) -> list[Fraction]:
-    contexts = _each_unit(machine, args[0], args[2:], context)
+    contexts = _each_unit(machine, args[0], args[2:], context, args[1])
     return [machine.expect(Fraction, args[1], inner) for inner in contexts]
 
 
 def _over_months(machine: Machine, args: Arguments, context: Context) -> list[Fraction]:
     count = _month_count(machine, args[1], context) if args[1:] else context.span
+    machine.spend(count)
     months = (dates.add_months(context.month, context.span - count + n) for n in range(count))
     return [machine.expect(Fraction, args[0], Context(context.unit, m, 1)) for m in months]
 

@@ -9,7 +9,14 @@ from math import prod
 from typing import Any, NamedTuple
 
 from portal import dates
-from portal.numbers import Rounding, decimal_text, format_money, format_number, format_percent, round_to
+from portal.numbers import (
+    Rounding,
+    decimal_text,
+    format_money,
+    format_number,
+    format_percent,
+    round_to,
+)
 
 
 class Measure(StrEnum):

@@ -16,8 +16,10 @@ from contracts.engine.schema import (
     Parameter,
     ReportRule,
 )
+from contracts.engine.syntax import Call, walk
 from contracts.engine.tables import Lookup
 from contracts.engine.values import Value
+from portal.dates import add_months
 
 AnySymbol = Parameter | Attribute | Measurement | Formula
 
@@ -31,6 +33,12 @@ class Unit:
     attributes: dict[str, Value] = field(default_factory=dict)
     # Attributes that an amendment changed: (first month in force, value), oldest first.
     dated: dict[str, list[tuple[date, Value | None]]] = field(default_factory=dict)
+    # Its first and last month in the contract, where an amendment added or removed it.
+    since: date = date.min
+    until: date = date.max
+
+    def is_present(self, month: date, span: int) -> bool:
+        return month <= self.until and (self.since <= month or self.since < add_months(month, span))
 
     def belongs_to(self, scope: str) -> bool:
         return scope in (ANY_UNIT, self.group)
@@ -75,6 +83,15 @@ class Mechanism:
     def looks_ahead(self) -> bool:
         """Whether a period's result can depend on a later period."""
         return "POSTERIOR" in self.source.upper() or len({span_of(s) for s in self.symbols.values()}) > 1
+
+    @cached_property
+    def closing_symbols(self) -> frozenset[str]:
+        """Formulas whose condition looks back: they still settle a unit that has left."""
+        return frozenset(
+            name
+            for name, formula in self.declaration.formulas.items()
+            if formula.guard and any(isinstance(n, Call) and n.function == "ANTERIOR" for _, n in walk(formula.guard))
+        )
 
     @cached_property
     def line_symbols(self) -> frozenset[str]:

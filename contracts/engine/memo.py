@@ -143,6 +143,8 @@ def _derivation(evaluator: Evaluator, ref: Ref, formula: Formula) -> _Details:
     tracer = _Tracer(evaluator, ref)
     if override := evaluator.case.overrides.get(ref):
         details.remark = f"Valor fixado, no lugar da fórmula. {override.reason}".strip()
+    elif not evaluator.has_unit(ref):
+        details.remark = "A unidade não faz parte do contrato neste período."
     elif formula.guard and not evaluator.applies(ref):
         tracer.holds(formula.guard, tracer.home)
         details.remark = f"Não se aplica: a condição {render(formula.guard)} não é atendida."

@@ -72,6 +72,8 @@ class Input(Symbol):
     options: list[str] = key("opcoes", [])
     default: str | None = key("padrao", None)
     optional: YesNo = key("opcional", False)
+    # Stands in for a missing value in a trial calculation, and nowhere else.
+    example: Expression | None = key("exemplo", None)
 
     def checked(self, value: Value) -> Value:
         """Raises ValueError if the value is outside the declared range or options."""
@@ -92,6 +94,14 @@ class Input(Symbol):
 
     def read_stored(self, raw: object) -> Value:
         return self.checked(values.read_stored(self.kind, raw))
+
+    def usual_example(self) -> Value | None:
+        if self.optional or not (self.options or self.kind.is_numeric):
+            return None
+        if self.options:
+            return self.read_typed(self.options[0])
+        ends = [end for end in (self.minimum, self.maximum) if end is not None]
+        return sum(ends, Fraction(0)) / 2 if len(ends) == 2 else max([Fraction(1), *ends[:1]])
 
     def default_value(self) -> Value | None:
         if self.default is not None:

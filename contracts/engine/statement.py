@@ -10,7 +10,15 @@ from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import Context
 from contracts.engine.mechanism import Unit
 from contracts.engine.rules import broken_rules
-from contracts.engine.schema import CONTRACT, PERIOD_MONTHS, Component, Formula, Line, Measurement, Panel
+from contracts.engine.schema import (
+    CONTRACT,
+    PERIOD_MONTHS,
+    Component,
+    Formula,
+    Line,
+    Measurement,
+    Panel,
+)
 from contracts.engine.values import Kind, Ref
 from portal.dates import add_months
 from portal.numbers import MAX_MAGNITUDE, decimal_text
@@ -141,6 +149,8 @@ def _panel(evaluator: Evaluator, panel: Panel, context: Context) -> StatementPan
     rows = []
     for unit in [None] if panel.scope == CONTRACT else evaluator.units_in(panel.scope):
         inner = Context(unit, add_months(context.month, -panel.months_before), context.span)
+        if unit and not unit.is_present(inner.month, inner.span):
+            continue
         if panel.when is None or evaluator.holds(panel.when, inner):
             refs = _shown(evaluator, panel.columns, inner)
             if any(evaluator.known.get(ref) is not None for ref in refs):

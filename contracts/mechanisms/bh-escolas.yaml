@@ -11,6 +11,7 @@ parametros:
     clausula: 3.1
     tipo: moeda
     minimo: 0
+    exemplo: 3.250.000,00
   INICIO:
     rotulo: Primeiro mês do primeiro trimestre de apuração
     clausula: 3.1.2
@@ -54,6 +55,7 @@ atributos:
     opcional: sim
     aceite:
       rotulo: Recebimento provisório (TRP)
+    exemplo: DATAM(PRIMEIRO_DIA(); -24)
   ORDEM_SERVICO:
     rotulo: Ordem de serviço
     clausula: 3.1.1
@@ -62,6 +64,7 @@ atributos:
     aceite:
       rotulo: Ordem de serviço
       etapas: [concedente]
+    exemplo: DATAM(PRIMEIRO_DIA(); -24)
   PAC2:
     rotulo: Destacada para o PAC 2
     coluna: PAC 2
@@ -76,6 +79,7 @@ medicoes:
     minimo: 0
     maximo: 4
     somente_se: FONTE_ID = "publicado"
+    exemplo: 3,5
   ID_UNIDADE:
     rotulo: Nota da unidade no trimestre
     coluna: Nota medida
@@ -86,6 +90,7 @@ medicoes:
     minimo: 0
     maximo: 4
     somente_se: E(FONTE_ID = "por_unidade"; DIAS_TRIMESTRE > DIAS_MATURACAO)
+    exemplo: 3,5
 
 tabelas:
   TABELA_FD:

@@ -9,6 +9,7 @@ parametros:
     clausula: 2.1.2
     tipo: moeda
     minimo: 0
+    exemplo: 75
   REVISOES:
     rotulo: Meses em que uma revisão dos indicadores entrou em vigor
     clausula: 2.1.3
@@ -39,6 +40,7 @@ atributos:
     clausula: 2.1.3
     tipo: data
     opcional: sim
+    exemplo: DATAM(PRIMEIRO_DIA(); -48)
 
 medicoes:
   SUPTLZD:
@@ -48,12 +50,14 @@ medicoes:
     por: unidade
     minimo: 0
     somente_se: OPERA
+    exemplo: 18000
   OCUP:
     rotulo: Vagas-dia ocupadas
     clausula: 2.1.2
     por: unidade
     minimo: 0
     somente_se: OPERA
+    exemplo: 17000
   E:
     rotulo: Parâmetro de excelência
     coluna: Excelência
@@ -71,6 +75,7 @@ medicoes:
     minimo: 0
     maximo: 1
     somente_se: OCORREU(INICIO_OPERACAO; ULTIMO_DIA())
+    exemplo: 0,9
   ICQD:
     rotulo: Índice composto de qualidade da disponibilidade
     coluna: ICQD
@@ -78,6 +83,7 @@ medicoes:
     periodo: bimestral
     minimo: 0
     maximo: 1
+    exemplo: 0,9
   PAD:
     rotulo: Parâmetro anual de desempenho
     coluna: PAD

@@ -9,11 +9,13 @@ parametros:
     clausula: 4.2
     tipo: moeda
     minimo: 0
+    exemplo: 35.000.000,00
   CPMAX_BRT:
     rotulo: Contraprestação mensal máxima das estações de BRT
     clausula: 5.2
     tipo: moeda
     minimo: 0
+    exemplo: 15.000.000,00
   ASSINATURA:
     rotulo: Data de assinatura do contrato
     clausula: 11
@@ -263,6 +265,7 @@ atributos:
     aceite:
       rotulo: Sistemas
       se: PESO_SISTEMAS > 0
+    exemplo: PRIMEIRO_DIA()
 
 medicoes:
   DESCONTO:
@@ -275,6 +278,7 @@ medicoes:
     minimo: 0
     maximo: 1
     somente_se: NAO(PELAS_NOTAS)
+    exemplo: 2%
   EM_OBRAS:
     rotulo: Unidade em obras
     coluna: Em obras
@@ -287,6 +291,7 @@ medicoes:
     clausula: 3
     nota: Informe 0 se não houve receita, e um valor negativo se houve prejuízo.
     tipo: moeda
+    exemplo: 0
   ISU:
     rotulo: Nota ISU
     coluna: ISU

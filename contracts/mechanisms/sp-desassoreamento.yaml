@@ -10,6 +10,7 @@ parametros:
     clausula: 1.5
     tipo: moeda
     minimo: 0
+    exemplo: 10.000.000,00
   INICIO:
     rotulo: Primeiro mês do primeiro trimestre de apuração
     clausula: 1.9
@@ -101,6 +102,7 @@ medicoes:
     informante: verificador
     minimo: 0
     maximo: 1
+    exemplo: 0,95
   COTA:
     rotulo: Cota de fundo medida
     coluna: Cota (m)
@@ -109,6 +111,7 @@ medicoes:
     periodo: trimestral
     informante: verificador
     somente_se: NAO(RESTRICAO)
+    exemplo: META - 0,1
   META:
     rotulo: Meta de cota de fundo
     coluna: Meta (m)
@@ -117,6 +120,7 @@ medicoes:
     periodo: trimestral
     informante: concedente
     planejada: sim
+    exemplo: 713 - MESES(INICIO; PRIMEIRO_DIA()) / 100
   LO1:
     rotulo: Limite operacional 1
     coluna: LO1 (m)
@@ -125,6 +129,7 @@ medicoes:
     periodo: trimestral
     informante: concedente
     planejada: sim
+    exemplo: META + 0,3
   LO2:
     rotulo: Limite operacional 2
     coluna: LO2 (m)
@@ -133,6 +138,7 @@ medicoes:
     periodo: trimestral
     informante: concedente
     planejada: sim
+    exemplo: META + 0,9
   RESTRICAO:
     rotulo: Restrição temporária de medição
     coluna: Restrição
@@ -155,6 +161,7 @@ medicoes:
     pedido:
       rotulo: Retirada de volume além da meta
       previo: sim
+    exemplo: SIM
 
 formulas:
   CONCLUIDO:

@@ -36,7 +36,7 @@ class Contract(Subject):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return self.page("report_list" if self.is_active else "contract_overview")
+        return self.page("dashboard" if self.is_active else "contract_overview")
 
     def page(self, route: str) -> str:
         return reverse(route, args=[self.pk])

@@ -16,14 +16,14 @@ from portal.models import User
 YEARS_STORED = 45
 
 
-def calendar_fill(contract: Contract) -> None:
+def calendar_fill(contract: Contract, *, keep_days: bool = False) -> None:
     first = contract.first_month.year
     years = range(first, min(first + YEARS_STORED, LAST_KNOWN_YEAR) + 1)
-    contract.closed_days.all().delete()
-    ClosedDay.objects.bulk_create(
-        ClosedDay(contract=contract, date=day, name=name[:120])
-        for day, name in preset_days(contract.calendar_name, years).items()
-    )
+    if not keep_days:
+        contract.closed_days.all().delete()
+    preset = preset_days(contract.calendar_name, years).items()
+    rows = [ClosedDay(contract=contract, date=day, name=name[:120]) for day, name in preset]
+    ClosedDay.objects.bulk_create(rows, ignore_conflicts=True)
 
 
 @transaction.atomic

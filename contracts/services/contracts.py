@@ -71,12 +71,16 @@ def party_set(*, actor: User, contract: Contract, role: str, name: str, cnpj: st
     record(member, contract, "party.set", f"{role_label(role)}: {name}{cnpj and f', CNPJ {cnpj}'}.")
 
 
-def membership_grant(contract: Contract, user: User, role: str) -> Membership:
-    """For a caller that has checked its actor's right, and holds the contract's lock."""
+def check_may_join(contract: Contract, user: User) -> None:
     if user.is_administrator:
         raise RuleError("Uma conta de administração não pode atuar por uma parte.", "email")
     if existing := contract.memberships.filter(user=user).first():
         raise RuleError(f"{user.email} já atua neste contrato, por {role_label(existing.role).lower()}.", "email")
+
+
+def membership_grant(contract: Contract, user: User, role: str) -> Membership:
+    """For a caller that has checked its actor's right, and holds the contract's lock."""
+    check_may_join(contract, user)
     member = Membership.objects.create(contract=contract, user=user, role=role)
     for right in RIGHTS[role]:
         assign_perm(right, user, contract)

@@ -9,7 +9,6 @@ from portal.mail import Letter, mail_queue
 from portal.models import Audience, AuditEntry, Subject
 
 
-
 def record(
     by: Membership | Contract,
     about: Subject,

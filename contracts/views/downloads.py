@@ -1,12 +1,13 @@
 from django.core.exceptions import PermissionDenied
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_safe
 
-from contracts.access import authorize, fetch, page_context, visible_to
-from contracts.models import Attachment
+from contracts.access import authorize, fetch, visible_to
+from contracts.models import Attachment, Membership
 from portal.accounts import signed_in
+from portal.documents import current_file
 from portal.files import download
 from portal.models import Audience, Document
 
@@ -20,12 +21,13 @@ def attachment_download(request: HttpRequest, pk: int) -> HttpResponseBase:
     return download(attachment.file)
 
 
+def fetch_document(request: HttpRequest, pk: int) -> tuple[Document, Membership]:
+    document = get_object_or_404(Document, pk=pk)
+    return document, authorize(signed_in(request), document.scope)
+
+
 @require_safe
 def document_download(request: HttpRequest, pk: int) -> HttpResponseBase:
-    document = get_object_or_404(Document.objects.defer("context", "embedded"), pk=pk)
-    member = authorize(signed_in(request), document.scope)
-    if document.file:
-        return download(document.file, "application/pdf")
-    context = page_context(member, document=document)
-    response: HttpResponse = render(request, "contracts/document_pending.html", context, status=202)
-    return response
+    document, _ = fetch_document(request, pk)
+    file = current_file(document)
+    return download(file, "application/pdf") if file else redirect(document)

@@ -10,9 +10,9 @@ from contracts.access import authorize, fetch, page_context
 from contracts.engine.memo import explain, explain_all
 from contracts.engine.presentation import present_readings, present_sheet
 from contracts.engine.statement import Statement, calculate
+from contracts.engine.workbook import statement_workbook
 from contracts.models import Calculation, Membership
 from contracts.roles import Right
-from contracts.engine.workbook import statement_workbook
 from portal.files import attachment_response
 from portal.sheets.writer import XLSX
 from portal.text import slug

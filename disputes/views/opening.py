@@ -11,7 +11,13 @@ from contracts.models import Membership
 from contracts.roles import Right
 from disputes.forms import ClaimRows, OpeningForm
 from disputes.items import Target
-from disputes.services.opening import check_disputable, dispute_open, effect_of, opening_refusal, read_claims
+from disputes.services.opening import (
+    check_disputable,
+    dispute_open,
+    effect_of,
+    opening_refusal,
+    read_claims,
+)
 from measurements.models import Report
 from measurements.views.reports import fetch_report
 from payments.models import Instalment

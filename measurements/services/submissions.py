@@ -4,7 +4,11 @@ import json
 from django.db import transaction
 
 from contracts.roles import Right, Role
-from contracts.services.attachments import attachments_listed, attachments_share, private_attachments
+from contracts.services.attachments import (
+    attachments_listed,
+    attachments_share,
+    private_attachments,
+)
 from contracts.services.events import notify, record
 from contracts.services.facts import calculation_freeze
 from measurements.calculator import Calculator

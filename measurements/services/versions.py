@@ -10,7 +10,11 @@ from contracts.engine.values import Stored
 from contracts.models import Membership
 from contracts.roles import Right, Role, other_side
 from contracts.selectors import attachments_of
-from contracts.services.attachments import attachments_listed, attachments_share, private_attachments
+from contracts.services.attachments import (
+    attachments_listed,
+    attachments_share,
+    private_attachments,
+)
 from contracts.services.documents import contract_document
 from contracts.services.events import notify, record
 from contracts.services.facts import calculation_freeze

@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from contracts.engine.presentation import present_sheet
-from contracts.gridview import cell_id, layout, posted_text, posted_values
+from contracts.gridview import Layout, cell_id, posted_text, posted_values
 from contracts.models import Membership
 from contracts.roles import Right, Role
 from contracts.selectors import attachments_of
@@ -96,7 +96,7 @@ def _grid_page(request: HttpRequest, member: Membership, drafting: Drafting, sta
     errors = reading.errors | ({cell.item: "Falta o valor." for cell in reading.blanks} if is_checked else {})
     unexplained = {row["row"] for row in review.unexplained} if review else set()
     reference = drafting.declared or (drafting.earlier[1] if drafting.earlier else None)
-    tables = layout(grid, draft.typed, errors, reference)
+    tables = Layout(draft.typed, errors, reference, locked=report.rulings).tables(grid)
     running = _running(drafting, draft.typed)
     for row in (row for table in tables for row in table["rows"]):
         row |= {
@@ -112,6 +112,8 @@ def _grid_page(request: HttpRequest, member: Membership, drafting: Drafting, sta
         form=DraftForm(initial=revisions(drafting) | {"token": new_token()}),
         tables=tables,
         running=running,
+        reference_label="" if not reference else "Declarado" if drafting.declared else "Período anterior",
+        has_unit_lines=drafting.calculator.has_unit_lines,
         errors=[(cell_id(item), grid.cells[item].label, error) for item, error in errors.items()],
         problems=[*review.problems, *(f"{r['label']}: justifique a alteração." for r in review.unexplained)] if review else [],
         asks_reasons=drafting.is_verifier and bool(drafting.declared or report.version),

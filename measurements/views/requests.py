@@ -15,7 +15,12 @@ from contracts.selectors import attachments_of, history_of, running_deadlines, w
 from measurements.forms import AnswerForm, RequestForm
 from measurements.models import Request
 from measurements.requestable import Requestable, requestable
-from measurements.services.requests import may_answer, request_answer, request_open, request_withdraw
+from measurements.services.requests import (
+    may_answer,
+    request_answer,
+    request_open,
+    request_withdraw,
+)
 from portal.accounts import signed_in
 from portal.actions import action_page, form_data
 from portal.forms import ActionForm

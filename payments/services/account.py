@@ -16,7 +16,12 @@ from payments.readiness import readiness_as_agreed
 from payments.selectors import pending_entries
 from payments.services.duties import certificates_sync, instalment_sync
 from payments.services.ledger import charges_reconcile, ledger_reconcile, updates_enter
-from payments.services.statements import disputed_part, last_billed_month, main_component, statement_issue
+from payments.services.statements import (
+    disputed_part,
+    last_billed_month,
+    main_component,
+    statement_issue,
+)
 from payments.terms import Terms
 from portal import dates
 from portal.errors import ConflictError

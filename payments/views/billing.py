@@ -14,7 +14,12 @@ from contracts.selectors import attachments_of
 from payments.forms import CertificateForm, InvoiceForm, PaymentForm, ReasonForm
 from payments.models import Invoice, Payment
 from payments.selectors import balance_of, invoice_of
-from payments.services.invoices import certificates_add, invoice_cancel, invoice_send, invoicing_refusal
+from payments.services.invoices import (
+    certificates_add,
+    invoice_cancel,
+    invoice_send,
+    invoicing_refusal,
+)
 from payments.services.payments import paying_refusal, payment_record, payment_reverse
 from payments.terms import Terms
 from payments.views.statements import fetch_instalment, instalment_context

@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from fractions import Fraction
 
 from django import template
 
@@ -30,3 +31,8 @@ def moment(value: datetime) -> str:
 @register.filter
 def month(value: date) -> str:
     return dates.format_period(value)
+
+
+@register.filter
+def decimal(text: str) -> str:
+    return numbers.format_number(Fraction(text), 2)

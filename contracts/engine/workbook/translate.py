@@ -13,7 +13,16 @@ from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Negat
 from contracts.engine.tables import Lookup
 from contracts.engine.typecheck import kind_of
 from contracts.engine.values import Kind, Ref, Value
-from contracts.engine.workbook.cells import MARK, NOT_NEEDED, Cell, Column, Heading, ListColumn, Place, Plan
+from contracts.engine.workbook.cells import (
+    MARK,
+    NOT_NEEDED,
+    Cell,
+    Column,
+    Heading,
+    ListColumn,
+    Place,
+    Plan,
+)
 from contracts.engine.workbook.parameters import parameter_place
 from contracts.engine.workbook.rounding import rounded
 from portal import dates
@@ -61,11 +70,13 @@ class Translator:
 
     def _formula(self, ref: Ref, symbol: Formula, value: Value | None) -> str:
         context = self.evaluator.context(ref)
+        otherwise = "0" if symbol.kind.is_numeric else "FALSE"
+        if not self.evaluator.has_unit(ref):
+            return otherwise
         text = self.translate(self.evaluator.expressions[ref.name], context)
         if ref.name in self.mechanism.line_symbols:
             text = rounded(text, self.evaluator.rounding, value)
         if symbol.guard:
-            otherwise = "0" if symbol.kind.is_numeric else "FALSE"
             text = f"IF({self.translate(symbol.guard, context)},{text},{otherwise})"
         return text
 
@@ -176,7 +187,7 @@ class Translator:
         period = dates.format_period(context.month, context.span)
         kind = kind_of(self.mechanism, term) or Kind.NUMBER
         heading = Heading(f"Termo de {call.function}", kind, period=period, text=render(call))
-        units = self.evaluator.units_in(group.name)
+        units = self.evaluator.terms_in(group.name, context, term)
         for unit in units if key not in self.plan.steps else ():
             inner = Context(unit, context.month, context.span)
             text = self.translate(term, inner)
@@ -202,6 +213,7 @@ class Translator:
         if call.function in ("ANTERIOR", "POSTERIOR"):
             month = dates.add_months(context.month, -count if call.function == "ANTERIOR" else count)
             return f"({self.translate(term, context._replace(month=month))})"
+        self.evaluator.spend(count)
         months = [dates.add_months(context.month, context.span - count + n) for n in range(count)]
         total = "+".join(f"({self.translate(term, Context(context.unit, m, 1))})" for m in months) or "0"
         return f"(({total})/{count})" if call.function == "MEDIA_MESES" else f"({total})"

@@ -1,0 +1,89 @@
+"""What must hold before a contract starts, or a change to it is recorded."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from configuration.changes import Change, shown_month
+from contracts.basis import Basis, Trial
+from contracts.engine.errors import EngineError, MissingValueError
+from contracts.engine.evaluator import Evaluator
+from contracts.engine.rules import broken_rules
+from contracts.engine.schema import PERIOD_MONTHS
+from contracts.engine.values import Ref
+from contracts.models import Fact
+from contracts.roles import Role, role_label
+from portal import clock, dates
+
+# Far enough from the start for every lag to be in effect.
+SAMPLE_MONTHS_IN = 6
+NEEDED_ROLES = (Role.CONCESSIONAIRE, Role.VERIFIER, Role.GRANTOR)
+
+
+def sample_trial(basis: Basis, component: str = "") -> Trial:
+    """The contract's own data, with the mechanism's examples for whatever is missing."""
+    month = max(shown_month(basis), dates.add_months(basis.contract.first_month, SAMPLE_MONTHS_IN))
+    month = min(month, basis.last_month() or month)
+    components = basis.mechanism(month).paid_components
+    component = component or next(iter(components))
+    span = PERIOD_MONTHS[components[component].period]
+    trial = basis.trial(component, basis.period_start(month, span), span=span)
+    return replace(trial, case=replace(trial.case, is_sample=True))
+
+
+def missing_data(basis: Basis, month: date) -> Iterator[tuple[str, str]]:
+    """Each gap, and the route that fills it."""
+    case = basis.case(month)
+    declared, evaluator = case.mechanism.declaration, Evaluator(case)
+    for name, parameter in declared.parameters.items():
+        if not parameter.optional and evaluator.find(Ref(name, None, month)) is None:
+            yield f"Falta o parâmetro “{parameter.label}”.", "parameters_edit"
+    for group_id, group in declared.groups.items():
+        if not evaluator.units_in(group_id):
+            yield f"Cadastre ao menos uma unidade em “{group.label}”.", "unit_list"
+    for name, attribute in declared.attributes.items():
+        for unit in evaluator.units_in(attribute.scope) if not attribute.optional else ():
+            if unit.is_present(month, 1) and evaluator.find(Ref(name, unit.id, month)) is None:
+                yield f"{unit.label}: falta “{attribute.label}”.", "unit_list"
+
+
+def activation_gaps(basis: Basis) -> list[tuple[str, str]]:
+    contract = basis.contract
+    parties = set(contract.parties.values_list("role", flat=True))
+    invited = contract.invitations.filter(is_spent=False, expires_at__gt=clock.now())
+    people = {*contract.memberships.values_list("role", flat=True), *invited.values_list("role", flat=True)}
+    gaps = [(f"Cadastre a parte: {role_label(role).lower()}.", "people") for role in NEEDED_ROLES if role not in parties]
+    gaps += [(f"Convide alguém por: {role_label(role).lower()}.", "people") for role in NEEDED_ROLES if role not in people]
+    return [*gaps, *missing_data(basis, contract.first_month)]
+
+
+def change_faults(basis: Basis, change: Change) -> list[str]:
+    supposed = basis.supposing(change.facts)
+    month = max(change.effective_from or shown_month(basis), basis.contract.first_month)
+    try:
+        evaluator = Evaluator(supposed.case(month))
+        supposed.case(max(month, shown_month(basis)))
+        values = [Ref.from_key(fact.key) for fact in change.facts if fact.kind == Fact.Kind.VALUE]
+        faults = broken_rules(evaluator, values)
+        if basis.contract.is_active:
+            faults += [*_orphaned_reports(basis, supposed), *_moved_periods(basis, supposed, month)]
+            if all(fact.kind != Fact.Kind.MECHANISM for fact in change.facts):
+                old_gaps = set(missing_data(basis, month))
+                faults += [text for text, route in missing_data(supposed, month) if (text, route) not in old_gaps]
+    except MissingValueError:
+        return []
+    except EngineError as error:
+        return str(error).splitlines()
+    return faults
+
+
+def _orphaned_reports(basis: Basis, supposed: Basis) -> Iterator[str]:
+    for report in basis.contract.reports.only("period", "month", "label", "contract"):
+        if report.period not in supposed.mechanism(report.end_date).reports:
+            yield f"O {report} já existe, e o novo mecanismo não o prevê. Escolha uma vigência posterior."
+
+
+def _moved_periods(basis: Basis, supposed: Basis, month: date) -> Iterator[str]:
+    for period in set(basis.contract.reports.values_list("period", flat=True)):
+        if basis.period_start(month, PERIOD_MONTHS[period]) != supposed.period_start(month, PERIOD_MONTHS[period]):
+            yield "O início dos períodos não pode mudar depois de abertos os relatórios."

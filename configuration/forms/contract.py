@@ -1,0 +1,93 @@
+"""The contract's particulars and its people."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.password_validation import validate_password
+
+from contracts.calendars import PRESETS
+from contracts.engine.document import MAX_FILE_CHARACTERS
+from contracts.engine.errors import EngineError
+from contracts.engine.loader import built_in_names, find_mechanism, load_mechanism
+from contracts.engine.mechanism import Mechanism
+from portal.forms import ActionForm, MonthField
+from portal.text import decode
+
+TIME_ZONES = {
+    "America/Sao_Paulo": "Brasília",
+    "America/Recife": "Recife",
+    "America/Manaus": "Amazonas, Mato Grosso, Mato Grosso do Sul, Rondônia e Roraima",
+    "America/Rio_Branco": "Acre",
+    "America/Noronha": "Fernando de Noronha",
+}
+
+
+def checked_mechanism(source: str) -> Mechanism:
+    try:
+        return load_mechanism(source)
+    except EngineError as error:
+        raise forms.ValidationError(str(error).splitlines()) from None
+
+
+def uploaded_text(file: Any) -> str:
+    return decode(file.read(4 * MAX_FILE_CHARACTERS + 8))
+
+
+class DetailsForm(ActionForm):
+    name = forms.CharField(label="Nome do contrato", max_length=120, help_text="Curto, como as partes o chamam.")
+    number = forms.CharField(label="Número do contrato", max_length=60)
+    first_month = MonthField(
+        label="Primeiro mês no portal",
+        help_text="Os relatórios abrem a partir deste mês de serviço. Em um contrato em andamento, o que veio antes entra como medição passada.",
+    )
+    calendar_name = forms.ChoiceField(
+        label="Calendário de partida", choices=[(name, preset.label) for name, preset in PRESETS.items()], help_text="Depois, você inclui ou retira feriados."
+    )
+    time_zone = forms.ChoiceField(label="Fuso horário", choices=list(TIME_ZONES.items()), help_text="Os prazos terminam à meia-noite deste fuso.")
+    is_fictitious = forms.BooleanField(label="É um ensaio: marcar as páginas e os documentos como fictícios", required=False)
+
+    def clean_first_month(self) -> Any:
+        month = self.cleaned_data["first_month"]
+        if not 2000 <= month.year < 2100:
+            raise forms.ValidationError("Use um mês de 2000 a 2099.")
+        return month
+
+
+class NewContractForm(DetailsForm):
+    mechanism = forms.ChoiceField(label="Mecanismo de pagamento", required=False, help_text="Você pode adaptá-lo depois, no editor.")
+    file = forms.FileField(label="Ou um arquivo de mecanismo", required=False, help_text="Se houver arquivo, vale o arquivo.")
+    field_order = ("name", "number", "mechanism", "file")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        titles = [(name, find_mechanism(name).declaration.title) for name in built_in_names()]
+        self.fields["mechanism"].choices = [("", "Escolha…"), *titles]  # type: ignore[attr-defined]
+
+    def clean_file(self) -> str:
+        file = self.cleaned_data["file"]
+        return checked_mechanism(uploaded_text(file)).source if file else ""
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if data.get("file") == "" and not data.get("mechanism"):
+            self.add_error("mechanism", "Escolha um mecanismo ou envie um arquivo.")
+
+
+class PartyForm(ActionForm):
+    name = forms.CharField(label="Razão social ou nome do órgão", max_length=200)
+    cnpj = forms.CharField(label="CNPJ", max_length=30, required=False, help_text="Numérico ou alfanumérico, com ou sem pontuação.")
+
+
+class InviteForm(ActionForm):
+    email = forms.EmailField(label="E-mail", max_length=254)
+
+
+class AccountForm(ActionForm):
+    name = forms.CharField(label="Seu nome", max_length=150)
+    password = forms.CharField(
+        label="Escolha uma senha",
+        strip=False,
+        help_text="Ao menos 10 caracteres.",
+        validators=[validate_password],
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+    )

@@ -1,0 +1,106 @@
+"""A party manages its own people: nobody must be able to seat someone in another party's place."""
+
+import secrets
+from datetime import timedelta
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.urls import reverse
+
+from configuration.models import Invitation
+from contracts.access import begin_setup, lock
+from contracts.models import Contract, Membership
+from contracts.roles import ADMINISTRATOR, Right, role_label
+from contracts.services.contracts import check_may_join, membership_grant, membership_revoke
+from contracts.services.events import notify, record
+from portal import clock
+from portal.errors import ConflictError, RuleError
+from portal.mail import Letter, mail_queue
+from portal.models import User
+from portal.text import token_digest
+
+VALID_FOR = timedelta(days=7)
+SPENT = "Este convite já foi usado, foi cancelado ou venceu. Peça outro a quem o enviou."
+
+
+def manages(member: Membership, role: str) -> bool:
+    return member.role in (role, ADMINISTRATOR)
+
+
+def _begin(actor: User, contract_id: int, role: str) -> Membership:
+    member = begin_setup(actor, contract_id, Right.READ)
+    if not manages(member, role):
+        raise PermissionDenied
+    return member
+
+
+@transaction.atomic
+def invitation_send(*, actor: User, contract: Contract, email: str, role: str) -> str:
+    """Returns the token, which is stored only as a hash."""
+    member = _begin(actor, contract.pk, role)
+    email, token = email.strip().lower(), secrets.token_urlsafe(32)
+    if existing := User.objects.filter(email=email).first():
+        check_may_join(contract, existing)
+    contract.invitations.filter(email=email, role=role).update(is_spent=True)
+    invitation = contract.invitations.create(
+        email=email, role=role, token_sha256=token_digest(token), invited_by=actor, expires_at=clock.now() + VALID_FOR
+    )
+    party = role_label(role).lower()
+    entry = record(member, contract, "member.invited", f"{email} recebeu um convite para atuar por: {party}.")
+    if contract.is_active:
+        notify(contract, entry, {role}, subject="Convite enviado", path=contract.page("people"))
+    letter = Letter(
+        subject=f"Convite para o contrato {contract.name}",
+        paragraphs=[f"{actor.name} convida você a atuar neste contrato, por: {party}.", f"O convite vale por {VALID_FOR.days} dias e uma só vez."],
+        path=reverse("invitation", args=[token]),
+        button="Aceitar o convite",
+        is_secret=True,
+    )
+    mail_queue(key=f"invitation:{invitation.pk}", recipients=[email], letter=letter)
+    return token
+
+
+def open_invitation(token: str) -> Invitation | None:
+    rows = Invitation.objects.filter(is_spent=False, expires_at__gt=clock.now()).select_related("contract")
+    return rows.filter(token_sha256=token_digest(token)).first()
+
+
+@transaction.atomic
+def invitation_accept(*, token: str, user: User | None, name: str = "", password: str = "") -> User:
+    """An address that has an account must be signed in to it; any other gets a new account."""
+    if invitation := open_invitation(token):
+        lock(invitation.contract_id)
+        invitation = open_invitation(token)
+    if invitation is None:
+        raise ConflictError(SPENT)
+    account = User.objects.filter(email=invitation.email).first()
+    if account and account != user:
+        raise RuleError(f"Entre com a conta {invitation.email} para aceitar este convite.")
+    account = account or User.objects.create_user(invitation.email, password, name=name)
+    membership_grant(invitation.contract, account, invitation.role)
+    invitation.is_spent = True
+    invitation.save()
+    return account
+
+
+@transaction.atomic
+def invitation_cancel(*, actor: User, invitation: Invitation) -> None:
+    member = _begin(actor, invitation.contract_id, invitation.role)
+    if not Invitation.objects.filter(pk=invitation.pk, is_spent=False).update(is_spent=True):
+        raise ConflictError("Este convite já foi usado ou cancelado.")
+    record(member, member.contract, "member.uninvited", f"Convite a {invitation.email} cancelado.")
+
+
+@transaction.atomic
+def member_remove(*, actor: User, membership: Membership) -> None:
+    member = _begin(actor, membership.contract_id, membership.role)
+    contract = member.contract
+    others = contract.memberships.filter(role=membership.role).exclude(pk=membership.pk)
+    if not contract.memberships.filter(pk=membership.pk).exists():
+        raise ConflictError("Esta pessoa já não atua no contrato.")
+    if member.role != ADMINISTRATOR and not others.exists():
+        raise RuleError("A sua parte ficaria sem ninguém para receber os prazos. Convide antes outra pessoa.")
+    entry = record(member, contract, "member.removed", f"{membership.user.email} deixou de atuar no contrato.")
+    notify(contract, entry, {membership.role}, subject="Pessoa retirada do contrato", path=contract.page("people"))
+    contract.invitations.filter(invited_by=membership.user).update(is_spent=True)
+    membership_revoke(membership)

@@ -1,0 +1,173 @@
+"""Creating a contract, its overview, its settings and its amendments."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_safe
+
+from configuration.changes import shown_month
+from configuration.checks import activation_gaps
+from configuration.forms.contract import DetailsForm, NewContractForm
+from configuration.forms.facts import ParametersForm, interest_text
+from configuration.forms.rules import OptionsForm, SettingsForm, TermsForm
+from configuration.models import Amendment
+from configuration.services.changes import contract_activate
+from configuration.services.settings import FIXED_ONCE_ACTIVE, settings_change, settings_digest
+from configuration.views.proposing import configuring, propose, reading_setup, setup_page
+from contracts.access import authorize, authorize_setup, page_context, visible_to
+from contracts.engine.evaluator import Evaluator
+from contracts.engine.loader import find_mechanism
+from contracts.engine.values import Ref, show
+from contracts.models import Fact, Membership
+from contracts.roles import ADMINISTRATOR
+from contracts.selectors import attachments_of, parties_of
+from contracts.services.contracts import contract_create
+from contracts.terms import listed_terms
+from portal.accounts import signed_in
+from portal.actions import action_page, form_data
+from portal.forms import ActionForm
+from portal.models import AuditEntry
+from portal.views import listing, searched
+
+page = require_http_methods(["GET", "POST"])
+
+
+@page
+def contract_new(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    if not user.is_administrator:
+        raise PermissionDenied
+
+    def perform(data: dict[str, Any]) -> str:
+        source = data["file"] or find_mechanism(data["mechanism"]).source
+        given = {name: data[name] for name in ("name", "number", *FIXED_ONCE_ACTIVE)}
+        return contract_create(actor=user, mechanism_source=source, **given).page("contract_overview")
+
+    context = {"title": "Novo contrato", "button": "Criar o contrato", "back_url": reverse("contract_list")}
+    return action_page(request, NewContractForm(*form_data(request)), perform, done="Contrato criado. Complete o cadastro.", context=context)
+
+
+@require_safe
+def overview(request: HttpRequest, pk: int) -> HttpResponse:
+    member, basis = reading_setup(request, pk)
+    month = shown_month(basis)
+    case = basis.case(month)
+    evaluator, parameters = Evaluator(case), []
+    for name, symbol in case.mechanism.declaration.parameters.items():
+        ref, fact = Ref(name, None, month), basis.fact(Fact.Kind.PARAMETER, name, month)
+        value = evaluator.find(ref)
+        if value is not None or not symbol.optional:
+            is_readjusted = ref in evaluator.readjusted and evaluator.readjusted[ref].stated != value
+            source = (fact.source if fact else "Padrão do mecanismo" if value is not None else "") + (", com reajuste" if is_readjusted else "")
+            parameters.append((symbol, show(symbol.kind, value), source))
+    gaps = [] if member.contract.is_active else [(text, member.contract.page(route)) for text, route in activation_gaps(basis)]
+    return setup_page(
+        request, member, "overview", mechanism=case.mechanism, month=month, parameters=parameters, rounding=case.rounding, gaps=gaps, parties=parties_of(member.contract)
+    )
+
+
+@page
+def parameters_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    member, basis = configuring(request, pk)
+    form = ParametersForm(*form_data(request), basis=basis)
+    return propose(request, member, form, back_url=member.contract.page("contract_overview"), title="Parâmetros do contrato")
+
+
+@page
+def activate(request: HttpRequest, pk: int) -> HttpResponse:
+    member, _ = configuring(request, pk)
+    back = member.contract.page("contract_overview")
+
+    def perform(data: dict[str, Any]) -> str:
+        contract_activate(actor=member.user, contract=member.contract)
+        return back
+
+    context = page_context(
+        member,
+        "contract",
+        title="Ativar o contrato",
+        lead="Os períodos abrem e os prazos passam a correr. Daí em diante, só o poder concedente altera o cadastro, por aditivo, apostilamento ou registro.",
+        button="Ativar o contrato",
+        back_url=back,
+        refusal="O contrato já está ativo." if member.contract.is_active else "",
+    )
+    return action_page(request, ActionForm(*form_data(request)), perform, done="Contrato ativado.", context=context)
+
+
+def _settings_page(request: HttpRequest, member: Membership, form: Any, back: str, template: str = "action.html", **more: Any) -> HttpResponse:
+    form.initial["seen"] = settings_digest(member.contract)
+
+    def perform(data: dict[str, Any]) -> str:
+        values, lines = form.result()
+        settings_change(actor=member.user, contract=member.contract, values=values, lines=lines, seen=data["seen"])
+        return member.contract.page(back)
+
+    context = page_context(member, "contract", button="Salvar", back_url=member.contract.page(back), **more)
+    return action_page(request, form, perform, done="Alterações salvas.", context=context, template=template)
+
+
+class EditDetailsForm(DetailsForm, SettingsForm):
+    def result(self) -> tuple[dict[str, Any], list[str]]:
+        return self.cleaned_data, self.changed_lines()
+
+
+@page
+def details_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    member, _ = configuring(request, pk)
+    form = EditDetailsForm(*form_data(request), initial={n: getattr(member.contract, n) for n in ("name", "number", *FIXED_ONCE_ACTIVE)})
+    for name in FIXED_ONCE_ACTIVE if member.contract.is_active else ():
+        del form.fields[name]
+    return _settings_page(request, member, form, "contract_overview", title="Dados do contrato")
+
+
+@require_safe
+def terms(request: HttpRequest, pk: int) -> HttpResponse:
+    member, basis = reading_setup(request, pk)
+    contract, mechanism = member.contract, basis.mechanism()
+    interest = [(fact, interest_text(fact.value)) for fact in basis.facts if fact.kind == Fact.Kind.INTEREST]
+    options = OptionsForm(contract=contract, mechanism=mechanism).shown()
+    return setup_page(request, member, "terms", terms=listed_terms(contract, mechanism).values(), options=options, interest=interest)
+
+
+@page
+def terms_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    member, basis = configuring(request, pk)
+    form = TermsForm(*form_data(request), contract=member.contract, mechanism=basis.mechanism())
+    lead = "Valem para os próximos prazos. Os que já correm mantêm a sua data."
+    return _settings_page(request, member, form, "contract_terms", "configuration/table_form.html", title="Prazos", lead=lead, row_heading="Etapa")
+
+
+@page
+def options_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    member, basis = configuring(request, pk)
+    form = OptionsForm(*form_data(request), contract=member.contract, mechanism=basis.mechanism())
+    return _settings_page(request, member, form, "contract_terms", title="Regras do contrato", lead="As outras partes são avisadas de cada mudança.")
+
+
+@require_safe
+def amendment_list(request: HttpRequest, pk: int) -> HttpResponse:
+    member = authorize(signed_in(request), pk)
+    rows = searched(request, member.contract.amendments.all(), "reference", month="effective_from")
+    return setup_page(request, member, "amendments", **listing(request, rows, [(k.value, k.label, Q(kind=k)) for k in Amendment.Kind]))
+
+
+@require_safe
+def amendment_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    amendment = get_object_or_404(Amendment, pk=pk)
+    member = authorize(signed_in(request), amendment.contract_id)
+    return setup_page(request, member, "amendment", amendment=amendment, attachments=attachments_of(member, amendment.subject))
+
+
+@require_safe
+def history(request: HttpRequest, pk: int) -> HttpResponse:
+    member = authorize_setup(signed_in(request), pk)
+    rows = AuditEntry.objects.filter(visible_to(member), scope=pk).order_by("-sequence")
+    if member.role == ADMINISTRATOR:
+        rows = rows.filter(Q(action__startswith="member.") | Q(role=ADMINISTRATOR))
+    topics = {"report": "Relatórios", "request": "Pedidos", "dispute": "Contestações", "instalment": "Pagamentos", "contract": "Cadastro"}
+    filters = [(name, label, Q(subject__startswith=f"{name}:")) for name, label in topics.items()]
+    return setup_page(request, member, "history", **listing(request, searched(request, rows, "summary", "actor_name"), filters))

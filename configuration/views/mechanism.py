@@ -1,0 +1,108 @@
+"""The mechanism's text, and the readings of its annex."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.views.decorators.http import require_http_methods, require_safe
+
+from configuration.changes import shown_month
+from configuration.checks import sample_trial
+from configuration.forms.facts import MechanismForm, ReadingForm
+from configuration.views.proposing import configuring, propose, reading_setup, setup_page
+from contracts.basis import Basis, Trial
+from contracts.engine.errors import EngineError
+from contracts.engine.loader import built_in_names, find_mechanism
+from contracts.engine.syntax import render
+from contracts.models import Fact
+from contracts.roles import ADMINISTRATOR
+from measurements.calculator import StoredReports
+from payments.readiness import instalment_trial
+from payments.services.statements import main_component
+from portal.actions import form_data
+from portal.files import attachment_response
+from portal.text import slug
+
+page = require_http_methods(["GET", "POST"])
+
+
+def _effects(basis: Basis, name: str, option: str, samples: list[tuple[str, Callable[[Basis], Trial]]]) -> list[tuple[str, int | None]]:
+    months = {basis.contract.first_month, *(f.effective_from for f in basis.facts if f.kind == Fact.Kind.READING)}
+    supposed = basis.supposing(Fact(kind=Fact.Kind.READING, key=name, value=option, effective_from=month) for month in months)
+    effects: list[tuple[str, int | None]] = []
+    for label, trial in samples:
+        try:
+            effects.append((label, trial(supposed).total() - trial(basis).total()))
+        except EngineError:
+            effects.append((label, None))
+    return effects
+
+
+@require_safe
+def readings(request: HttpRequest, pk: int) -> HttpResponse:
+    member, basis = reading_setup(request, pk)
+    month, reports = shown_month(basis), StoredReports(member.contract)
+    samples: list[tuple[str, Callable[[Basis], Trial]]] = [("em um mês de exemplo", sample_trial)]
+    latest = member.contract.instalments.filter(component=main_component(basis, month), final__isnull=False).first()
+    if latest and member.role != ADMINISTRATOR:
+        samples.append((f"em {latest.period_text}", lambda supposed: instalment_trial(latest, supposed, reports)))
+    rows: list[dict[str, Any]] = []
+    for name, reading in basis.mechanism(month).declaration.readings.items():
+        fact = basis.fact(Fact.Kind.READING, name, month)
+        chosen = fact.value if fact and fact.value in reading.options else reading.default
+        options = [
+            {"text": o.text, "is_chosen": key == chosen, "effects": [] if key == chosen else _effects(basis, name, key, samples)}
+            for key, o in reading.options.items()
+        ]
+        rows.append({"name": name, "reading": reading, "fact": fact, "options": options})
+    return setup_page(request, member, "readings", rows=sorted(rows, key=lambda row: len(row["options"]) == 1))
+
+
+@page
+def reading_edit(request: HttpRequest, pk: int, name: str) -> HttpResponse:
+    member, basis = configuring(request, pk)
+    reading = basis.mechanism(shown_month(basis)).declaration.readings.get(name)
+    if reading is None:
+        raise Http404
+    form = ReadingForm(*form_data(request), basis=basis, name=name)
+    return propose(request, member, form, back_url=member.contract.page("readings"), title=reading.label, lead=reading.question)
+
+
+@require_safe
+def mechanism(request: HttpRequest, pk: int) -> HttpResponse:
+    member, basis = reading_setup(request, pk)
+    found = basis.mechanism(shown_month(basis))
+    return setup_page(
+        request,
+        member,
+        "mechanism",
+        mechanism=found,
+        formulas=[(name, formula, render(formula.expression)) for name, formula in found.declaration.formulas.items()],
+        versions=[fact for fact in basis.facts if fact.kind == Fact.Kind.MECHANISM],
+        built_in=[(name, find_mechanism(name).declaration.title) for name in built_in_names()],
+    )
+
+
+@require_safe
+def mechanism_download(request: HttpRequest, pk: int) -> HttpResponse:
+    _, basis = reading_setup(request, pk)
+    found = basis.mechanism(shown_month(basis))
+    return attachment_response(found.source, f"{slug(found.declaration.name)}.yaml", "text/yaml; charset=utf-8")
+
+
+@page
+def mechanism_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    member, basis = configuring(request, pk)
+    copied = request.GET.get("copiar", "")
+    start = find_mechanism(copied) if copied in built_in_names() else basis.mechanism(shown_month(basis))
+    form = MechanismForm(*form_data(request), basis=basis, initial={"source": start.source})
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("mechanism"),
+        build=form.change,
+        template="configuration/editor.html",
+        title="Editar o mecanismo",
+        button="Conferir e calcular um exemplo",
+    )

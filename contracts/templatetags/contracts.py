@@ -1,0 +1,54 @@
+from typing import Any
+
+from urllib.parse import quote
+
+from django import template
+from django.core.cache import caches
+from django.template.loader import render_to_string
+from django.utils.html import format_html
+from django.utils.safestring import mark_safe
+
+from contracts import charts
+from contracts.models import Calculation
+from contracts.navigation import setup_sections
+from contracts.roles import role_label
+
+register = template.Library()
+MAX_RANKED = 8
+
+register.filter("role", role_label)
+register.filter("setup_sections", setup_sections)
+register.filter("gauge_rows", charts.gauge_rows)
+
+
+@register.filter
+def waterfall(figures: dict[str, Any]) -> list[dict[str, Any]]:
+    if "maximum" not in figures:
+        return []
+    return charts.waterfall((figures["maximum_label"], figures["maximum"]), figures["steps"], "Total do período")
+
+
+@register.filter
+def worst_units(figures: dict[str, Any]) -> list[dict[str, Any]]:
+    losses = sorted(figures.get("losses", []), key=lambda loss: -loss[1])[:MAX_RANKED]
+    return charts.losses(losses)
+
+
+@register.simple_tag
+def memo_link(memo_url: str, cell: Any) -> str:
+    """A value that opens into its memória, where there is one to open."""
+    shown = cell if isinstance(cell, dict) else vars(cell)
+    if not (memo_url and shown["key"]):
+        return str(shown["value"])
+    return format_html('<a href="{}?valor={}">{}</a>', memo_url, quote(shown["key"]), shown["value"])
+
+
+@register.simple_tag
+def frozen_sheet(calculation: Calculation) -> str:
+    """A calculation never changes and looks the same to everyone, so each process draws it once."""
+
+    def draw() -> str:
+        context = {"sheet": calculation.sheet, "memo_url": calculation.get_absolute_url()}
+        return str(render_to_string("contracts/sheet.html", context))
+
+    return mark_safe(caches["process"].get_or_set(f"sheet:{calculation.pk}", draw) or "")  # noqa: S308

@@ -1,0 +1,9 @@
+from django.urls import path
+
+from demo import views
+
+urlpatterns = [
+    path("emails/", views.mail_list, name="demo_mail"),
+    path("emails/<int:pk>/", views.mail_detail, name="demo_mail_detail"),
+    path("relogio/", views.move_clock, name="demo_clock"),
+]

@@ -1,0 +1,8 @@
+"""The names inside an audit file; docs/formats.md describes them."""
+
+FORMAT = "1"
+MANIFEST = "manifesto.json"
+SIGNATURE = "manifesto.p7s"
+INDEX = "indice.html"
+LEDGER = "conta-corrente.json"
+AUDIT = "auditoria.json"

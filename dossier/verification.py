@@ -1,0 +1,142 @@
+"""Checks an audit file with nothing but the file. No database."""
+
+import asyncio
+import json
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from hashlib import sha256
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from asn1crypto import cms, x509
+from pyhanko.sign.validation import async_validate_detached_cms
+from pyhanko_certvalidator import ValidationContext
+from pypdf import PdfReader
+
+from contracts.engine.casefile import read_case_text
+from contracts.engine.errors import EngineError
+from contracts.engine.statement import calculate
+from contracts.services.documents import CASE_FILE_NAME
+from dossier.format import AUDIT, FORMAT, LEDGER, MANIFEST, SIGNATURE
+from dossier.signatures import SIGNING_USAGE, is_unaltered, signature_statuses
+from portal.audit import content_digest, entry_digest
+from portal.numbers import format_centavos, to_centavos
+from portal.signing import holder_name
+
+MAX_MEMBER_BYTES = 500 * 2**20
+
+
+class Verification:
+    def __init__(self, path: Path, expected: list[x509.Certificate]) -> None:
+        """`expected`: the installation's certificates, or their issuers', got from a trusted source."""
+        self.expected = expected
+        self.signers: dict[str, str] = {}
+        self.recomputed = self.file_count = 0
+        try:
+            with zipfile.ZipFile(path) as self.archive:
+                self.problems = list(self._problems())
+        except OSError:
+            self.problems = [f"Não foi possível abrir o arquivo {path}."]
+        except Exception as error:  # A damaged archive can fail in any reader.
+            self.problems = [f"O arquivo não é um dossiê do Apura, ou está danificado ({error})."]
+
+    def _read(self, name: str) -> bytes:
+        if self.archive.getinfo(name).file_size > MAX_MEMBER_BYTES:
+            raise ValueError(f"{name} é grande demais")
+        return self.archive.read(name)
+
+    def _problems(self) -> Iterator[str]:
+        names = Counter(name for name in self.archive.namelist() if not name.endswith("/"))
+        if missing := {MANIFEST, SIGNATURE} - names.keys():
+            yield from (f"{name}: falta no dossiê." for name in sorted(missing))
+            return
+        content = self._read(MANIFEST)
+        yield from self._manifest_signature(content)
+        manifest = json.loads(content)
+        if manifest["format"] != FORMAT:
+            yield f"O dossiê é do formato {manifest['format']}, que esta versão não conhece."
+            return
+        files: dict[str, str] = manifest["files"]
+        self.file_count = len(files)
+        yield from (f"{name}: aparece duas vezes." for name, count in names.items() if count > 1)
+        yield from (f"{name}: não consta do manifesto." for name in names.keys() - {*files, MANIFEST, SIGNATURE})
+        broken = {name: fault for name, digest in files.items() if (fault := self._hash_fault(name, digest))}
+        yield from (f"{name}: {fault}" for name, fault in broken.items())
+        if not broken:
+            chain = json.loads(self._read(AUDIT))
+            yield from _audit_problems(chain, manifest["documents"])
+            payables: dict[str, tuple[int, int]] = {}
+            for document in manifest["documents"]:
+                yield from (f"{document['path']}: {problem}" for problem in self._document(document, payables))
+            yield from _ledger_problems(json.loads(self._read(LEDGER)), payables)
+
+    def _hash_fault(self, name: str, digest: str) -> str:
+        try:
+            return "" if sha256(self._read(name)).hexdigest() == digest else "o conteúdo foi alterado."
+        except KeyError:
+            return "falta no dossiê."
+        except Exception:
+            return "o conteúdo foi alterado, e já não pode ser lido."
+
+    def _signer(self, status: Any) -> Iterator[str]:
+        certificate = status.signing_cert
+        self.signers[certificate.sha256.hex()] = holder_name(certificate)
+        is_listed = any(certificate.sha256 == known.sha256 for known in self.expected)
+        if self.expected and not (is_listed or status.trusted):
+            yield f"assinado por {holder_name(certificate)}, que não é um dos certificados esperados."
+
+    def _manifest_signature(self, content: bytes) -> Iterator[str]:
+        signed = cms.ContentInfo.load(self._read(SIGNATURE))["content"]
+        context = ValidationContext(trust_roots=self.expected)
+        status = asyncio.run(async_validate_detached_cms(content, signed, context, key_usage_settings=SIGNING_USAGE))
+        if not (status.intact and status.valid):
+            yield f"{MANIFEST}: a assinatura não confere; o manifesto foi alterado."
+        yield from (f"{MANIFEST}: {problem}" for problem in self._signer(status))
+
+    def _document(self, document: dict[str, Any], amounts: dict[str, tuple[int, int]]) -> Iterator[str]:
+        pdf = self._read(document["path"])
+        statuses = [status for _, status in signature_statuses(pdf, self.expected)]
+        if not statuses or not all(map(is_unaltered, statuses)):
+            yield "a assinatura não confere; o PDF foi alterado."
+            return
+        yield from self._signer(statuses[0])
+        embedded = PdfReader(BytesIO(pdf)).attachments.get(CASE_FILE_NAME, [])
+        if list(embedded) != ([self._read(document["case"])] if "case" in document else []):
+            yield "o arquivo de caso do dossiê difere do que está dentro do PDF assinado."
+        elif embedded:
+            try:
+                statement = calculate(read_case_text(embedded[0].decode()))
+            except EngineError as error:
+                yield f"o cálculo não pôde ser refeito. {error}"
+                return
+            self.recomputed += 1
+            total, _ = amounts[document["path"]] = to_centavos(statement.total), to_centavos(statement.payable)
+            if total != document["total_centavos"]:
+                yield f"refeito, o total é {format_centavos(total)}, e o dossiê diz {format_centavos(document['total_centavos'])}."
+
+
+def _audit_problems(chain: list[dict[str, Any]], documents: list[dict[str, Any]]) -> Iterator[str]:
+    previous = ""
+    for number, entry in enumerate(chain, start=1):
+        content = content_digest(entry["content"]) if "content" in entry else entry["content_digest"]
+        if entry_digest(previous, content) != entry["digest"]:
+            yield f"{AUDIT}: o registro {number} foi alterado, retirado ou trocado de lugar."
+        previous = entry["digest"]
+    for document in documents:
+        if [e["digest"] for e in chain[document["audit_sequence"] - 1 :][:1]] != [document["audit_digest"]]:
+            yield f"{AUDIT}: não contém o registro que {document['path']} cita."
+
+
+def _ledger_problems(ledger: dict[str, Any], amounts: dict[str, tuple[int, int]]) -> Iterator[str]:
+    for statement in ledger["statements"]:
+        name = f"{LEDGER}: demonstrativo nº {statement['number']}"
+        stated = statement["total_centavos"], statement["payable_centavos"]
+        # A closing statement has no calculation, only entries.
+        found = amounts.get(statement["document"], (0, stated[1]))
+        if stated != found:
+            yield f"{name}: diz {' e '.join(map(format_centavos, stated))}; refeito, dá {' e '.join(map(format_centavos, found))}."
+        landed = sum(e["centavos"] for e in ledger["entries"] if e["landing__statement__number"] == statement["number"])
+        if statement["base_centavos"] + landed != statement["payable_centavos"]:
+            yield f"{name}: os lançamentos não levam ao valor a pagar."

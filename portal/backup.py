@@ -1,0 +1,107 @@
+"""One file with every row and stored file, which opens on either database and in any later release."""
+
+import base64
+import json
+import shutil
+import zipfile
+from collections.abc import Iterator
+from hashlib import sha256
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from django.apps import apps
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from portal.immutability import triggers_remove
+from portal.models import User
+
+FORMAT = "1"
+MANIFEST = "backup.json"
+BATCH = 200
+
+
+class BackupError(Exception):
+    pass
+
+
+def _models(registry: Any) -> Iterator[Any]:
+    return (m for m in registry.get_models(include_auto_created=True) if m._meta.app_label != "sessions")
+
+
+def _plain(value: Any) -> str:
+    return base64.b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value.isoformat())
+
+
+def backup_write(path: Path) -> tuple[int, int]:
+    """Returns the number of rows and of files. Files never change, so only the rows need a snapshot."""
+    executor = MigrationExecutor(connection)
+    applied = set(executor.loader.applied_migrations) & set(executor.loader.graph.nodes)
+    leaves = sorted(node for node in applied if not any(child.key in applied and child.key[0] == node[0] for child in executor.loader.graph.node_map[node].children))
+    if not leaves:
+        raise BackupError("O banco de dados está vazio: não há o que copiar.")
+    # The models as they are in the database, which may not have been migrated yet.
+    registry = executor.loader.project_state(leaves).apps
+    partial, counts = path.with_name(f"{path.name}.partial"), {}
+    partial.touch(mode=0o600)
+    with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            for model in _models(registry):
+                label, counts[model._meta.label] = model._meta.label, 0
+                with archive.open(f"tables/{label}.jsonl", "w", force_zip64=True) as table:
+                    for row in model._base_manager.order_by("pk").values().iterator(chunk_size=BATCH):
+                        table.write(json.dumps(row, default=_plain).encode() + b"\n")
+                        counts[label] += 1
+            files = dict(registry.get_model("portal", "StoredFile").objects.values_list("content", "sha256"))
+        for name in files:
+            with default_storage.open(name) as source, archive.open(f"files/{name}", "w", force_zip64=True) as target:
+                shutil.copyfileobj(source, target)
+        archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "migrations": leaves, "rows": counts, "files": files}))
+    partial.rename(path)
+    return sum(counts.values()), len(files)
+
+
+def backup_restore(path: Path) -> tuple[int, int]:
+    """Loads the rows into the tables as they then were, and migrates from there."""
+    with zipfile.ZipFile(path) as archive:
+        manifest = json.loads(archive.read(MANIFEST))
+        executor, targets = MigrationExecutor(connection), [tuple(node) for node in manifest["migrations"]]
+        if manifest["format"] != FORMAT or not set(targets) <= set(executor.loader.graph.nodes):
+            raise BackupError("Esta cópia é de uma versão mais nova do Apura, ou de uma demonstração.")
+        if User._meta.db_table in connection.introspection.table_names() and User.objects.exists():
+            raise BackupError("Esta instalação já tem dados. Restaure em uma instalação vazia.")
+        for name, digest in manifest["files"].items():
+            content = archive.read(f"files/{name}")
+            if sha256(content).hexdigest() != digest:
+                raise BackupError(f"O arquivo {name} está danificado dentro da cópia.")
+            default_storage.delete(name)
+            default_storage.save(name, ContentFile(content))
+        triggers_remove()
+        for target in targets:
+            MigrationExecutor(connection).migrate([target])
+        models = list(_models(executor.loader.project_state(targets).apps))
+        with transaction.atomic(), connection.cursor() as cursor:
+            for model in models:
+                cursor.execute(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}")  # noqa: S608
+            for model in models:
+                _load(model, archive)
+            for statement in connection.ops.sequence_reset_sql(no_style(), models):
+                cursor.execute(statement)
+    apps.get_model("contenttypes", "ContentType").objects.clear_cache()
+    call_command("migrate", verbosity=0)
+    return sum(manifest["rows"].values()), len(manifest["files"])
+
+
+def _load(model: Any, archive: zipfile.ZipFile) -> None:
+    fields = {field.attname: field for field in model._meta.concrete_fields}
+    with archive.open(f"tables/{model._meta.label}.jsonl") as table:
+        while lines := list(islice(table, BATCH)):
+            rows = ({name: fields[name].to_python(value) for name, value in json.loads(line).items()} for line in lines)
+            model._base_manager.bulk_create(model(**row) for row in rows)

@@ -1,0 +1,20 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from portal.backup import BackupError, backup_write
+
+
+class Command(BaseCommand):
+    help = "Grava em um só arquivo o banco de dados e os arquivos guardados."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="COPIA.zip")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            rows, files = backup_write(options["file"])
+        except (BackupError, OSError) as error:
+            raise CommandError(f"A cópia não foi feita: {error}") from None
+        self.stdout.write(f"Cópia gravada: {rows} registros e {files} arquivos. A chave secreta e o certificado não vão nela.")
