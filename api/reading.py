@@ -66,7 +66,9 @@ def contract(request: HttpRequest, pk: int) -> Data:
 
 @_route("/contracts/{int:pk}/reports", Page[schemas.ReportOut], "Os relatórios de um contrato")
 def reports(request: HttpRequest, pk: int, paging: Query[Paging]) -> Data:
-    return paged(reports_listed(authorize(signed_in(request), pk)), paging, lambda rows: map(_report, rows))
+    return paged(
+        reports_listed(authorize(signed_in(request), pk)), paging, lambda rows: map(_report, rows)
+    )
 
 
 @_route("/reports/{int:pk}", schemas.ReportDetail, "Um relatório, com os seus valores")
@@ -74,26 +76,54 @@ def report(request: HttpRequest, pk: int) -> Data:
     found, member = fetch_report(request, pk)
     source = found.version or (found.submission if reads_submissions(member) else None)
     calculator = Calculator(found)
-    cells = () if writing_refusal(found, member.role, calculator.starter) else calculator.grid(member.role).cells.values()
+    cells = (
+        ()
+        if writing_refusal(found, member.role, calculator.starter)
+        else calculator.grid(member.role).cells.values()
+    )
     return _report(found) | {
-        "values": [Ref.from_key(item)._asdict() | {"value": value} for item, value in (source.values if source else {}).items()],
-        "cells": [c.ref._asdict() | {"label": c.label, "kind": c.symbol.kind, "required": c.required} for c in cells],
+        "values": [
+            Ref.from_key(item)._asdict() | {"value": value}
+            for item, value in (source.values if source else {}).items()
+        ],
+        "cells": [
+            c.ref._asdict() | {"label": c.label, "kind": c.symbol.kind, "required": c.required}
+            for c in cells
+        ],
     }
 
 
-@_route("/contracts/{int:pk}/statements", Page[schemas.StatementOut], "Os demonstrativos de um contrato")
+@_route(
+    "/contracts/{int:pk}/statements", Page[schemas.StatementOut], "Os demonstrativos de um contrato"
+)
 def statements(request: HttpRequest, pk: int, paging: Query[Paging]) -> Data:
-    rows = authorize(signed_in(request), pk).contract.statements.select_related("instalment", "document")
-    return paged(rows.defer("document__context", "document__embedded").order_by("-number"), paging, lambda found: map(_statement, found))
+    rows = authorize(signed_in(request), pk).contract.statements.select_related(
+        "instalment", "document"
+    )
+    return paged(
+        rows.defer("document__context", "document__embedded").order_by("-number"),
+        paging,
+        lambda found: map(_statement, found),
+    )
 
 
-@_route("/statements/{int:pk}", schemas.StatementDetail, "Um demonstrativo, com as linhas e o arquivo de caso")
+@_route(
+    "/statements/{int:pk}",
+    schemas.StatementDetail,
+    "Um demonstrativo, com as linhas e o arquivo de caso",
+)
 def statement(request: HttpRequest, pk: int) -> Data:
     found, _ = fetch(request, Statement.objects.all(), pk)
     sections = found.calculation.sheet["sections"] if found.calculation else []
     return _statement(found) | {
-        "lines": [row | {"amount": amount(row["centavos"])} for section in sections for row in section["rows"]],
-        "adjustments": [entry | {"key": "", "amount": amount(entry["centavos"])} for entry in found.adjustments],
+        "lines": [
+            row | {"amount": amount(row["centavos"])}
+            for section in sections
+            for row in section["rows"]
+        ],
+        "adjustments": [
+            entry | {"key": "", "amount": amount(entry["centavos"])} for entry in found.adjustments
+        ],
         "case": json.loads(found.calculation.case_file()) if found.calculation else None,
     }
 
@@ -104,13 +134,22 @@ def ledger(request: HttpRequest, pk: int, paging: Query[Paging]) -> Data:
 
     def present(instalments: list[Any]) -> Iterator[Data]:
         for row, disputed in rows_with_disputes(found, instalments):
-            amounts = {name: amount(getattr(row, name)) for name in "due added deducted payable invoiced paid balance".split()}
-            yield amounts | {"component": row.instalment.component, "month": f"{row.instalment.month:%Y-%m}", "in_dispute": amount(disputed)}
+            amounts = {
+                name: amount(getattr(row, name))
+                for name in "due added deducted payable invoiced paid balance".split()
+            }
+            yield amounts | {
+                "component": row.instalment.component,
+                "month": f"{row.instalment.month:%Y-%m}",
+                "in_dispute": amount(disputed),
+            }
 
     return paged(instalments_of(found), paging, present)
 
 
-@_route("/contracts/{int:pk}/ledger/entries", Page[schemas.EntryOut], "Os lançamentos da conta corrente")
+@_route(
+    "/contracts/{int:pk}/ledger/entries", Page[schemas.EntryOut], "Os lançamentos da conta corrente"
+)
 def entries(request: HttpRequest, pk: int, paging: Query[Paging]) -> Data:
     def present(rows: list[Any]) -> Iterator[Data]:
         for entry in rows:
@@ -124,9 +163,20 @@ def entries(request: HttpRequest, pk: int, paging: Query[Paging]) -> Data:
 def deadlines(request: HttpRequest, pk: int, paging: Query[Paging]) -> Data:
     member = authorize(signed_in(request), pk)
     today, sees_amounts = member.contract.today(), reads_submissions(member)
-    rows = open_deadlines().filter(contract=pk, active_date__lte=today).exclude(lapses=True, due_date__lt=today)
+    rows = (
+        open_deadlines()
+        .filter(contract=pk, active_date__lte=today)
+        .exclude(lapses=True, due_date__lt=today)
+    )
     return paged(
         rows,
         paging,
-        lambda found: (vars(d) | {"is_overdue": d.is_overdue, "amount": amount(d.amount_centavos if sees_amounts else None)} for d in found),
+        lambda found: (
+            vars(d)
+            | {
+                "is_overdue": d.is_overdue,
+                "amount": amount(d.amount_centavos if sees_amounts else None),
+            }
+            for d in found
+        ),
     )

@@ -22,7 +22,11 @@ FAILURES = dict.fromkeys((400, 401, 403, 404, 409, 422), Problem)
 
 class TokenAuth(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
-        found = Token.objects.select_related("user").filter(sha256=token_digest(token), user__is_active=True).first()
+        found = (
+            Token.objects.select_related("user")
+            .filter(sha256=token_digest(token), user__is_active=True)
+            .first()
+        )
         if found:
             request.user = found.user
         return found.user if found else None
@@ -48,11 +52,19 @@ def _answer(kind: type[Exception], status: int, messages: Callable[[Any], list[s
 def _invalid(error: ValidationError) -> list[str]:
     causes = {"missing": "falta", "extra_forbidden": "não é um campo conhecido"}
     usual = "valor não aceito; números decimais vão entre aspas"
-    return list(dict.fromkeys(f"{'.'.join(map(str, e['loc']))}: {causes.get(e['type'], usual)}." for e in error.errors))[:50]
+    return list(
+        dict.fromkeys(
+            f"{'.'.join(map(str, e['loc']))}: {causes.get(e['type'], usual)}." for e in error.errors
+        )
+    )[:50]
 
 
 _answer(AuthenticationError, 401, lambda _: ["Falta o token, ou ele foi revogado."])
-_answer(PermissionDenied, 403, lambda _: ["A sua parte não pode fazer isto, ou o contrato exige segundo fator."])
+_answer(
+    PermissionDenied,
+    403,
+    lambda _: ["A sua parte não pode fazer isto, ou o contrato exige segundo fator."],
+)
 _answer(Http404, 404, lambda _: ["Não encontrado."])
 _answer(ValidationError, 422, _invalid)
 _answer(RuleError, 422, lambda error: str(error).splitlines())
@@ -62,5 +74,10 @@ for _kind in (HttpError, MultiPartParserError, SuspiciousOperation):
     _answer(_kind, 400, lambda _: ["O corpo da requisição não pôde ser lido."])
 
 
-def paged(rows: Any, paging: Paging, present: Callable[[list[Any]], Iterable[dict[str, Any]]]) -> dict[str, Any]:
-    return {"count": rows.count(), "items": list(present(list(rows[paging.offset : paging.offset + paging.limit])))}
+def paged(
+    rows: Any, paging: Paging, present: Callable[[list[Any]], Iterable[dict[str, Any]]]
+) -> dict[str, Any]:
+    return {
+        "count": rows.count(),
+        "items": list(present(list(rows[paging.offset : paging.offset + paging.limit]))),
+    }

@@ -69,7 +69,9 @@ class ValueOut(Schema):
 
 
 class ReportDetail(ReportOut):
-    values: list[ValueOut] = Field(description="Os emitidos; antes disso, os enviados, para quem pode lê-los.")
+    values: list[ValueOut] = Field(
+        description="Os emitidos; antes disso, os enviados, para quem pode lê-los."
+    )
     cells: list[CellOut] = Field(description="O que a sua parte pode enviar agora.")
 
 
@@ -138,7 +140,9 @@ class ValueIn(Schema):
 
     name: Short
     unit: Short | None = None
-    value: StrictBool | Short | None = Field(description='Como em um arquivo de caso: "0.05" é 5%; null esvazia o campo.')
+    value: StrictBool | Short | None = Field(
+        description='Como em um arquivo de caso: "0.05" é 5%; null esvazia o campo.'
+    )
 
 
 class MeasurementsIn(Schema):
@@ -146,8 +150,12 @@ class MeasurementsIn(Schema):
 
     values: list[ValueIn] = Field(max_length=50_000)
     notes: Text | None = None
-    submit: StrictBool = Field(False, description="Envia ao verificador, e não só salva o rascunho.")
-    revision: int | None = Field(None, description="Recusa se o relatório já não está nesta revisão.")
+    submit: StrictBool = Field(
+        False, description="Envia ao verificador, e não só salva o rascunho."
+    )
+    revision: int | None = Field(
+        None, description="Recusa se o relatório já não está nesta revisão."
+    )
 
 
 class MeasurementsOut(Schema):

@@ -26,7 +26,13 @@ class TokenForm(ActionForm):
 def token_create(user: User, name: str) -> str:
     secret = f"apura_{secrets.token_urlsafe(32)}"
     user.api_tokens.create(name=name, sha256=token_digest(secret))
-    audit_record(scope=INSTALLATION, subject=f"user:{user.pk}", action="token.created", summary=f"Token criado: {name}.", actor=user)
+    audit_record(
+        scope=INSTALLATION,
+        subject=f"user:{user.pk}",
+        action="token.created",
+        summary=f"Token criado: {name}.",
+        actor=user,
+    )
     return secret
 
 
@@ -35,9 +41,17 @@ def tokens(request: HttpRequest) -> HttpResponse:
     user, form, created = signed_in(request), TokenForm(*form_data(request)), []
     ask_identity(request, form)
     if form.is_valid():
-        once(user, form_token(request, form.cleaned_data), lambda: created.append(token_create(user, form.cleaned_data["name"])))
+        once(
+            user,
+            form_token(request, form.cleaned_data),
+            lambda: created.append(token_create(user, form.cleaned_data["name"])),
+        )
         form = TokenForm()
-    return render(request, "api/tokens.html", {"form": form, "created": created, "tokens": user.api_tokens.all()})
+    return render(
+        request,
+        "api/tokens.html",
+        {"form": form, "created": created, "tokens": user.api_tokens.all()},
+    )
 
 
 @require_POST
@@ -52,11 +66,18 @@ def _type_name(schema: dict[str, Any]) -> str:
         return str(schema["$ref"]).rpartition("/")[2]
     if "anyOf" in schema:
         return " | ".join(map(_type_name, schema["anyOf"]))
-    return f"[{_type_name(schema['items'])}]" if "items" in schema else str(schema.get("format") or schema.get("type", "any"))
+    return (
+        f"[{_type_name(schema['items'])}]"
+        if "items" in schema
+        else str(schema.get("format") or schema.get("type", "any"))
+    )
 
 
 def _body(content: dict[str, Any]) -> str:
-    return ", ".join(_type_name(media["schema"]) if "json" in kind else f"{kind} (file)" for kind, media in content.items())
+    return ", ".join(
+        _type_name(media["schema"]) if "json" in kind else f"{kind} (file)"
+        for kind, media in content.items()
+    )
 
 
 @login_not_required
@@ -77,7 +98,17 @@ def reference(request: HttpRequest) -> HttpResponse:
         for method, operation in methods.items()
     ]
     types = [
-        (name, [(field, _type_name(about), about.get("description", "")) for field, about in model["properties"].items()])
+        (
+            name,
+            [
+                (field, _type_name(about), about.get("description", ""))
+                for field, about in model["properties"].items()
+            ],
+        )
         for name, model in schema["components"]["schemas"].items()
     ]
-    return render(request, "api/reference.html", {"description": api.description, "operations": operations, "types": types})
+    return render(
+        request,
+        "api/reference.html",
+        {"description": api.description, "operations": operations, "types": types},
+    )

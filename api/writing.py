@@ -26,7 +26,15 @@ from portal.files import file_digest, file_label
 from portal.text import suggestion
 
 Data = dict[str, Any]
-Key = Annotated[str, Header(alias="Idempotency-Key", min_length=1, max_length=150, description="Repetir a chave repete a resposta, e não o ato.")]
+Key = Annotated[
+    str,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=150,
+        description="Repetir a chave repete a resposta, e não o ato.",
+    ),
+]
 router = Router()
 
 
@@ -46,7 +54,11 @@ def _as_typed(grid: Grid, values: list[ValueIn]) -> dict[str, str]:
         item = Ref(entry.name, entry.unit).item
         try:
             if item not in grid.cells or item in typed:
-                raise ValueError("aparece duas vezes." if item in typed else f"não é um campo deste relatório.{suggestion(item, grid.cells)}")
+                raise ValueError(
+                    "aparece duas vezes."
+                    if item in typed
+                    else f"não é um campo deste relatório.{suggestion(item, grid.cells)}"
+                )
             if entry.value is not None:
                 grid.cells[item].symbol.read_stored(entry.value)
             typed[item] = grid.cells[item].as_typed(entry.value)
@@ -59,7 +71,11 @@ def _as_typed(grid: Grid, values: list[ValueIn]) -> dict[str, str]:
     return typed
 
 
-@router.post("/reports/{int:pk}/measurements", response={200: MeasurementsOut, **FAILURES}, summary="Salva medições no rascunho e, se pedido, envia-as")
+@router.post(
+    "/reports/{int:pk}/measurements",
+    response={200: MeasurementsOut, **FAILURES},
+    summary="Salva medições no rascunho e, se pedido, envia-as",
+)
 def measurements(request: HttpRequest, pk: int, body: MeasurementsIn, key: Key) -> Data:
     found, member = fetch_report(request, pk, Right.SUBMIT if body.submit else Right.WRITE_DRAFT)
 
@@ -68,17 +84,32 @@ def measurements(request: HttpRequest, pk: int, body: MeasurementsIn, key: Key) 
         drafting = drafting_begin(report, member.role, None)
         # A person sees that the grid starts from last period's values; a program would not.
         cleared = dict.fromkeys(drafting.grid.cells, "") if drafting.is_copied else {}
-        draft_save(actor=member.user, report=report, typed=cleared | _as_typed(drafting.grid, body.values), notes=body.notes)
+        draft_save(
+            actor=member.user,
+            report=report,
+            typed=cleared | _as_typed(drafting.grid, body.values),
+            notes=body.notes,
+        )
         drafting = drafting_begin(report, member.role, None)
         review = drafting.review()
-        result = {"total": amount(int(review.statement.total * 100) if review.statement else None), "problems": drafting.faults(review)}
+        result = {
+            "total": amount(int(review.statement.total * 100) if review.statement else None),
+            "problems": drafting.faults(review),
+        }
         submission = report_submit(actor=member.user, report=report) if body.submit else None
-        return result | {"receipt": submission and submission.number, "submitted_at": submission and submission.submitted_at.isoformat()}
+        return result | {
+            "receipt": submission and submission.number,
+            "submitted_at": submission and submission.submitted_at.isoformat(),
+        }
 
     return _idempotent(request, key, body.model_dump_json(), action)
 
 
-@router.post("/reports/{int:pk}/evidence", response={200: EvidenceOut, **FAILURES}, summary="Anexa uma evidência ao rascunho")
+@router.post(
+    "/reports/{int:pk}/evidence",
+    response={200: EvidenceOut, **FAILURES},
+    summary="Anexa uma evidência ao rascunho",
+)
 def evidence(request: HttpRequest, pk: int, file: File[UploadedFile], key: Key) -> Data:
     found, member = fetch_report(request, pk, Right.WRITE_DRAFT)
     described = {"name": file_label(file), "sha256": file_digest(file)}

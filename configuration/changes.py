@@ -26,22 +26,55 @@ class Change:
     lines: list[str] = field(default_factory=list)
 
     def add(self, kind: str, key: str, value: object, line: str, *, dated: bool = True) -> None:
-        self.facts.append(Fact(kind=kind, key=key, value=value, effective_from=self.effective_from if dated else None))
+        self.facts.append(
+            Fact(
+                kind=kind,
+                key=key,
+                value=value,
+                effective_from=self.effective_from if dated else None,
+            )
+        )
         self.lines.append(line)
 
-    def set(self, kind: str, key: str, label: str, symbol: Symbol, old: object, new: object, *, dated: bool = True) -> None:
+    def set(
+        self,
+        kind: str,
+        key: str,
+        label: str,
+        symbol: Symbol,
+        old: object,
+        new: object,
+        *,
+        dated: bool = True,
+    ) -> None:
         if new != old and not (new is False and old is None):
             before = "" if old is None else f"de {show_stored(symbol, old)} para "
-            self.add(kind, key, new, f"{label}: {before}{show_stored(symbol, new)}", dated=dated and symbol.kind not in _TIMELESS)
+            self.add(
+                kind,
+                key,
+                new,
+                f"{label}: {before}{show_stored(symbol, new)}",
+                dated=dated and symbol.kind not in _TIMELESS,
+            )
 
     def as_data(self) -> dict[str, Any]:
         month = self.effective_from and self.effective_from.isoformat()
-        return {"known": self.known, "from": month, "facts": [f.as_claim() for f in self.facts], "lines": self.lines}
+        return {
+            "known": self.known,
+            "from": month,
+            "facts": [f.as_claim() for f in self.facts],
+            "lines": self.lines,
+        }
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Change":
         month = data["from"] and date.fromisoformat(data["from"])
-        return cls(data["known"], month, [Fact.from_claim(claim, "") for claim in data["facts"]], data["lines"])
+        return cls(
+            data["known"],
+            month,
+            [Fact.from_claim(claim, "") for claim in data["facts"]],
+            data["lines"],
+        )
 
 
 def shown_month(basis: Basis) -> date:
@@ -59,7 +92,9 @@ def attribute_value(basis: Basis, unit_id: str, name: str) -> Stored | None:
     mechanism = basis.mechanism(shown_month(basis))
     own: Stored | None = stored_value(basis, Fact.Kind.ATTRIBUTE, Ref(name, unit_id).item)
     listed = mechanism.units[unit_id].attributes.get(name) if unit_id in mechanism.units else None
-    return store(mechanism.symbols[name].kind, listed) if own is None and listed is not None else own
+    return (
+        store(mechanism.symbols[name].kind, listed) if own is None and listed is not None else own
+    )
 
 
 def change_units(change: Change, basis: Basis, rows: list[UnitRow]) -> None:
@@ -67,10 +102,23 @@ def change_units(change: Change, basis: Basis, rows: list[UnitRow]) -> None:
     for row in rows:
         label = declared.groups[row.group].label_for(row.name)
         if row.is_new:
-            change.add(Fact.Kind.UNIT, row.id, {GROUP: row.group, UNIT_NAME: row.name}, f"Nova unidade: {label}")
+            change.add(
+                Fact.Kind.UNIT,
+                row.id,
+                {GROUP: row.group, UNIT_NAME: row.name},
+                f"Nova unidade: {label}",
+            )
         for name, value in row.attributes.items():
             symbol, old = declared.attributes[name], attribute_value(basis, row.id, name)
-            change.set(Fact.Kind.ATTRIBUTE, Ref(name, row.id).item, f"{label}, {symbol.label}", symbol, old, value, dated=not row.is_new)
+            change.set(
+                Fact.Kind.ATTRIBUTE,
+                Ref(name, row.id).item,
+                f"{label}, {symbol.label}",
+                symbol,
+                old,
+                value,
+                dated=not row.is_new,
+            )
 
 
 def value_kind(symbol: Symbol) -> str:

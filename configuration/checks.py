@@ -12,7 +12,7 @@ from contracts.engine.rules import broken_rules
 from contracts.engine.schema import PERIOD_MONTHS
 from contracts.engine.values import Ref
 from contracts.models import Fact
-from contracts.roles import Role, role_label
+from contracts.roles import Role, role_phrase
 from portal import clock, dates
 
 # Far enough from the start for every lag to be in effect.
@@ -51,9 +51,18 @@ def activation_gaps(basis: Basis) -> list[tuple[str, str]]:
     contract = basis.contract
     parties = set(contract.parties.values_list("role", flat=True))
     invited = contract.invitations.filter(is_spent=False, expires_at__gt=clock.now())
-    people = {*contract.memberships.values_list("role", flat=True), *invited.values_list("role", flat=True)}
-    gaps = [(f"Cadastre a parte: {role_label(role).lower()}.", "people") for role in NEEDED_ROLES if role not in parties]
-    gaps += [(f"Convide alguém por: {role_label(role).lower()}.", "people") for role in NEEDED_ROLES if role not in people]
+    people = {
+        *contract.memberships.values_list("role", flat=True),
+        *invited.values_list("role", flat=True),
+    }
+    gaps = [
+        (f"Cadastre {role_phrase(role)}.", "people") for role in NEEDED_ROLES if role not in parties
+    ]
+    gaps += [
+        (f"Convide alguém {role_phrase(role, 'por')}.", "people")
+        for role in NEEDED_ROLES
+        if role not in people
+    ]
     return [*gaps, *missing_data(basis, contract.first_month)]
 
 
@@ -69,7 +78,11 @@ def change_faults(basis: Basis, change: Change) -> list[str]:
             faults += [*_orphaned_reports(basis, supposed), *_moved_periods(basis, supposed, month)]
             if all(fact.kind != Fact.Kind.MECHANISM for fact in change.facts):
                 old_gaps = set(missing_data(basis, month))
-                faults += [text for text, route in missing_data(supposed, month) if (text, route) not in old_gaps]
+                faults += [
+                    text
+                    for text, route in missing_data(supposed, month)
+                    if (text, route) not in old_gaps
+                ]
     except MissingValueError:
         return []
     except EngineError as error:
@@ -85,5 +98,7 @@ def _orphaned_reports(basis: Basis, supposed: Basis) -> Iterator[str]:
 
 def _moved_periods(basis: Basis, supposed: Basis, month: date) -> Iterator[str]:
     for period in set(basis.contract.reports.values_list("period", flat=True)):
-        if basis.period_start(month, PERIOD_MONTHS[period]) != supposed.period_start(month, PERIOD_MONTHS[period]):
+        if basis.period_start(month, PERIOD_MONTHS[period]) != supposed.period_start(
+            month, PERIOD_MONTHS[period]
+        ):
             yield "O início dos períodos não pode mudar depois de abertos os relatórios."

@@ -16,7 +16,11 @@ from portal import dates
 PLANNED_YEARS = 2
 # Lags and yearly sums stop reaching before the portal after this many months.
 REACH_MONTHS = 24
-SECTIONS = {"metas": "Metas e valores planejados", "passado": "Medições anteriores ao portal", "saldos": "Saldos iniciais"}
+SECTIONS = {
+    "metas": "Metas e valores planejados",
+    "passado": "Medições anteriores ao portal",
+    "saldos": "Saldos iniciais",
+}
 
 
 class Outside:
@@ -32,23 +36,47 @@ class Outside:
 
     def allows(self, section: str, ref: Ref) -> bool:
         span = span_of(self.case.mechanism.symbols[ref.name])
-        return section == "metas" or (ref.month is not None and self.basis.is_before_portal(ref.month, span))
+        return section == "metas" or (
+            ref.month is not None and self.basis.is_before_portal(ref.month, span)
+        )
 
     def _read_early(self) -> dict[str, set[date]]:
         first, found = self.basis.contract.first_month, {}
         for name, component in self.case.mechanism.declaration.components.items():
-            for month in self.basis.periods(PERIOD_MONTHS[component.period], first, dates.add_months(first, REACH_MONTHS)):
-                for symbol, months in periods_read(replace(self.case, component=name, month=month)).items():
+            for month in self.basis.periods(
+                PERIOD_MONTHS[component.period], first, dates.add_months(first, REACH_MONTHS)
+            ):
+                for symbol, months in periods_read(
+                    replace(self.case, component=name, month=month)
+                ).items():
                     found[symbol] = found.get(symbol, set()) | months
         return found
 
     def refs(self, section: str) -> Iterator[Ref]:
         """Every value that this section could need."""
         early, evaluator = self._read_early(), Evaluator(self.case)
-        horizon = min(dates.add_months(self.case.month, 12 * PLANNED_YEARS), self.basis.last_month() or date.max)
+        horizon = min(
+            dates.add_months(self.case.month, 12 * PLANNED_YEARS),
+            self.basis.last_month() or date.max,
+        )
         for name, symbol in self.symbols[section].items():
-            months = {month for month in early.get(name, ()) if self.basis.is_before_portal(month, span_of(symbol))}
+            months = {
+                month
+                for month in early.get(name, ())
+                if self.basis.is_before_portal(month, span_of(symbol))
+            }
             if section == "metas":
-                months.update(self.basis.periods(span_of(symbol), self.basis.contract.first_month, horizon))
-            units = [None] if symbol.scope == CONTRACT else [unit.id for unit in evaluator.units_in(symbol.scope)]
-            yield from (ref for month in sorted(months) for unit in units if evaluator.has_unit(ref := Ref(name, unit, month)))
+                months.update(
+                    self.basis.periods(span_of(symbol), self.basis.contract.first_month, horizon)
+                )
+            units = (
+                [None]
+                if symbol.scope == CONTRACT
+                else [unit.id for unit in evaluator.units_in(symbol.scope)]
+            )
+            yield from (
+                ref
+                for month in sorted(months)
+                for unit in units
+                if evaluator.has_unit(ref := Ref(name, unit, month))
+            )

@@ -34,7 +34,9 @@ _of_a_contract = [
     path("mecanismo/editar/", mechanism.mechanism_edit, name="mechanism_edit"),
     path("reajuste/", indices.readjustment, name="readjustment"),
     path("reajuste/editar/", indices.readjustment_edit, name="readjustment_edit"),
-    path("reajuste/<slug:month>/rejeitar/", indices.readjustment_reject, name="readjustment_reject"),
+    path(
+        "reajuste/<slug:month>/rejeitar/", indices.readjustment_reject, name="readjustment_reject"
+    ),
     path("indices/importar/", indices.contract_index_import, name="contract_index_import"),
     path("feriados.xlsx", indices.holidays_blank, name="holidays_sheet"),
     path("feriados/importar/", indices.holidays_import, name="holidays_import"),

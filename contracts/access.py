@@ -19,7 +19,9 @@ Row = TypeVar("Row", bound=Model)
 
 def authorize(user: User, contract_id: int, right: Right = Right.READ) -> Membership:
     """Only rights granted on this very contract count: being a superuser grants none."""
-    granted = ContractPermission.objects.filter(user=user, content_object_id=contract_id, permission__codename=right)
+    granted = ContractPermission.objects.filter(
+        user=user, content_object_id=contract_id, permission__codename=right
+    )
     memberships = Membership.objects.select_related("contract").annotate(has_right=Exists(granted))
     member = memberships.filter(user=user, contract_id=contract_id).first()
     if member is None or not user.is_active:
@@ -66,7 +68,14 @@ def page_context(member: Membership, tab: str = "", **more: Any) -> dict[str, An
     timezone.activate(member.contract.time_zone)  # `portal.middleware` undoes it.
     may = {right.name.lower(): right in RIGHTS[member.role] for right in Right}
     may["configure"] |= member.role == ADMINISTRATOR and not member.contract.is_active
-    return {"member": member, "contract": member.contract, "tab": tab, "tabs": contract_tabs(member), "may": may, **more}
+    return {
+        "member": member,
+        "contract": member.contract,
+        "tab": tab,
+        "tabs": contract_tabs(member),
+        "may": may,
+        **more,
+    }
 
 
 def authorize_setup(user: User, contract_id: int, right: Right = Right.READ) -> Membership:

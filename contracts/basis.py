@@ -7,6 +7,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from contracts.engine.batch import Totals
 from contracts.engine.case import Case
 from contracts.engine.casefile import SINCE, UNTIL, read_case
 from contracts.engine.evaluator import Evaluator
@@ -14,12 +15,11 @@ from contracts.engine.indices import Point
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
 from contracts.engine.schema import CONTRACT, GROUP, LAST_MONTH, Formula, Measurement
-from contracts.engine.statement import Statement, calculate, calculate_total
+from contracts.engine.statement import Statement, calculate
 from contracts.engine.values import Ref, Stored
 from contracts.indices import StoredIndices
 from contracts.models import Contract, Fact, MechanismVersion
 from portal import dates
-from portal.numbers import to_centavos
 
 Kind = Fact.Kind
 
@@ -51,7 +51,10 @@ class Basis:
     """The contract as its facts describe it, in any month."""
 
     def __init__(
-        self, contract: Contract, facts: Iterable[Fact] | None = None, indices: StoredIndices | None = None
+        self,
+        contract: Contract,
+        facts: Iterable[Fact] | None = None,
+        indices: StoredIndices | None = None,
     ) -> None:
         self.contract = contract
         self.indices = StoredIndices(contract.pk) if indices is None else indices
@@ -65,7 +68,9 @@ class Basis:
         return max(fact.pk or 0 for fact in self.facts)
 
     def as_known_at(self, last_fact_id: int) -> "Basis":
-        return Basis(self.contract, [fact for fact in self.facts if fact.pk <= last_fact_id], self.indices)
+        return Basis(
+            self.contract, [fact for fact in self.facts if fact.pk <= last_fact_id], self.indices
+        )
 
     def supposing(self, facts: Iterable[Fact]) -> "Basis":
         return Basis(self.contract, [*self.facts, *facts], self.indices)
@@ -86,14 +91,20 @@ class Basis:
 
     def mechanisms(self) -> list[Mechanism]:
         """Every version that the contract has had or will have."""
-        return [load_mechanism(_source_of(fact.value)) for fact in self._history[Kind.MECHANISM][""]]
+        return [
+            load_mechanism(_source_of(fact.value)) for fact in self._history[Kind.MECHANISM][""]
+        ]
 
     def may_affect(self, facts: Iterable[Fact], end: date) -> bool:
         """False only where these facts surely leave a period that ends on `end` as it was."""
         if any(mechanism.looks_ahead for mechanism in self.mechanisms()):
             return True
         for fact in facts:
-            month = Ref.from_key(fact.key).month if fact.kind in (Kind.VALUE, Kind.OVERRIDE) else fact.effective_from
+            month = (
+                Ref.from_key(fact.key).month
+                if fact.kind in (Kind.VALUE, Kind.OVERRIDE)
+                else fact.effective_from
+            )
             if fact.kind != Kind.INTEREST and (month is None or month <= end):
                 return True
         return False
@@ -127,7 +138,9 @@ class Basis:
         mechanism = self.mechanism(as_of)
         data = self._case_data(mechanism, as_of) | {"month": f"{month:%Y-%m}"}
         data |= {"component": component} if component else {}
-        case = read_case(data, mechanism=mechanism, indices=self.indices, any_component=not component)
+        case = read_case(
+            data, mechanism=mechanism, indices=self.indices, any_component=not component
+        )
         values = _Values(self, mechanism, reports)
         case = replace(case, measurements=values)
         return Trial(self, case, data | {"component": case.component}, values, as_of)
@@ -136,7 +149,9 @@ class Basis:
         """Facts about names that this month's mechanism does not have are left out."""
         declared = mechanism.declaration
         units = self._units(mechanism)
-        present = {unit_id for unit_id in (*mechanism.units, *units) if units.get(unit_id, {}) is not None}
+        present = {
+            unit_id for unit_id in (*mechanism.units, *units) if units.get(unit_id, {}) is not None
+        }
         for key in self._history[Kind.ATTRIBUTE]:
             ref = Ref.from_key(key)
             if ref.name in declared.attributes and ref.unit in present:
@@ -179,7 +194,9 @@ class Basis:
             if unit_id not in mechanism.units:
                 if added is None or added.value[GROUP] not in mechanism.declaration.groups:
                     continue
-                data = added.value | ({SINCE: f"{added.effective_from:%Y-%m}"} if added.effective_from else {})
+                data = added.value | (
+                    {SINCE: f"{added.effective_from:%Y-%m}"} if added.effective_from else {}
+                )
             if last.value is None and last.effective_from:
                 data = data | {UNTIL: f"{dates.add_months(last.effective_from, -1):%Y-%m}"}
             units[unit_id] = None if last.value is None and not last.effective_from else data
@@ -211,7 +228,9 @@ class _Values(Mapping[Ref, object]):
         supplied = None
         if isinstance(symbol, Measurement) and symbol.is_reported and ref.month:
             key = ReportKey(symbol.period, ref.month)
-            if key not in self.reports and not self._basis.is_before_portal(ref.month, span_of(symbol)):
+            if key not in self.reports and not self._basis.is_before_portal(
+                ref.month, span_of(symbol)
+            ):
                 self.reports[key] = self._load(key)
             supplied = self.reports.get(key, {}).get(ref.item)
         if fact and fact.value is not None:
@@ -254,13 +273,19 @@ class Trial:
 
     def total(self) -> int:
         """In centavos, without the values that are only shown."""
-        return to_centavos(calculate_total(self.case))
+        return Totals(self.case.mechanism).centavos(self.case)
 
     def case_data(self) -> dict[str, Any]:
         """After `calculate`: the case with exactly the measurements that it used."""
         values = [_entry(ref, supplied.value) for ref, supplied in self.values.used.items()]
-        indices = {name: self.basis.indices[name].as_data(used) for name, used in self.index_points.items()}
-        return self.data | {"values": values, "indices": indices, "sources": dict(self.case.sources)}
+        indices = {
+            name: self.basis.indices[name].as_data(used) for name, used in self.index_points.items()
+        }
+        return self.data | {
+            "values": values,
+            "indices": indices,
+            "sources": dict(self.case.sources),
+        }
 
     def _sources(self, evaluator: Evaluator) -> Iterator[tuple[str, str]]:
         for ref in evaluator.known:

@@ -9,7 +9,7 @@ from portal.numbers import format_number
 Data = dict[str, Any]
 
 WIDTH = 400
-HEIGHT = 150
+CHART_WIDTH, HEIGHT = 720, 150
 INK, PALE, LOSS, GAIN = "#17384F", "#B9C7D1", "#B3382C", "#1E7A4C"
 BAND_COLOURS = {"azul": "#9CC3EC", "verde": "#9BD3AE", "amarelo": "#F3DC7C", "vermelho": "#EBA099"}
 
@@ -30,7 +30,9 @@ def _bars(spans: Iterable[tuple[str, int, int, int, str]]) -> list[Data]:
     ]
 
 
-def waterfall(first: tuple[str, int], steps: Iterable[tuple[str, int]], last_label: str) -> list[Data]:
+def waterfall(
+    first: tuple[str, int], steps: Iterable[tuple[str, int]], last_label: str
+) -> list[Data]:
     label, level = first
     spans = [(label, level, 0, level, PALE)]
     for label, amount in steps:
@@ -40,7 +42,9 @@ def waterfall(first: tuple[str, int], steps: Iterable[tuple[str, int]], last_lab
 
 
 def ranking(amounts: Iterable[tuple[str, int]]) -> list[Data]:
-    return _bars((label, amount, 0, amount, LOSS if amount < 0 else GAIN) for label, amount in amounts)
+    return _bars(
+        (label, amount, 0, amount, LOSS if amount < 0 else GAIN) for label, amount in amounts
+    )
 
 
 def losses(amounts: Iterable[tuple[str, int]]) -> list[Data]:
@@ -50,7 +54,8 @@ def losses(amounts: Iterable[tuple[str, int]]) -> list[Data]:
 def columns(months: list[tuple[str, int, int]]) -> Data:
     """Each month's maximum beside what it paid, from zero."""
     top = max([1, *(abs(amount) for month in months for amount in month[1:])])
-    step = 60
+    step = CHART_WIDTH // max(len(months), 4)
+    bar = step * 7 // 20
     bars = [
         {
             "label": label,
@@ -59,13 +64,18 @@ def columns(months: list[tuple[str, int, int]]) -> Data:
             "difference": total - maximum,
             "middle": n * step + step // 2,
             "parts": [
-                {"x": n * step + 9 + 21 * side, "y": HEIGHT - max(v, 0) * HEIGHT // top, "height": max(v, 0) * HEIGHT // top, "colour": colour}
+                {
+                    "x": n * step + step // 2 + (bar + 1) * (side - 1),
+                    "y": HEIGHT - max(v, 0) * HEIGHT // top,
+                    "height": max(v, 0) * HEIGHT // top,
+                    "colour": colour,
+                }
                 for side, (v, colour) in enumerate(((maximum, PALE), (total, INK)))
             ],
         }
         for n, (label, maximum, total) in enumerate(months)
     ]
-    return {"bars": bars, "width": max(len(months), 12) * step, "top": top}
+    return {"bars": bars, "width": CHART_WIDTH, "bar_width": bar, "top": top}
 
 
 def gauge_rows(gauge: Data) -> list[Data]:
@@ -76,19 +86,33 @@ def gauge_rows(gauge: Data) -> list[Data]:
         value = None if row["value"] is None else Fraction(row["value"])
         margin = (max(limits) - min(limits)) / 3 or Fraction(1)
         marks = limits if value is None else [*limits, value]
-        low, high = min(min(limits) - margin, min(marks) - margin / 4), max(max(limits) + margin, max(marks) + margin / 4)
+        low, high = (
+            min(min(limits) - margin, min(marks) - margin / 4),
+            max(max(limits) + margin, max(marks) + margin / 4),
+        )
         edges = [int((point - low) / (high - low) * WIDTH) for point in (low, *limits, high)]
         inside = None if value is None else sum(value > limit for limit in limits)
         rows.append(
             {
                 "label": row["label"],
-                "cells": ["—" if number is None else format_number(number, 2) for number in (value, *limits)],
+                "cells": [
+                    "—" if number is None else format_number(number, 2)
+                    for number in (value, *limits)
+                ],
                 "bands": [
-                    {"x": start, "width": max(end - start, 0), "colour": BAND_COLOURS[band["colour"]]}
+                    {
+                        "x": start,
+                        "width": max(end - start, 0),
+                        "colour": BAND_COLOURS[band["colour"]],
+                    }
                     for start, end, band in zip(edges, edges[1:], gauge["bands"], strict=False)
                 ],
                 "x": None if value is None else int((value - low) / (high - low) * WIDTH),
-                "band": "Sem medição" if inside is None else "No limite" if value in limits else gauge["bands"][inside]["label"],
+                "band": "Sem medição"
+                if inside is None
+                else "No limite"
+                if value in limits
+                else gauge["bands"][inside]["label"],
             }
         )
     return rows

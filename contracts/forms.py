@@ -22,12 +22,18 @@ EXAMPLES = {
 
 def read_symbol(symbol: Symbol, text: str) -> Stored:
     """Raises ValueError with a message for the user."""
-    typed = symbol.read_typed(text) if isinstance(symbol, Input) else values.read_typed(symbol.kind, text)
+    typed = (
+        symbol.read_typed(text)
+        if isinstance(symbol, Input)
+        else values.read_typed(symbol.kind, text)
+    )
     return values.store(symbol.kind, typed)
 
 
 def show_stored(symbol: Symbol, stored: object) -> str:
-    return values.show(symbol.kind, None if stored is None else values.read_stored(symbol.kind, stored))
+    return values.show(
+        symbol.kind, None if stored is None else values.read_stored(symbol.kind, stored)
+    )
 
 
 class SymbolField(ParsedField):
@@ -40,7 +46,9 @@ class SymbolField(ParsedField):
         super().__init__(widget=self._widget(), **kwargs)
         if stored is not None:
             value = values.read_stored(symbol.kind, stored)
-            self.initial = stored if symbol.kind is Kind.DATE else values.as_typed(symbol.kind, value)
+            self.initial = (
+                stored if symbol.kind is Kind.DATE else values.as_typed(symbol.kind, value)
+            )
 
     def _widget(self) -> forms.Widget:
         kind = self.symbol.kind
@@ -60,7 +68,9 @@ class SymbolField(ParsedField):
 class Uploads:
     """A form's files. They are kept as they arrive, so that an error elsewhere loses none."""
 
-    def __init__(self, request: HttpRequest, member: Membership, form: ActionForm, label: str = "Anexos") -> None:
+    def __init__(
+        self, request: HttpRequest, member: Membership, form: ActionForm, label: str = "Anexos"
+    ) -> None:
         self.label = label
         token = re.sub("[^0-9a-f]", "", str(form["token"].value() or ""))[:32]
         self._member, self._subject = member, f"form:{member.user_id}:{token}"

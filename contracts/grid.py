@@ -67,7 +67,9 @@ class Grid:
         evaluator = Evaluator(case)
         measurements = case.mechanism.declaration.measurements
         # Whether these are needed depends on what is typed in the same grid.
-        conditional = {name for name, m in measurements.items() if _reads_report(evaluator, m.guard)}
+        conditional = {
+            name for name, m in measurements.items() if _reads_report(evaluator, m.guard)
+        }
         for unit in (None, *case.units.values()):
             for name, symbol in measurements.items():
                 fits = unit.belongs_to(symbol.scope) if unit else symbol.scope == CONTRACT
@@ -77,7 +79,9 @@ class Grid:
                 if name in conditional:
                     self.cells[ref.item] = Cell(ref, symbol, unit, required=False)
                 elif applies(evaluator, symbol, ref):
-                    self.cells[ref.item] = Cell(ref, symbol, unit, is_required(evaluator, symbol, ref))
+                    self.cells[ref.item] = Cell(
+                        ref, symbol, unit, is_required(evaluator, symbol, ref)
+                    )
 
     def as_typed(self, stored: Mapping[str, Stored]) -> dict[str, str]:
         typed = {}
@@ -94,7 +98,9 @@ class Grid:
             text = typed.get(item, "").strip() or ("não" if cell.is_checkbox else "")
             try:
                 if text:
-                    reading.values[item] = values.store(cell.symbol.kind, cell.symbol.read_typed(text))
+                    reading.values[item] = values.store(
+                        cell.symbol.kind, cell.symbol.read_typed(text)
+                    )
                 elif cell.required:
                     reading.blanks.append(cell)
             except ValueError as error:
@@ -128,6 +134,8 @@ def is_required(evaluator: Evaluator, symbol: Measurement, ref: Ref) -> bool:
 def holds(evaluator: Evaluator, condition: Node | None, ref: Ref, *, otherwise: bool) -> bool:
     """`otherwise` is the answer when there is no condition, or it cannot be told yet."""
     try:
-        return otherwise if condition is None else evaluator.holds(condition, evaluator.context(ref))
+        return (
+            otherwise if condition is None else evaluator.holds(condition, evaluator.context(ref))
+        )
     except EngineError:
         return otherwise

@@ -40,10 +40,16 @@ class Layout:
         groups = grid.case.mechanism.declaration.groups
         by_group: dict[str, dict[str, list[Cell]]] = {}
         for cell in grid.cells.values():
-            by_group.setdefault(cell.unit.group if cell.unit else "", {}).setdefault(cell.row, []).append(cell)
+            by_group.setdefault(cell.unit.group if cell.unit else "", {}).setdefault(
+                cell.row, []
+            ).append(cell)
         tables = []
         for group, rows in by_group.items():
-            named = {cell.ref.name: (cell.symbol.heading, cell.is_extra) for row in rows.values() for cell in row}
+            named = {
+                cell.ref.name: (cell.symbol.heading, cell.is_extra)
+                for row in rows.values()
+                for cell in row
+            }
             columns = named if group else {"": ("Valor", False)}
             tables.append(
                 {
@@ -58,7 +64,9 @@ class Layout:
     def _row(self, cells: list[Cell], columns: dict[str, tuple[str, bool]]) -> dict[str, Any]:
         first = cells[0]
         found = {cell.ref.name if cell.unit else "": cell for cell in cells}
-        html = "".join(self._cell(found.get(name), is_extra) for name, (_, is_extra) in columns.items())
+        html = "".join(
+            self._cell(found.get(name), is_extra) for name, (_, is_extra) in columns.items()
+        )
         return {
             "key": first.row,
             "label": first.unit.name if first.unit else first.symbol.label,
@@ -82,7 +90,9 @@ class Layout:
             f'aria-describedby="{identity}-fault"' + (' aria-invalid="true"' if error else "")
         )
         field = self._field(cell, attributes, self.typed.get(item, ""))
-        return f'{beside}{slot}{field}<p class="fault" id="{identity}-fault">{escape(error)}</p></td>'
+        return (
+            f'{beside}{slot}{field}<p class="fault" id="{identity}-fault">{escape(error)}</p></td>'
+        )
 
     def _field(self, cell: Cell, attributes: str, text: str) -> str:
         is_locked = cell.item in self.locked
@@ -90,7 +100,12 @@ class Layout:
             flags = (" checked" if text == "sim" else "") + (" disabled" if is_locked else "")
             return f'<input type="checkbox" value="sim" {attributes}{flags}>'
         if cell.symbol.options and not is_locked:
-            options = (f"<option{' selected' if o == text else ''}>{escape(o)}</option>" for o in ("", *cell.symbol.options))
+            options = (
+                f"<option{' selected' if o == text else ''}>{escape(o)}</option>"
+                for o in ("", *cell.symbol.options)
+            )
             return f"<select {attributes}>{''.join(options)}</select>"
-        flags = (' class="number"' if cell.symbol.kind.is_numeric else "") + (" readonly" if is_locked else "")
+        flags = (' class="number"' if cell.symbol.kind.is_numeric else "") + (
+            " readonly" if is_locked else ""
+        )
         return f'<input type="text" autocomplete="off" value="{escape(text)}" {attributes}{flags}>'

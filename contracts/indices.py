@@ -29,14 +29,22 @@ class StoredIndices(Mapping[str, Series]):
     def __getitem__(self, name: str) -> Series:
         if name not in self._loaded:
             series = self._loaded[name] = Series(name)
-            rows = index_rows(self._scope).filter(name=name, pk__lte=self.last_id).order_by("scope", "pk")
-            for measure, month, value, source in rows.values_list("measure", "month", "value", "source"):
+            rows = (
+                index_rows(self._scope)
+                .filter(name=name, pk__lte=self.last_id)
+                .order_by("scope", "pk")
+            )
+            for measure, month, value, source in rows.values_list(
+                "measure", "month", "value", "source"
+            ):
                 point = Measure(measure), month
                 series.values[point], series.sources[point] = Fraction(value), source
         return self._loaded[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(index_rows(self._scope).order_by("name").values_list("name", flat=True).distinct())
+        return iter(
+            index_rows(self._scope).order_by("name").values_list("name", flat=True).distinct()
+        )
 
     def __len__(self) -> int:
         return len(list(iter(self)))

@@ -34,7 +34,9 @@ def indices_update() -> list[str]:
         try:
             outcomes.append(_update(name, publisher, url))
         except (OSError, HTTPException, SheetError, RuleError) as error:
-            cause = error if isinstance(error, SheetError | RuleError) else "o serviço não respondeu."
+            cause = (
+                error if isinstance(error, SheetError | RuleError) else "o serviço não respondeu."
+            )
             outcomes.append(f"{name} não foi atualizado ({publisher}): {cause}")
             logger.warning("%s was not updated: %r", name, error)
     return outcomes

@@ -27,7 +27,8 @@ ADMINISTRATOR = "administracao"
 
 _TAKING_PART = {Right.READ, Right.READ_SUBMITTED, Right.REQUEST}
 RIGHTS: dict[str, set[Right]] = {
-    Role.CONCESSIONAIRE: _TAKING_PART | {Right.WRITE_DRAFT, Right.SUBMIT, Right.RESPOND, Right.INVOICE},
+    Role.CONCESSIONAIRE: _TAKING_PART
+    | {Right.WRITE_DRAFT, Right.SUBMIT, Right.RESPOND, Right.INVOICE},
     Role.VERIFIER: _TAKING_PART | {Right.WRITE_DRAFT, Right.VERIFY},
     Role.GRANTOR: _TAKING_PART | {Right.RESPOND, Right.DECIDE, Right.PAY, Right.CONFIGURE},
     Role.AGENCY: {Right.READ},
@@ -44,3 +45,11 @@ def other_side(role: str) -> Role:
 
 def role_label(role: str) -> str:
     return "Administração do portal" if role == ADMINISTRATOR else str(Role(role).label)
+
+
+def role_phrase(role: str, preposition: str = "") -> str:
+    """With its article: “a concessionária”, “pelo poder concedente”, “da agência reguladora”."""
+    articles = {"": ("a", "o"), "por": ("pela", "pelo"), "de": ("da", "do"), "a": ("à", "ao")}
+    return (
+        f"{articles[preposition][role in (Role.VERIFIER, Role.GRANTOR)]} {role_label(role).lower()}"
+    )

@@ -16,7 +16,12 @@ Row = TypeVar("Row", bound=Subject)
 
 def contracts_of(user: User) -> QuerySet[Contract]:
     found: QuerySet[Contract] = get_objects_for_user(
-        user, Right.READ, Contract, use_groups=False, with_superuser=False, accept_global_perms=False
+        user,
+        Right.READ,
+        Contract,
+        use_groups=False,
+        with_superuser=False,
+        accept_global_perms=False,
     )
     return found if has_second_factor(user) else found.filter(requires_second_factor=False)
 
@@ -31,7 +36,9 @@ def open_deadlines() -> QuerySet[Deadline]:
 
 def deadlines_for(user: User, contract_ids: Iterable[int]) -> tuple[list[Deadline], list[Deadline]]:
     """What the user must do now, and where another party of theirs is overdue."""
-    roles = dict(user.memberships.filter(contract__in=list(contract_ids)).values_list("contract_id", "role"))
+    roles = dict(
+        user.memberships.filter(contract__in=list(contract_ids)).values_list("contract_id", "role")
+    )
     running = [d for d in open_deadlines().filter(contract__in=list(roles)) if d.is_running]
     own = [d for d in running if d.role == roles[d.contract_id]]
     others = [d for d in running if roles[d.contract_id] not in (d.role, Role.AGENCY)]
@@ -39,14 +46,18 @@ def deadlines_for(user: User, contract_ids: Iterable[int]) -> tuple[list[Deadlin
 
 
 def running_deadlines(*owners: str) -> list[Deadline]:
-    return [deadline for deadline in open_deadlines().filter(owner__in=owners) if deadline.is_running]
+    return [
+        deadline for deadline in open_deadlines().filter(owner__in=owners) if deadline.is_running
+    ]
 
 
 def with_deadlines(rows: Iterable[Row]) -> list[tuple[Row, list[Deadline]]]:
     """Each row of a list with whose turn it is, in one query."""
     listed = list(rows)
     running = running_deadlines(*(row.subject for row in listed))
-    return [(row, [deadline for deadline in running if deadline.owner == row.subject]) for row in listed]
+    return [
+        (row, [deadline for deadline in running if deadline.owner == row.subject]) for row in listed
+    ]
 
 
 def deadline_of(owner: str, key: str) -> Deadline | None:
@@ -65,7 +76,9 @@ def attachments_of(member: Membership, *subjects: str) -> list[Attachment]:
 
 def parties_of(contract: Contract) -> list[dict[str, str]]:
     """As plain data, for a document to keep its own copy."""
-    parties = {party.role: party.organisation for party in contract.parties.select_related("organisation")}
+    parties = {
+        party.role: party.organisation for party in contract.parties.select_related("organisation")
+    }
     return [
         {"role": role_label(role), "name": parties[role].name, "cnpj": parties[role].cnpj}
         for role in Role

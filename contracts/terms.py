@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from contracts.engine import schema
 from contracts.engine.mechanism import Mechanism
 from contracts.models import Contract
+from portal.text import counted
 
 PORTAL_DEFAULT = "padrão do portal, não do contrato"
 
@@ -32,7 +33,9 @@ DEFAULTS = {
     "aprovacao": Default("Pedidos: decisão final", 5, True),
     "fatura": Default("Fatura, após o fim do período", 5, True),
     "pagamento": Default("Pagamento, após o recebimento dos documentos", 10, True),
-    "averiguacao": Default("Pedido de averiguação do conflito, após o desconto ou a decisão", 90, False),
+    "averiguacao": Default(
+        "Pedido de averiguação do conflito, após o desconto ou a decisão", 90, False
+    ),
     "assinatura": Default("Assinatura do demonstrativo, quando exigida", 2, True),
 }
 # A payment date fixed from the period's end. It has no default: few components have one.
@@ -87,17 +90,28 @@ def declared_terms(mechanism: Mechanism) -> dict[str, schema.Term]:
     places: list[tuple[str, Mapping[Any, schema.Term]]] = [("", declared.terms)]
     places += [(period, rule.terms) for period, rule in mechanism.reports.items()]
     places += [(name, component.terms) for name, component in declared.components.items()]
-    return {term_key(name, within): term for within, terms in places for name, term in terms.items()}
+    return {
+        term_key(name, within): term for within, terms in places for name, term in terms.items()
+    }
 
 
 def listed_terms(contract: Contract, mechanism: Mechanism) -> dict[str, tuple[str, Term]]:
     """Every term that the contract can set, with its label, by the key that `Contract.terms` uses."""
-    found = {name: (default.label, term_for(contract, mechanism, name)) for name, default in DEFAULTS.items()}
+    found = {
+        name: (default.label, term_for(contract, mechanism, name))
+        for name, default in DEFAULTS.items()
+    }
     for key, declared in declared_terms(mechanism).items():
         name, _, within = key.partition(":")
         if within and (term := own_term(contract, mechanism, name, within)):
             is_money = name in ("fatura", "pagamento", "assinatura", FIXED_DUE)
-            place = (mechanism.declaration.components if is_money else mechanism.reports).get(within)
-            label = DEFAULTS[name].label if name in DEFAULTS else f"Vencimento, contado de {declared.months_later} mês(es) após o período"
+            place = (mechanism.declaration.components if is_money else mechanism.reports).get(
+                within
+            )
+            label = (
+                DEFAULTS[name].label
+                if name in DEFAULTS
+                else f"Vencimento, contado de {counted(declared.months_later, 'mês', 'meses')} após o período"
+            )
             found[key] = f"{label} ({place.label if place else within})", term
     return found

@@ -7,7 +7,9 @@ urlpatterns = [
     path("prazos/<int:pk>/cobrar/", home.chase, name="deadline_chase"),
     path("contratos/<int:pk>/calendario/", calendar.calendar, name="calendar"),
     path("contratos/<int:pk>/calendario/incluir/", calendar.calendar_close, name="calendar_close"),
-    path("contratos/<int:pk>/calendario/retirar/", calendar.calendar_reopen, name="calendar_reopen"),
+    path(
+        "contratos/<int:pk>/calendario/retirar/", calendar.calendar_reopen, name="calendar_reopen"
+    ),
     path("calculos/<int:pk>/", memo.calculation_memo, name="calculation_memo"),
     path("calculos/<int:pk>/caso.json", memo.calculation_case, name="calculation_case"),
     path("calculos/<int:pk>/planilha.xlsx", memo.calculation_workbook, name="calculation_workbook"),

@@ -24,4 +24,8 @@ def certificate_create(path: Path, holder: str = HOLDER) -> None:
         .sign(key, hashes.SHA256())
     )
     path.touch(mode=0o600)
-    path.write_bytes(pkcs12.serialize_key_and_certificates(b"apura", key, certificate, None, serialization.NoEncryption()))
+    path.write_bytes(
+        pkcs12.serialize_key_and_certificates(
+            b"apura", key, certificate, None, serialization.NoEncryption()
+        )
+    )

@@ -54,7 +54,12 @@ Measure = Callable[[Cell], str]
 
 def accounts_create(password_hash: str, domain: str = "demo.test") -> dict[str, User]:
     return {
-        role: User.objects.create(email=f"{role}@{domain}", name=name, password=password_hash, is_administrator=role == ADMINISTRATOR)
+        role: User.objects.create(
+            email=f"{role}@{domain}",
+            name=name,
+            password=password_hash,
+            is_administrator=role == ADMINISTRATOR,
+        )
         for role, name in ACCOUNTS.items()
     }
 
@@ -62,10 +67,21 @@ def accounts_create(password_hash: str, domain: str = "demo.test") -> dict[str, 
 class Stage:
     def __init__(self, users: Mapping[str, User], contract: Contract) -> None:
         self.users, self.contract = users, contract
-        self.concessionaire, self.verifier, self.grantor = (users[r] for r in (Role.CONCESSIONAIRE, Role.VERIFIER, Role.GRANTOR))
+        self.concessionaire, self.verifier, self.grantor = (
+            users[r] for r in (Role.CONCESSIONAIRE, Role.VERIFIER, Role.GRANTOR)
+        )
 
     @classmethod
-    def create(cls, users: Mapping[str, User], mechanism: str, *, name: str, calendar: str, first_month: date, facts: list[Fact]) -> "Stage":
+    def create(
+        cls,
+        users: Mapping[str, User],
+        mechanism: str,
+        *,
+        name: str,
+        calendar: str,
+        first_month: date,
+        facts: list[Fact],
+    ) -> "Stage":
         admin = users[ADMINISTRATOR]
         contract = contract_create(
             actor=admin,
@@ -79,7 +95,9 @@ class Stage:
         for role, party in PARTIES.items():
             party_set(actor=admin, contract=contract, role=role, name=party)
             membership_grant(contract, users[role], role)
-        change = Change(Basis(contract).last_fact_id, None, facts, ["Parâmetros e unidades fictícios"])
+        change = Change(
+            Basis(contract).last_fact_id, None, facts, ["Parâmetros e unidades fictícios"]
+        )
         change_record(actor=admin, contract=contract, change=change)
         contract_activate(actor=admin, contract=contract)
         contract.refresh_from_db()
@@ -97,13 +115,20 @@ class Stage:
     def file(self, role: str, name: str, subject: str = "") -> list[Attachment]:
         member = self.contract.memberships.get(user=self.users[role])
         subject = subject or f"form:{name}"[:60]
-        attachments_keep(member, subject, add=[ContentFile(f"Arquivo fictício: {name}\n".encode(), name=f"{name}.txt")])
+        attachments_keep(
+            member,
+            subject,
+            add=[ContentFile(f"Arquivo fictício: {name}\n".encode(), name=f"{name}.txt")],
+        )
         return list(private_attachments(member, subject))
 
     def fill(self, report: Report, role: str, measure: Measure, **more: Any) -> None:
         calculator = Calculator(report)
         typed = {item: measure(cell) for item, cell in calculator.grid(role).cells.items()}
-        parts = {name: f"Texto fictício sobre: {part.label.lower()}." for name, part in calculator.rule.parts.items()}
+        parts = {
+            name: "Texto fictício, no lugar do que o verificador escreveria."
+            for name in calculator.rule.parts
+        }
         draft_save(actor=self.users[role], report=report, typed=typed, parts=parts, **more)
 
     def submit(self, report: Report, measure: Measure) -> None:
@@ -128,38 +153,83 @@ class Stage:
     def certify(self, valid_until: date, kinds: list[str] | None = None) -> None:
         kinds = kinds or Terms(Basis(self.contract)).options.certificates
         files = self.file(Role.CONCESSIONAIRE, f"certidao-{valid_until}")
-        certificates_add(actor=self.concessionaire, contract=self.contract, kinds=kinds, valid_until=valid_until, attachments=files)
+        certificates_add(
+            actor=self.concessionaire,
+            contract=self.contract,
+            kinds=kinds,
+            valid_until=valid_until,
+            attachments=files,
+        )
 
     def invoice(self, instalment: Instalment) -> None:
-        statement = instalment.billed or statement_take_provisional(actor=self.concessionaire, instalment=instalment)
+        statement = instalment.billed or statement_take_provisional(
+            actor=self.concessionaire, instalment=instalment
+        )
         if statement.payable_centavos > 0:
             number = f"F-{statement.number:04}"
             files = self.file(Role.CONCESSIONAIRE, f"fatura-{number}")
-            invoice_send(actor=self.concessionaire, instalment=instalment, number=number, centavos=statement.payable_centavos, attachments=files)
+            invoice_send(
+                actor=self.concessionaire,
+                instalment=instalment,
+                number=number,
+                centavos=statement.payable_centavos,
+                attachments=files,
+            )
 
     def pay(self, instalment: Instalment, tax_percent: int = 0) -> None:
         if balance := abs(balance_of(instalment)):
             tax = balance * tax_percent // 100
             today = self.contract.today()
             payment_record(
-                actor=self.grantor, instalment=instalment, paid_date=today, credited=balance - tax, withheld={"ISS": tax}, reference=f"Aviso fictício {instalment.pk}"
+                actor=self.grantor,
+                instalment=instalment,
+                paid_date=today,
+                credited=balance - tax,
+                withheld={"ISS": tax},
+                reference=f"Aviso fictício {instalment.pk}",
             )
 
-    def contest(self, role: str, subject: Report | Instalment, typed: Mapping[str, str], grounds: str = "Fundamentos fictícios.") -> Dispute:
+    def contest(
+        self,
+        role: str,
+        subject: Report | Instalment,
+        typed: Mapping[str, str],
+        grounds: str = "Fundamentos fictícios.",
+    ) -> Dispute:
         files = self.file(role, f"provas-{subject.month:%Y-%m}")
-        return dispute_open(actor=self.users[role], subject=subject, typed=typed, grounds=grounds, attachments=files)
+        return dispute_open(
+            actor=self.users[role], subject=subject, typed=typed, grounds=grounds, attachments=files
+        )
 
     def answer(self, dispute: Dispute) -> None:
-        answers.dispute_answer(actor=self.concessionaire, dispute=dispute, text="Seguem os registros fictícios de manutenção.")
-        answers.dispute_give_opinion(actor=self.verifier, dispute=dispute, text="Parecer fictício: os registros dão razão a quem contesta.")
+        answers.dispute_answer(
+            actor=self.concessionaire,
+            dispute=dispute,
+            text="Seguem os registros fictícios de manutenção.",
+        )
+        answers.dispute_give_opinion(
+            actor=self.verifier,
+            dispute=dispute,
+            text="Parecer fictício: os registros dão razão a quem contesta.",
+        )
 
     def decide(self, dispute: Dispute, upheld: bool = True) -> None:
-        rulings = {item.pk: Ruling(upheld, "Decisão fictícia, com base no parecer.") for item in dispute.items.all()}
+        rulings = {
+            item.pk: Ruling(upheld, "Decisão fictícia, com base no parecer.")
+            for item in dispute.items.all()
+        }
         dispute_decide(actor=self.grantor, dispute=dispute, rulings=rulings)
 
     def request(self, key: str, value: Any = True, answers: int = 9) -> Request:
         """Opens a request, and has the first `answers` roles of its route agree."""
-        request = request_open(actor=self.concessionaire, contract_id=self.contract.pk, key=key, value=value, grounds="Pedido fictício.", declares=True)
+        request = request_open(
+            actor=self.concessionaire,
+            contract_id=self.contract.pk,
+            key=key,
+            value=value,
+            grounds="Pedido fictício.",
+            declares=True,
+        )
         for role in request.route[request.position :][:answers]:
             request_answer(actor=self.users[role], request=request, agrees=True, text="Conferido.")
         return request

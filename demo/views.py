@@ -20,9 +20,17 @@ STEPS = ("1", "2", "5", "10")
 
 @require_safe
 def mail_list(request: HttpRequest) -> HttpResponse:
-    rows = OutboxMessage.objects.exclude(sent_at=None, next_attempt_at=None).defer("text", "html").order_by("-created_at", "-pk")
+    rows = (
+        OutboxMessage.objects.exclude(sent_at=None, next_attempt_at=None)
+        .defer("text", "html")
+        .order_by("-created_at", "-pk")
+    )
     own = Q(recipient=signed_in(request).email)
-    context = listing(request, searched(request, rows, "subject", "recipient"), [("meus", "Só os meus", own), ("outros", "Só os dos outros", ~own)])
+    context = listing(
+        request,
+        searched(request, rows, "subject", "recipient"),
+        [("meus", "Só os meus", own), ("outros", "Só os dos outros", ~own)],
+    )
     return render(request, "demo/mail_list.html", context)
 
 
@@ -37,12 +45,16 @@ def move_clock(request: HttpRequest) -> HttpResponse:
         return render(request, "demo/clock.html", {"steps": STEPS, "skipped": days_skipped()})
     # Day by day, so that each reminder goes out as it would have.
     for day in range(int(request.POST["days"])):
-        with transaction.atomic():  # Two clicks take turns here, and the second finds the clock moved.
+        with (
+            transaction.atomic()
+        ):  # Two clicks take turns here, and the second finds the clock moved.
             if request.POST.get("skipped") != str(days_skipped() - day):
                 break
             skip_a_day()
         contracts_sweep()
         digests_queue_due()
         mail_deliver_due()
-    messages.success(request, f"Na demonstração, hoje é {format_date(timezone.localdate(clock.now()))}.")
+    messages.success(
+        request, f"Na demonstração, hoje é {format_date(timezone.localdate(clock.now()))}."
+    )
     return redirect("home")

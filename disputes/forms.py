@@ -17,24 +17,44 @@ class ClaimRows:
     """The rows of item and value that the dispute form and the simulation share."""
 
     def __init__(self, target: Target, data: QueryDict, *, disputable_only: bool) -> None:
-        items = [item for item in target.items.values() if item.is_disputable or not disputable_only]
-        self.groups = [(group, list(found)) for group, found in groupby(items, lambda item: item.group)]
+        items = [
+            item for item in target.items.values() if item.is_disputable or not disputable_only
+        ]
+        self.groups = [
+            (group, list(found)) for group, found in groupby(items, lambda item: item.group)
+        ]
         pairs = zip(data.getlist("item")[:MAX_ROWS], data.getlist("valor"), strict=False)
-        self.pairs = [(option.replace("\0", ""), text.replace("\0", "")[:200]) for option, text in pairs if option or text]
-        self.rows = [*self.pairs, *[("", "")] * (1 if not self.pairs or posted_text(data, "next") == "row" else 0)]
+        self.pairs = [
+            (option.replace("\0", ""), text.replace("\0", "")[:200])
+            for option, text in pairs
+            if option or text
+        ]
+        self.rows = [
+            *self.pairs,
+            *[("", "")] * (1 if not self.pairs or posted_text(data, "next") == "row" else 0),
+        ]
 
     def typed(self) -> dict[str, str]:
         """Raises ValueError."""
         options = [option for option, _ in self.pairs]
         for number, option in enumerate(options, start=1):
             if not option or option in options[: number - 1]:
-                raise ValueError(f"Item {number}: " + ("ele já foi escolhido acima." if option else "escolha a que se refere o valor."))
+                raise ValueError(
+                    f"Item {number}: "
+                    + (
+                        "ele já foi escolhido acima."
+                        if option
+                        else "escolha a que se refere o valor."
+                    )
+                )
         return dict(self.pairs)
 
 
 class OpeningForm(ActionForm):
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
-    grounds = text_area("Fundamentos", required=False, help_text="Por que cada valor deve mudar, e em que prova você se apoia.")
+    grounds = text_area(
+        "Fundamentos", help_text="Por que cada valor deve mudar, e em que prova você se apoia."
+    )
 
 
 class TextForm(ActionForm):
@@ -45,12 +65,16 @@ class TextForm(ActionForm):
 
 class OwnProofForm(ActionForm):
     text = text_area("O que as provas mostram", required=False, rows=7)
-    waives = forms.BooleanField(label="Não tenho mais provas a juntar, e dispenso o prazo.", required=False)
+    waives = forms.BooleanField(
+        label="Não tenho mais provas a juntar, e dispenso o prazo.", required=False
+    )
 
 
 class OpinionForm(ActionForm):
     text = text_area("Parecer", rows=8)
-    third_firm = forms.CharField(label="Terceira empresa que avaliou o caso", required=False, max_length=200)
+    third_firm = forms.CharField(
+        label="Terceira empresa que avaliou o caso", required=False, max_length=200
+    )
 
 
 class ExtensionForm(ActionForm):
@@ -68,17 +92,31 @@ class DecisionForm(ActionForm):
         super().__init__(*args, **kwargs)
         self.items = list(dispute.items.all())
         for item in self.items:
-            answers = f"Acolher: passa a {item.claimed['text']}", f"Rejeitar: continua {item.original['text']}"
+            answers = (
+                f"Acolher: passa a {item.claimed['text']}",
+                f"Rejeitar: continua {item.original['text']}",
+            )
             self.fields[f"upheld_{item.pk}"] = yes_or_no(item.label, *answers)
             if item.claimed["fact"]["kind"] != "reading":
                 help_text = "Só para acolher em parte. Em branco, vale o valor pretendido."
                 widget = forms.TextInput(attrs={"class": "short"})
-                self.fields[f"value_{item.pk}"] = forms.CharField(label="Outro valor", required=False, help_text=help_text, widget=widget, max_length=200)
+                self.fields[f"value_{item.pk}"] = forms.CharField(
+                    label="Outro valor",
+                    required=False,
+                    help_text=help_text,
+                    widget=widget,
+                    max_length=200,
+                )
             self.fields[f"reasons_{item.pk}"] = text_area("Fundamentos", rows=3)
 
     def rulings(self) -> dict[int, Ruling]:
         data = self.cleaned_data
-        return {i.pk: Ruling(data[f"upheld_{i.pk}"], data[f"reasons_{i.pk}"], data.get(f"value_{i.pk}", "")) for i in self.items}
+        return {
+            i.pk: Ruling(
+                data[f"upheld_{i.pk}"], data[f"reasons_{i.pk}"], data.get(f"value_{i.pk}", "")
+            )
+            for i in self.items
+        }
 
 
 class OutcomeForm(ActionForm):
@@ -86,9 +124,14 @@ class OutcomeForm(ActionForm):
         super().__init__(*args, **kwargs)
         self.items = [item for item in dispute.items.all() if item.was_lost]
         for item in self.items:
-            answers = f"A concessionária tem razão: {item.defended['text']}", f"A decisão fica mantida: {item.standing['text']}"
+            answers = (
+                f"A concessionária tem razão: {item.defended['text']}",
+                f"A decisão fica mantida: {item.standing['text']}",
+            )
             self.fields[f"won_{item.pk}"] = yes_or_no(item.label, *answers)
-        self.fields["text"] = text_area("Procedimento e resultado", help_text="Quem decidiu, quando, e em que termos.")
+        self.fields["text"] = text_area(
+            "Procedimento e resultado", help_text="Quem decidiu, quando, e em que termos."
+        )
 
     def won(self) -> list[int]:
         return [item.pk for item in self.items if self.cleaned_data[f"won_{item.pk}"]]

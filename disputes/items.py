@@ -49,7 +49,9 @@ class Item:
     @property
     def key(self) -> str:
         """The same for the same thing, whichever report or statement it is disputed through."""
-        return f"{self.kind}:{self.fact_key}" + (f"@{self.effective_from:%Y-%m}" if self.kind == Fact.Kind.READING else "")
+        return f"{self.kind}:{self.fact_key}" + (
+            f"@{self.effective_from:%Y-%m}" if self.kind == Fact.Kind.READING else ""
+        )
 
     @property
     def option(self) -> str:
@@ -60,7 +62,12 @@ class Item:
         return f"{self.group}: {self.name}"
 
     def _choice(self, stored: object, text: str) -> Choice:
-        return {"fact": Fact(kind=self.kind, key=self.fact_key, value=stored, effective_from=self.effective_from).as_claim(), "text": text}
+        return {
+            "fact": Fact(
+                kind=self.kind, key=self.fact_key, value=stored, effective_from=self.effective_from
+            ).as_claim(),
+            "text": text,
+        }
 
     @property
     def original(self) -> Choice:
@@ -70,10 +77,21 @@ class Item:
         """Raises ValueError."""
         if self.symbol is None:
             return self._choice(*self.alternative)
-        if self.symbol.kind is Kind.DATE and self.kind == Fact.Kind.ATTRIBUTE and slug(text) == slug(NO_DATE):
+        if (
+            self.symbol.kind is Kind.DATE
+            and self.kind == Fact.Kind.ATTRIBUTE
+            and slug(text) == slug(NO_DATE)
+        ):
             return self._choice(None, NO_DATE)
         if not text.strip():
-            raise ValueError("Informe o valor." + (f" Para negar o aceite, escreva “{NO_DATE}”." if self.symbol.kind is Kind.DATE else ""))
+            raise ValueError(
+                "Informe o valor."
+                + (
+                    f" Para negar o aceite, escreva “{NO_DATE}”."
+                    if self.symbol.kind is Kind.DATE
+                    else ""
+                )
+            )
         stored = read_symbol(self.symbol, text)
         if self.kind == Fact.Kind.OVERRIDE and not has_places(Fraction(str(stored)), 2):
             raise ValueError(f"“{text}” tem frações de centavo.")
@@ -112,16 +130,26 @@ class Target:
     def stake(self, choices: list[Choice]) -> int:
         """On the target itself, and on every other statement already issued."""
         own = int((self.calculate(choices).total - self.statement.total) * 100)
-        others = [d for d in differences(self.basis, as_facts(choices)) if d.instalment != self.subject]
+        others = [
+            d for d in differences(self.basis, as_facts(choices)) if d.instalment != self.subject
+        ]
         if blocked := next((d for d in others if d.after is None), None):
-            raise RuleError(f"Com estes valores, {blocked.instalment} deixa de fechar. {blocked.obstacles[0]['text']}")
+            raise RuleError(
+                f"Com estes valores, {blocked.instalment} deixa de fechar. {blocked.obstacles[0]['text']}"
+            )
         return own + sum(difference.centavos for difference in others)
 
     @cached_property
     def items(self) -> dict[str, Item]:
         """By `Item.option`."""
-        order = {label: n for n, label in enumerate(unit.label for unit in self.statement.case.units.values())}
-        found = sorted([*self._inputs(), *self._lines(), *self._readings()], key=lambda item: order.get(item.group, -1))
+        order = {
+            label: n
+            for n, label in enumerate(unit.label for unit in self.statement.case.units.values())
+        }
+        found = sorted(
+            [*self._inputs(), *self._lines(), *self._readings()],
+            key=lambda item: order.get(item.group, -1),
+        )
         return {item.option: item for item in found}
 
     def _item(self, kind: str, ref: Ref, value: values.Value | None, **more: Any) -> Item:
@@ -132,10 +160,17 @@ class Target:
             kind=kind,
             fact_key=ref.key if kind in (Fact.Kind.VALUE, Fact.Kind.OVERRIDE) else ref.item,
             group=case.units[ref.unit].label if ref.unit else "Contrato",
-            name=symbol.label + (f", {format_period(ref.month, span_of(symbol))}" if ref.month and is_elsewhere else ""),
+            name=symbol.label
+            + (
+                f", {format_period(ref.month, span_of(symbol))}"
+                if ref.month and is_elsewhere
+                else ""
+            ),
             symbol=symbol,
             stored=None if value is None else values.store(symbol.kind, value),
-            shown=NO_DATE if value is None and kind == Fact.Kind.ATTRIBUTE else values.show(symbol.kind, value),
+            shown=NO_DATE
+            if value is None and kind == Fact.Kind.ATTRIBUTE
+            else values.show(symbol.kind, value),
             **more,
         )
 
@@ -153,19 +188,37 @@ class Target:
                 continue
             elif isinstance(symbol, Measurement):
                 # Another report's values are disputed through that report, or through a statement.
-                is_foreign = isinstance(self.subject, Report) and symbol.is_reported and (symbol.period, ref.month) != self.subject.key
+                is_foreign = (
+                    isinstance(self.subject, Report)
+                    and symbol.is_reported
+                    and (symbol.period, ref.month) != self.subject.key
+                )
                 yield self._item(Fact.Kind.VALUE, ref, value, is_disputable=not is_foreign)
             elif isinstance(symbol, Parameter):
-                yield self._item(Fact.Kind.PARAMETER, ref, value, effective_from=month, is_disputable=False)
+                yield self._item(
+                    Fact.Kind.PARAMETER, ref, value, effective_from=month, is_disputable=False
+                )
             elif value:
-                yield self._item(Fact.Kind.ATTRIBUTE, ref._replace(month=None), value, effective_from=month, is_disputable=False)
+                yield self._item(
+                    Fact.Kind.ATTRIBUTE,
+                    ref._replace(month=None),
+                    value,
+                    effective_from=month,
+                    is_disputable=False,
+                )
 
     def _lines(self) -> Iterator[Item]:
         mechanism = self.statement.case.mechanism
-        paid = {line.symbol for component in mechanism.paid_components.values() for line in component.lines}
+        paid = {
+            line.symbol
+            for component in mechanism.paid_components.values()
+            for line in component.lines
+        }
         for line in self.statement.lines:
             if line.ref.name in paid:
-                yield self._item(Fact.Kind.OVERRIDE, line.ref, self.statement.evaluator.value(line.ref))
+                yield self._item(
+                    Fact.Kind.OVERRIDE, line.ref, self.statement.evaluator.value(line.ref)
+                )
 
     def _readings(self) -> Iterator[Item]:
         case = self.statement.case

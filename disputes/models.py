@@ -43,10 +43,13 @@ class Dispute(Subject):
         constraints = (
             models.UniqueConstraint(fields=["contract", "number"], name="one_dispute_number"),
             models.CheckConstraint(
-                condition=Q(report=None, instalment__isnull=False) | Q(instalment=None, report__isnull=False),
+                condition=Q(report=None, instalment__isnull=False)
+                | Q(instalment=None, report__isnull=False),
                 name="dispute_has_one_target",
             ),
-            models.CheckConstraint(condition=Q(decided_date__gte=F("opened_date")), name="decided_after_opened"),
+            models.CheckConstraint(
+                condition=Q(decided_date__gte=F("opened_date")), name="decided_after_opened"
+            ),
         )
 
     def __str__(self) -> str:
@@ -92,7 +95,9 @@ class DisputeItem(models.Model):
     @property
     def defended(self) -> dict[str, object]:
         """The concessionária's side of it."""
-        found: dict[str, object] = self.claimed if self.dispute.role == Role.CONCESSIONAIRE else self.original
+        found: dict[str, object] = (
+            self.claimed if self.dispute.role == Role.CONCESSIONAIRE else self.original
+        )
         return found
 
     @property
@@ -125,7 +130,9 @@ class Filing(AppendOnly, Subject):
     class Meta:
         ordering = ("pk",)
         constraints = (
-            models.UniqueConstraint(fields=["dispute", "kind"], condition=~Q(kind="orgao"), name="each_act_once"),
+            models.UniqueConstraint(
+                fields=["dispute", "kind"], condition=~Q(kind="orgao"), name="each_act_once"
+            ),
         )
 
 

@@ -58,39 +58,84 @@ class Dossier:
             raise RuleError(f"O dossiê não pôde ser assinado. {error}") from None
         self.member, self.contract, self.first, self.last = member, member.contract, first, last
         contract = self.contract
-        self.instalments = [i for i in contract.instalments.all() if i.month <= last and i.end_date >= first]
-        read = set(contract.reports.filter(instalments__in=self.instalments).values_list("pk", flat=True))
-        self.reports = [r for r in contract.reports.all() if r.pk in read or (r.month <= last and r.end_date >= first)]
-        self.disputes = list(contract.disputes.filter(Q(report__in=self.reports) | Q(instalment__in=self.instalments)))
-        self.statements = list(contract.statements.filter(instalment__in=self.instalments).select_related("instalment"))
-        self.versions = list(ReportVersion.objects.filter(report__in=self.reports).only("document", "calculation", "total_centavos"))
+        self.instalments = [
+            i for i in contract.instalments.all() if i.month <= last and i.end_date >= first
+        ]
+        read = set(
+            contract.reports.filter(instalments__in=self.instalments).values_list("pk", flat=True)
+        )
+        self.reports = [
+            r
+            for r in contract.reports.all()
+            if r.pk in read or (r.month <= last and r.end_date >= first)
+        ]
+        self.disputes = list(
+            contract.disputes.filter(
+                Q(report__in=self.reports) | Q(instalment__in=self.instalments)
+            )
+        )
+        self.statements = list(
+            contract.statements.filter(instalment__in=self.instalments).select_related("instalment")
+        )
+        self.versions = list(
+            ReportVersion.objects.filter(report__in=self.reports).only(
+                "document", "calculation", "total_centavos"
+            )
+        )
         self.filings = list(Filing.objects.filter(dispute__in=self.disputes))
         rows: list[Any] = [*self.statements, *self.versions, *self.filings]
-        self.documents = list(Document.objects.filter(pk__in=[row.document_id for row in rows]).order_by("created_at", "pk"))
+        self.documents = list(
+            Document.objects.filter(pk__in=[row.document_id for row in rows]).order_by(
+                "created_at", "pk"
+            )
+        )
 
     def _subjects(self) -> set[str]:
         contract = self.contract
-        rows: list[Any] = [contract, *self.reports, *self.instalments, *self.disputes, *self.versions, *self.filings]
+        rows: list[Any] = [
+            contract,
+            *self.reports,
+            *self.instalments,
+            *self.disputes,
+            *self.versions,
+            *self.filings,
+        ]
         rows += [*contract.requests.all(), *contract.amendments.all(), *contract.certificates.all()]
         rows += RequestStep.objects.filter(request__contract=contract)
         rows += Submission.objects.filter(report__in=self.reports).only("pk")
-        rows += [*contract.invoices.filter(instalment__in=self.instalments), *contract.payments.filter(instalment__in=self.instalments)]
+        rows += [
+            *contract.invoices.filter(instalment__in=self.instalments),
+            *contract.payments.filter(instalment__in=self.instalments),
+        ]
         return {row.subject for row in rows}
 
     def _audit(self, subjects: set[str]) -> list[dict[str, Any]]:
         """The whole chain. An entry that is private or out of range stands as its digest alone."""
         entries = AuditEntry.objects.filter(scope=self.contract.pk)
-        readable = set(entries.filter(visible_to(self.member)).exclude(audience=Audience.OWN).values_list("pk", flat=True))
+        readable = set(
+            entries.filter(visible_to(self.member))
+            .exclude(audience=Audience.OWN)
+            .values_list("pk", flat=True)
+        )
         chain = []
         for entry in entries.iterator():
             content = entry_content(entry)
             is_shown = entry.pk in readable and entry.subject in subjects
-            chain.append({"digest": entry.digest} | ({"content": content} if is_shown else {"content_digest": content_digest(content)}))
+            chain.append(
+                {"digest": entry.digest}
+                | (
+                    {"content": content}
+                    if is_shown
+                    else {"content_digest": content_digest(content)}
+                )
+            )
         return chain
 
     def _ledger(self) -> dict[str, Any]:
         contract = self.contract
-        entries = contract.entries.filter(Q(instalment__in=self.instalments) | Q(landing__statement__in=self.statements))
+        entries = contract.entries.filter(
+            Q(instalment__in=self.instalments) | Q(landing__statement__in=self.statements)
+        )
         return {
             "statements": [
                 {
@@ -105,12 +150,25 @@ class Dossier:
                 }
                 for s in self.statements
             ],
-            "entries": list(entries.values("kind", "label", "memo", "centavos", "created_date", "landing__statement__number")),
+            "entries": list(
+                entries.values(
+                    "kind",
+                    "label",
+                    "memo",
+                    "centavos",
+                    "created_date",
+                    "landing__statement__number",
+                )
+            ),
             "invoices": list(
-                contract.invoices.filter(instalment__in=self.instalments).values("instalment__month", "number", "centavos", "received_date", "cancelled_date")
+                contract.invoices.filter(instalment__in=self.instalments).values(
+                    "instalment__month", "number", "centavos", "received_date", "cancelled_date"
+                )
             ),
             "payments": list(
-                contract.payments.filter(instalment__in=self.instalments).values("instalment__month", "paid_date", "centavos", "withheld", "reference")
+                contract.payments.filter(instalment__in=self.instalments).values(
+                    "instalment__month", "paid_date", "centavos", "withheld", "reference"
+                )
             ),
         }
 
@@ -119,45 +177,87 @@ class Dossier:
 
     def _files(self, listed: dict[str, list[dict[str, Any]]]) -> Iterator[tuple[str, bytes]]:
         calculated: list[Any] = [*self.statements, *self.versions]
-        calculations = {row.document_id: row.calculation_id for row in calculated if row.calculation_id}
+        calculations = {
+            row.document_id: row.calculation_id for row in calculated if row.calculation_id
+        }
         for document in self.documents:
             file = current_file(document)
             assert file
-            entry = {"path": self._path(document), "title": document.title, "audit_sequence": document.audit_sequence, "audit_digest": document.audit_digest}
+            entry = {
+                "path": self._path(document),
+                "title": document.title,
+                "audit_sequence": document.audit_sequence,
+                "audit_digest": document.audit_digest,
+            }
             yield self._path(document), file_bytes(file)
             if document.pk in calculations:
                 calculation = Calculation.objects.get(pk=calculations[document.pk])
-                entry |= {"case": f"casos/{document.code}.json", "total_centavos": calculation.total_centavos}
+                entry |= {
+                    "case": f"casos/{document.code}.json",
+                    "total_centavos": calculation.total_centavos,
+                }
                 yield f"casos/{document.code}.json", calculation.case_file().encode()
             listed["documents"].append(entry)
         subjects, seen = self._subjects(), set()
-        shared = Attachment.objects.filter(visible_to(self.member), contract=self.contract).exclude(audience=Audience.OWN)
+        shared = Attachment.objects.filter(visible_to(self.member), contract=self.contract).exclude(
+            audience=Audience.OWN
+        )
         for attachment in shared.select_related("file"):
             file = attachment.file
             if attachment.subject in subjects and file.sha256 not in seen:
                 seen.add(file.sha256)
                 stem, _, extension = file.name.rpartition(".")
                 path = f"anexos/{file.sha256[:12]}-{slug(stem)[:60]}.{slug(extension)[:10]}"
-                listed["attachments"].append({"path": path, "name": file.name, "role": attachment.role, "subject": attachment.subject})
+                listed["attachments"].append(
+                    {
+                        "path": path,
+                        "name": file.name,
+                        "role": attachment.role,
+                        "subject": attachment.subject,
+                    }
+                )
                 yield path, file_bytes(file)
-        hashes = self.contract.facts.filter(kind=Fact.Kind.MECHANISM).values_list("value", flat=True)
+        hashes = self.contract.facts.filter(kind=Fact.Kind.MECHANISM).values_list(
+            "value", flat=True
+        )
         for version in MechanismVersion.objects.filter(sha256__in=list(hashes)):
             yield f"mecanismos/{version.sha256}.yaml", version.source.encode()
-        for certificate in SigningCertificate.objects.filter(sha256__in={d.certificate_sha256 for d in self.documents}):
+        for certificate in SigningCertificate.objects.filter(
+            sha256__in={d.certificate_sha256 for d in self.documents}
+        ):
             yield f"certificados/{certificate.sha256}.cer", bytes(certificate.der)
         ledger, audit = self._ledger(), self._audit(subjects)
-        yield "cadastro.json", _json(list(self.contract.facts.values("kind", "key", "value", "effective_from", "source", "recorded_at")))
+        yield (
+            "cadastro.json",
+            _json(
+                list(
+                    self.contract.facts.values(
+                        "kind", "key", "value", "effective_from", "source", "recorded_at"
+                    )
+                )
+            ),
+        )
         yield LEDGER, _json(ledger)
         yield AUDIT, _json(audit)
         history = [entry["content"] for entry in audit if "content" in entry]
-        yield INDEX, render_to_string("dossier/index.html", self._heading() | listed | {"ledger": ledger, "history": history}).encode()
+        yield (
+            INDEX,
+            render_to_string(
+                "dossier/index.html",
+                self._heading() | listed | {"ledger": ledger, "history": history},
+            ).encode(),
+        )
 
     def _heading(self) -> dict[str, Any]:
         first = "o início" if self.first == date.min else dates.format_period(self.first)
         last = "hoje" if self.last == date.max else dates.format_period(self.last)
         return {
             "format": FORMAT,
-            "contract": {"name": self.contract.name, "number": self.contract.number, "is_fictitious": self.contract.is_fictitious},
+            "contract": {
+                "name": self.contract.name,
+                "number": self.contract.number,
+                "is_fictitious": self.contract.is_fictitious,
+            },
             "parties": parties_of(self.contract),
             "range": f"Desde {first} até {last}",
             "made_by": self.member.byline,
@@ -175,6 +275,8 @@ class Dossier:
                 yield pipe.drain()
             manifest = _json(self._heading() | listed | {"files": hashes})
             archive.writestr(MANIFEST, manifest)
-            signed = asyncio.run(self.signer.async_sign_general_data(manifest, "sha256", use_cades=True))
+            signed = asyncio.run(
+                self.signer.async_sign_general_data(manifest, "sha256", use_cades=True)
+            )
             archive.writestr(SIGNATURE, signed.dump())
         yield pipe.drain()

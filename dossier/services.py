@@ -27,23 +27,55 @@ def document_add_signature(*, actor: User, document: Document, upload: bytes) ->
     if signatures.code_in(upload) != document.code:
         raise RuleError(f"Este PDF não é o documento de código {document.printed_code}.")
     content = file_bytes(base)
-    if not upload.startswith(content) and upload.startswith(file_bytes(document.file)) and base != document.file:
-        raise ConflictError("Outra parte assinou depois que você baixou o arquivo. Baixe-o de novo e assine essa cópia.")
-    signers = [signatures.require_trusted(status) for _, status in signatures.added_signatures(content, upload)]
+    if (
+        not upload.startswith(content)
+        and upload.startswith(file_bytes(document.file))
+        and base != document.file
+    ):
+        raise ConflictError(
+            "Outra parte assinou depois que você baixou o arquivo. Baixe-o de novo e assine essa cópia."
+        )
+    signers = [
+        signatures.require_trusted(status)
+        for _, status in signatures.added_signatures(content, upload)
+    ]
     if not signers:
         raise RuleError("O PDF não tem nenhuma assinatura nova.")
     with transaction.atomic():
         member = begin(actor, document.scope, Right.READ)
         if current_file(document) != base:
-            raise ConflictError("Outra parte acabou de assinar. Baixe o arquivo de novo e assine essa cópia.")
-        if twin := document.signatures.filter(signer__in=[s.name for s in signers]).exclude(role=member.role).first():
+            raise ConflictError(
+                "Outra parte acabou de assinar. Baixe o arquivo de novo e assine essa cópia."
+            )
+        if (
+            twin := document.signatures.filter(signer__in=[s.name for s in signers])
+            .exclude(role=member.role)
+            .first()
+        ):
             raise RuleError(f"{twin.signer} já assinou este documento por outra parte.")
         stored = file_store(ContentFile(upload, name=document.filename))
         for signer in signers:
-            document.signatures.create(role=member.role, signer=signer.name, issuer=signer.issuer, file=stored, uploaded_by=actor)
+            document.signatures.create(
+                role=member.role,
+                signer=signer.name,
+                issuer=signer.issuer,
+                file=stored,
+                uploaded_by=actor,
+            )
         names = [signer.name for signer in signers]
-        entry = record(member, member.contract, "document.signed", f"{document.title}: assinado por {', '.join(names)}.")
-        notify(member.contract, entry, set(Role) - {member.role, Role.AGENCY}, subject="Documento assinado", path=document.get_absolute_url())
+        entry = record(
+            member,
+            member.contract,
+            "document.signed",
+            f"{document.title}: assinado por {', '.join(names)}.",
+        )
+        notify(
+            member.contract,
+            entry,
+            set(Role) - {member.role, Role.AGENCY},
+            subject="Documento assinado",
+            path=document.get_absolute_url(),
+        )
         account_refresh(member.contract)
     return names
 
@@ -72,8 +104,13 @@ def verify_file(pdf: bytes) -> Verdict:
     document = verdict.document
     if document is None or document.file is None:
         return verdict
-    copies = [document.file, *(signature.file for signature in document.signatures.select_related("file"))]
-    base = next((c for c in reversed(copies) if sha256(pdf[: c.size]).hexdigest() == c.sha256), None)
+    copies = [
+        document.file,
+        *(signature.file for signature in document.signatures.select_related("file")),
+    ]
+    base = next(
+        (c for c in reversed(copies) if sha256(pdf[: c.size]).hexdigest() == c.sha256), None
+    )
     try:
         if base is None:
             return Verdict("altered", document)

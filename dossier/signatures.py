@@ -38,7 +38,11 @@ def read_certificates(place: str | Path) -> list[x509.Certificate]:
     path, found = Path(place), []
     for file in sorted(path.iterdir()) if path.is_dir() else [path]:
         content = file.read_bytes()
-        blocks = [der for _, _, der in pem.unarmor(content, multiple=True)] if pem.detect(content) else [content]
+        blocks = (
+            [der for _, _, der in pem.unarmor(content, multiple=True)]
+            if pem.detect(content)
+            else [content]
+        )
         found += [x509.Certificate.load(der) for der in blocks]
     return found
 
@@ -47,7 +51,9 @@ def trust_roots() -> list[x509.Certificate]:
     try:
         return read_certificates(settings.TRUST_ROOTS) if settings.TRUST_ROOTS else []
     except (OSError, ValueError):
-        raise RuleError("As autoridades certificadoras configuradas não abriram. Avise a administração do portal.") from None
+        raise RuleError(
+            "As autoridades certificadoras configuradas não abriram. Avise a administração do portal."
+        ) from None
 
 
 def code_in(pdf: bytes) -> str:
@@ -63,15 +69,28 @@ def code_in(pdf: bytes) -> str:
     return found[1] if found else ""
 
 
-def signature_statuses(pdf: bytes, roots: Iterable[x509.Certificate], **context: Any) -> list[tuple[Any, Any]]:
+def signature_statuses(
+    pdf: bytes, roots: Iterable[x509.Certificate], **context: Any
+) -> list[tuple[Any, Any]]:
     """Each signature with its status, oldest first."""
     reader = PdfFileReader(BytesIO(pdf), strict=False)
     # pyHanko passes over a signature of a kind that it does not know.
-    if len(list(fields.enumerate_sig_fields(reader, filled_status=True))) != len(reader.embedded_signatures):
-        raise RuleError("O PDF tem uma assinatura de um tipo que o portal não sabe conferir. Use o padrão PAdES.")
+    if len(list(fields.enumerate_sig_fields(reader, filled_status=True))) != len(
+        reader.embedded_signatures
+    ):
+        raise RuleError(
+            "O PDF tem uma assinatura de um tipo que o portal não sabe conferir. Use o padrão PAdES."
+        )
     trusted = list(roots)
     return [
-        (signature, validate_pdf_signature(signature, ValidationContext(trust_roots=trusted, **context), key_usage_settings=SIGNING_USAGE))
+        (
+            signature,
+            validate_pdf_signature(
+                signature,
+                ValidationContext(trust_roots=trusted, **context),
+                key_usage_settings=SIGNING_USAGE,
+            ),
+        )
         for signature in reader.embedded_regular_signatures
     ]
 
@@ -79,35 +98,57 @@ def signature_statuses(pdf: bytes, roots: Iterable[x509.Certificate], **context:
 def is_unaltered(status: Any) -> bool:
     """`intact` and `valid` speak only of the signed bytes, not of what was appended to them."""
     level = status.modification_level
-    return bool(status.intact and status.valid and status.docmdp_ok and level is not None and level <= ModificationLevel.FORM_FILLING)
+    return bool(
+        status.intact
+        and status.valid
+        and status.docmdp_ok
+        and level is not None
+        and level <= ModificationLevel.FORM_FILLING
+    )
 
 
-def added_signatures(base: bytes, upload: bytes, *, may_fetch: bool = True) -> list[tuple[Any, Any]]:
+def added_signatures(
+    base: bytes, upload: bytes, *, may_fetch: bool = True
+) -> list[tuple[Any, Any]]:
     """Raises RuleError unless `upload` is `base` followed by signatures and nothing else."""
     if not upload.startswith(base):
         raise RuleError(ALTERED)
-    revocation = {"allow_fetching": True, "revocation_mode": "hard-fail"} if settings.CHECK_REVOCATION and may_fetch else {}
+    revocation = (
+        {"allow_fetching": True, "revocation_mode": "hard-fail"}
+        if settings.CHECK_REVOCATION and may_fetch
+        else {}
+    )
     roots = trust_roots()
     try:
         found = signature_statuses(upload, roots, **revocation)
-        added = [(signature, status) for signature, status in found if sum(signature.byte_range[2:]) > len(base)]
+        added = [
+            (signature, status)
+            for signature, status in found
+            if sum(signature.byte_range[2:]) > len(base)
+        ]
         is_whole = found and all(is_unaltered(status) for _, status in found)
         covers_page = any(_stamp_area(signature) > MAX_STAMP_AREA for signature, _ in added)
     except RuleError:
         raise
     except Exception:
-        raise RuleError("O PDF está danificado, e as suas assinaturas não puderam ser lidas.") from None
+        raise RuleError(
+            "O PDF está danificado, e as suas assinaturas não puderam ser lidas."
+        ) from None
     if not is_whole or (not added and upload != base):
         raise RuleError(ALTERED)
     if covers_page:
-        raise RuleError("O carimbo da assinatura cobre uma parte grande da página. Assine com um carimbo menor.")
+        raise RuleError(
+            "O carimbo da assinatura cobre uma parte grande da página. Assine com um carimbo menor."
+        )
     return added
 
 
 def _stamp_area(signature: Any) -> float:
     field = signature.sig_field
     widgets = [field, *(kid.get_object() for kid in (field["/Kids"] if "/Kids" in field else []))]
-    boxes = [[float(number) for number in widget["/Rect"]] for widget in widgets if "/Rect" in widget]
+    boxes = [
+        [float(number) for number in widget["/Rect"]] for widget in widgets if "/Rect" in widget
+    ]
     return sum(abs((right - left) * (top - bottom)) for left, bottom, right, top in boxes)
 
 
@@ -129,9 +170,13 @@ def require_trusted(status: Any) -> Signer:
         period = f"{format_date(certificate.not_valid_before)} a {format_date(certificate.not_valid_after)}"
         raise RuleError(f"{whose} está fora da validade, que é de {period}.")
     if not settings.TRUST_ROOTS:
-        raise RuleError("O portal ainda não tem autoridades certificadoras de confiança. Avise a administração do portal.")
+        raise RuleError(
+            "O portal ainda não tem autoridades certificadoras de confiança. Avise a administração do portal."
+        )
     if status.trusted:
-        raise RuleError(f"O carimbo do tempo da assinatura de {signer.name} não é de uma autoridade de confiança.")
+        raise RuleError(
+            f"O carimbo do tempo da assinatura de {signer.name} não é de uma autoridade de confiança."
+        )
     raise RuleError(
         f"{whose}, emitido por {signer.issuer}, não leva a uma autoridade certificadora de confiança deste portal, "
         "ou não pôde ser conferido junto a ela."

@@ -61,20 +61,32 @@ class Verification:
         files: dict[str, str] = manifest["files"]
         self.file_count = len(files)
         yield from (f"{name}: aparece duas vezes." for name, count in names.items() if count > 1)
-        yield from (f"{name}: não consta do manifesto." for name in names.keys() - {*files, MANIFEST, SIGNATURE})
-        broken = {name: fault for name, digest in files.items() if (fault := self._hash_fault(name, digest))}
+        yield from (
+            f"{name}: não consta do manifesto."
+            for name in names.keys() - {*files, MANIFEST, SIGNATURE}
+        )
+        broken = {
+            name: fault
+            for name, digest in files.items()
+            if (fault := self._hash_fault(name, digest))
+        }
         yield from (f"{name}: {fault}" for name, fault in broken.items())
         if not broken:
             chain = json.loads(self._read(AUDIT))
             yield from _audit_problems(chain, manifest["documents"])
             payables: dict[str, tuple[int, int]] = {}
             for document in manifest["documents"]:
-                yield from (f"{document['path']}: {problem}" for problem in self._document(document, payables))
+                yield from (
+                    f"{document['path']}: {problem}"
+                    for problem in self._document(document, payables)
+                )
             yield from _ledger_problems(json.loads(self._read(LEDGER)), payables)
 
     def _hash_fault(self, name: str, digest: str) -> str:
         try:
-            return "" if sha256(self._read(name)).hexdigest() == digest else "o conteúdo foi alterado."
+            return (
+                "" if sha256(self._read(name)).hexdigest() == digest else "o conteúdo foi alterado."
+            )
         except KeyError:
             return "falta no dossiê."
         except Exception:
@@ -90,12 +102,16 @@ class Verification:
     def _manifest_signature(self, content: bytes) -> Iterator[str]:
         signed = cms.ContentInfo.load(self._read(SIGNATURE))["content"]
         context = ValidationContext(trust_roots=self.expected)
-        status = asyncio.run(async_validate_detached_cms(content, signed, context, key_usage_settings=SIGNING_USAGE))
+        status = asyncio.run(
+            async_validate_detached_cms(content, signed, context, key_usage_settings=SIGNING_USAGE)
+        )
         if not (status.intact and status.valid):
             yield f"{MANIFEST}: a assinatura não confere; o manifesto foi alterado."
         yield from (f"{MANIFEST}: {problem}" for problem in self._signer(status))
 
-    def _document(self, document: dict[str, Any], amounts: dict[str, tuple[int, int]]) -> Iterator[str]:
+    def _document(
+        self, document: dict[str, Any], amounts: dict[str, tuple[int, int]]
+    ) -> Iterator[str]:
         pdf = self._read(document["path"])
         statuses = [status for _, status in signature_statuses(pdf, self.expected)]
         if not statuses or not all(map(is_unaltered, statuses)):
@@ -112,7 +128,10 @@ class Verification:
                 yield f"o cálculo não pôde ser refeito. {error}"
                 return
             self.recomputed += 1
-            total, _ = amounts[document["path"]] = to_centavos(statement.total), to_centavos(statement.payable)
+            total, _ = amounts[document["path"]] = (
+                to_centavos(statement.total),
+                to_centavos(statement.payable),
+            )
             if total != document["total_centavos"]:
                 yield f"refeito, o total é {format_centavos(total)}, e o dossiê diz {format_centavos(document['total_centavos'])}."
 
@@ -120,12 +139,16 @@ class Verification:
 def _audit_problems(chain: list[dict[str, Any]], documents: list[dict[str, Any]]) -> Iterator[str]:
     previous = ""
     for number, entry in enumerate(chain, start=1):
-        content = content_digest(entry["content"]) if "content" in entry else entry["content_digest"]
+        content = (
+            content_digest(entry["content"]) if "content" in entry else entry["content_digest"]
+        )
         if entry_digest(previous, content) != entry["digest"]:
             yield f"{AUDIT}: o registro {number} foi alterado, retirado ou trocado de lugar."
         previous = entry["digest"]
     for document in documents:
-        if [e["digest"] for e in chain[document["audit_sequence"] - 1 :][:1]] != [document["audit_digest"]]:
+        if [e["digest"] for e in chain[document["audit_sequence"] - 1 :][:1]] != [
+            document["audit_digest"]
+        ]:
             yield f"{AUDIT}: não contém o registro que {document['path']} cita."
 
 
@@ -137,6 +160,10 @@ def _ledger_problems(ledger: dict[str, Any], amounts: dict[str, tuple[int, int]]
         found = amounts.get(statement["document"], (0, stated[1]))
         if stated != found:
             yield f"{name}: diz {' e '.join(map(format_centavos, stated))}; refeito, dá {' e '.join(map(format_centavos, found))}."
-        landed = sum(e["centavos"] for e in ledger["entries"] if e["landing__statement__number"] == statement["number"])
+        landed = sum(
+            e["centavos"]
+            for e in ledger["entries"]
+            if e["landing__statement__number"] == statement["number"]
+        )
         if statement["base_centavos"] + landed != statement["payable_centavos"]:
             yield f"{name}: os lançamentos não levam ao valor a pagar."

@@ -25,7 +25,7 @@ from portal.documents import document_want, unrendered
 from portal.errors import RuleError
 from portal.forms import MonthField
 from portal.models import Document, SigningCertificate
-from portal.text import slug
+from portal.text import counted, slug
 from portal.views import listing, searched
 
 MAX_PDF_BYTES = 20 * 2**20
@@ -38,7 +38,9 @@ class PdfField(forms.FileField):
     def clean(self, data: Any, initial: Any = None) -> bytes:
         file = super().clean(data, initial)
         if file and file.size > MAX_PDF_BYTES:
-            raise forms.ValidationError(f"O arquivo passa do limite de {MAX_PDF_BYTES // 2**20} MB.")
+            raise forms.ValidationError(
+                f"O arquivo passa do limite de {MAX_PDF_BYTES // 2**20} MB."
+            )
         return bytes(file.read()) if file else b""
 
 
@@ -47,21 +49,43 @@ class SignedCopyForm(forms.Form):
 
 
 class VerifyForm(forms.Form):
-    codigo = forms.CharField(label="Código de verificação", label_suffix="", required=False, max_length=60, help_text="Está no rodapé de cada página.")
-    pdf = PdfField(label="Ou o próprio PDF", label_suffix="", required=False, help_text="Só com o arquivo é possível saber se ele foi alterado.")
+    codigo = forms.CharField(
+        label="Código de verificação",
+        label_suffix="",
+        required=False,
+        max_length=60,
+        help_text="Está no rodapé de cada página.",
+    )
+    pdf = PdfField(
+        label="Ou o próprio PDF",
+        label_suffix="",
+        required=False,
+        help_text="Só com o arquivo é possível saber se ele foi alterado.",
+    )
 
 
 class RangeForm(forms.Form):
-    de = MonthField(label="Do mês", label_suffix="", required=False, help_text="Deixe os dois em branco para o contrato todo.")
+    de = MonthField(
+        label="Do mês",
+        label_suffix="",
+        required=False,
+        help_text="Deixe os dois em branco para o contrato todo.",
+    )
     ate = MonthField(label="Até o mês", label_suffix="", required=False)
 
 
 @require_safe
 def document_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
-    rows = searched(request, Document.objects.filter(scope=pk).order_by("-created_at", "-pk"), "title", "code")
+    rows = searched(
+        request, Document.objects.filter(scope=pk).order_by("-created_at", "-pk"), "title", "code"
+    )
     apps = {"measurements": "Relatórios", "payments": "Demonstrativos", "disputes": "Decisões"}
-    context = listing(request, rows, [(slug(label), label, Q(template__startswith=app)) for app, label in apps.items()])
+    context = listing(
+        request,
+        rows,
+        [(slug(label), label, Q(template__startswith=app)) for app, label in apps.items()],
+    )
     return render(request, "dossier/documents.html", page_context(member, "documents", **context))
 
 
@@ -71,7 +95,9 @@ def document_detail(request: HttpRequest, pk: int) -> HttpResponse:
     form, status = SignedCopyForm(*form_data(request)), 200
     if form.is_valid():
         try:
-            names = document_add_signature(actor=member.user, document=document, upload=form.cleaned_data["pdf"])
+            names = document_add_signature(
+                actor=member.user, document=document, upload=form.cleaned_data["pdf"]
+            )
         except RuleError as error:
             status = refuse_form(form, error)
         else:
@@ -79,7 +105,9 @@ def document_detail(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(document)
     if document.file_id is None:
         document_want(document)
-    context = page_context(member, "documents", document=document, form=form, signatures=document.signatures.all())
+    context = page_context(
+        member, "documents", document=document, form=form, signatures=document.signatures.all()
+    )
     return render(request, "dossier/document.html", context, status=status)
 
 
@@ -105,7 +133,12 @@ def verify(request: HttpRequest) -> HttpResponse:
         pdf, code = form.cleaned_data["pdf"], form.cleaned_data["codigo"]
         if pdf or code:
             verdict = verify_file(pdf) if pdf else verify_code(code)
-            holder = verdict.document and SigningCertificate.objects.filter(sha256=verdict.document.certificate_sha256).first()
+            holder = (
+                verdict.document
+                and SigningCertificate.objects.filter(
+                    sha256=verdict.document.certificate_sha256
+                ).first()
+            )
             context |= {"verdict": verdict, "by_file": bool(pdf), "certificate": holder}
         else:
             form.add_error("codigo", "Digite o código ou escolha o PDF.")
@@ -122,11 +155,27 @@ def dossier_download(request: HttpRequest, pk: int) -> HttpResponseBase:
             if first > last:
                 raise RuleError("O mês final vem antes do inicial.", "ate")
             dossier = Dossier(member, first, last)
-            if waiting := unrendered().filter(pk__in=[document.pk for document in dossier.documents]).count():
-                raise RuleError(f"Há {waiting} documento(s) ainda sendo gerado(s). Tente de novo em instantes.")
+            if (
+                waiting := unrendered()
+                .filter(pk__in=[document.pk for document in dossier.documents])
+                .count()
+            ):
+                raise RuleError(
+                    f"Ainda falta gerar {counted(waiting, 'documento')}. Tente de novo em instantes."
+                )
         except RuleError as error:
             refuse_form(form, error)
         else:
-            disposition = content_disposition_header(True, f"dossie-{slug(member.contract.name)}.zip")
-            return StreamingHttpResponse(dossier.stream(), content_type="application/zip", headers={"Content-Disposition": disposition})
-    return render(request, "dossier/download.html", ACTION_DEFAULTS | page_context(member, "documents", form=form))
+            disposition = content_disposition_header(
+                True, f"dossie-{slug(member.contract.name)}.zip"
+            )
+            return StreamingHttpResponse(
+                dossier.stream(),
+                content_type="application/zip",
+                headers={"Content-Disposition": disposition},
+            )
+    return render(
+        request,
+        "dossier/download.html",
+        ACTION_DEFAULTS | page_context(member, "documents", form=form),
+    )

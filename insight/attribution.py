@@ -50,8 +50,16 @@ class _Blend(Evaluator):
         same = ref._replace(month=month)
         if span_of(self.mechanism.symbols[ref.name]) == 1:
             return same if same in self.earlier.known else None
-        read = [r for r in self.earlier.known if r[:2] == ref[:2] and r.month and ref.month and r.month <= ref.month]
-        return ref if ref in read else max(read, key=lambda r: r.month or dates.BEGINNING, default=None)
+        read = [
+            r
+            for r in self.earlier.known
+            if r[:2] == ref[:2] and r.month and ref.month and r.month <= ref.month
+        ]
+        return (
+            ref
+            if ref in read
+            else max(read, key=lambda r: r.month or dates.BEGINNING, default=None)
+        )
 
 
 def _amounts(evaluator: Evaluator) -> Counter[str] | None:
@@ -72,14 +80,25 @@ def split_difference(earlier: Case, later: Case) -> list[Part]:
     symbols = {
         name: symbol
         for name, symbol in later.mechanism.symbols.items()
-        if isinstance(symbol, Parameter | Measurement) and name in old and old[name].kind is symbol.kind
+        if isinstance(symbol, Parameter | Measurement)
+        and name in old
+        and old[name].kind is symbol.kind
     }
-    readings = {n: o for n, o in earlier.readings.items() if n in later.mechanism.declaration.readings and o in later.mechanism.declaration.readings[n].options}
+    readings = {
+        n: o
+        for n, o in earlier.readings.items()
+        if n in later.mechanism.declaration.readings
+        and o in later.mechanism.declaration.readings[n].options
+    }
     start = replace(later, readings=readings, rounding=earlier.rounding, overrides={})
     names = list(symbols)
     steps = [(TIME, start, set(names))]
     for position, (name, symbol) in enumerate(symbols.items(), start=1):
-        label = f"{symbol.label} (reajuste ou aditivo)" if isinstance(symbol, Parameter) else symbol.label
+        label = (
+            f"{symbol.label} (reajuste ou aditivo)"
+            if isinstance(symbol, Parameter)
+            else symbol.label
+        )
         if any(ref.name == name for ref in before.known):
             steps.append((label, start, set(names[position:])))
     steps += [(READINGS, replace(later, overrides={}), set()), (OVERRIDES, later, set())]
@@ -89,9 +108,15 @@ def split_difference(earlier: Case, later: Case) -> list[Part]:
         if amounts is None:  # This mixture cannot be calculated; its effect joins the next step's.
             skipped.append(label)
             continue
-        moved = {unit: amounts[unit] - level[unit] for unit in {*amounts, *level} if amounts[unit] != level[unit]}
+        moved = {
+            unit: amounts[unit] - level[unit]
+            for unit in {*amounts, *level}
+            if amounts[unit] != level[unit]
+        }
         if moved:
-            largest = sorted(((u, c) for u, c in moved.items() if u), key=lambda item: (-abs(item[1]), item[0]))[:MAX_UNITS]
+            largest = sorted(
+                ((u, c) for u, c in moved.items() if u), key=lambda item: (-abs(item[1]), item[0])
+            )[:MAX_UNITS]
             parts.append(Part(" e ".join([*skipped, label]), sum(moved.values()), largest))
         level, skipped = amounts, []
     return parts

@@ -11,4 +11,11 @@ from disputes.models import Dispute
 def in_dispute(contract_ids: Iterable[int], by: str) -> Counter[int | date]:
     """Centavos at stake in disputes not yet settled, by `contract` or by `month`."""
     rows = Dispute.objects.filter(contract__in=list(contract_ids), state__in=Dispute.UNSETTLED)
-    return Counter({key: int(total) for key, total in rows.values_list(by).order_by().annotate(total=Sum(Abs("stake_centavos")))})
+    return Counter(
+        {
+            key: int(total)
+            for key, total in rows.values_list(by)
+            .order_by()
+            .annotate(total=Sum(Abs("stake_centavos")))
+        }
+    )

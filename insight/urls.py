@@ -9,7 +9,11 @@ urlpatterns = [
     path("contratos/<int:pk>/conta.xlsx", ledger.ledger_export, name="ledger_export"),
     path("relatorios/<int:pk>/simular/", analysis.simulate_report, name="report_simulate"),
     path("pagamentos/<int:pk>/simular/", analysis.simulate_instalment, name="instalment_simulate"),
-    path("demonstrativos/<int:pk>/diferenca/", analysis.explain_difference, name="statement_difference"),
+    path(
+        "demonstrativos/<int:pk>/diferenca/",
+        analysis.explain_difference,
+        name="statement_difference",
+    ),
     path("agenda/", agenda.agenda, name="agenda"),
     path("conta/agenda/", agenda.feed_settings, name="feed_settings"),
     path("agenda/<slug:token>.ics", agenda.feed, name="feed"),

@@ -42,7 +42,14 @@ def works_of(basis: Basis) -> list[Works]:
                     works.count, works.accepted = works.count + 1, works.accepted + bool(accepted)
                     if due := _due(evaluator, rule, context):
                         day = accepted if isinstance(accepted, date) else None
-                        works.dated.append({"label": unit.label, "due": due, "accepted": day, "is_late": (day or today) > due})
+                        works.dated.append(
+                            {
+                                "label": unit.label,
+                                "due": due,
+                                "accepted": day,
+                                "is_late": (day or today) > due,
+                            }
+                        )
             found += [works] if works.count else []
     return found
 

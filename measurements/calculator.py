@@ -32,10 +32,15 @@ class StoredReports:
     def __call__(self, key: ReportKey) -> Mapping[str, Supplied]:
         report = self.get(key)
         if report and report.version:
-            return {item: Supplied(v, report.version.sources[item]) for item, v in report.version.values.items()}
+            return {
+                item: Supplied(v, report.version.sources[item])
+                for item, v in report.version.values.items()
+            }
         if report and report.submission:
             source = f"{report.submission.byline}, recibo nº {report.submission.number}"
-            return {item: Supplied(value, source) for item, value in report.submission.values.items()}
+            return {
+                item: Supplied(value, source) for item, value in report.submission.values.items()
+            }
         return {}
 
 
@@ -56,13 +61,18 @@ class Calculator:
     @cached_property
     def starter(self) -> str:
         measurements = self.mechanism.declaration.measurements.values()
-        suppliers = {m.supplier for m in measurements if m.is_reported and m.period == self.report.period}
+        suppliers = {
+            m.supplier for m in measurements if m.is_reported and m.period == self.report.period
+        }
         return self.rule.starter if Role.CONCESSIONAIRE in suppliers else Role.VERIFIER
 
     @property
     def has_unit_lines(self) -> bool:
         declared = self.mechanism.declaration
-        return any(declared.formulas[line.symbol].scope != CONTRACT for line in declared.components[self.rule.component].lines)
+        return any(
+            declared.formulas[line.symbol].scope != CONTRACT
+            for line in declared.components[self.rule.component].lines
+        )
 
     def grid(self, role: str = Role.VERIFIER) -> Grid:
         """The verifier's has every cell; the concessionária's, those that it supplies."""
@@ -71,12 +81,19 @@ class Calculator:
             self._grids[whole] = Grid(
                 self.trial({}).case,
                 self.report.month,
-                lambda m: m.is_reported and m.period == self.report.period and (whole or m.supplier == role),
+                lambda m: (
+                    m.is_reported
+                    and m.period == self.report.period
+                    and (whole or m.supplier == role)
+                ),
             )
         return self._grids[whole]
 
     def trial(self, values: Values, sources: Mapping[str, str] | str = "Rascunho") -> Trial:
-        own = {item: Supplied(v, sources if isinstance(sources, str) else sources[item]) for item, v in values.items()}
+        own = {
+            item: Supplied(v, sources if isinstance(sources, str) else sources[item])
+            for item, v in values.items()
+        }
 
         def load(key: ReportKey) -> Mapping[str, Supplied]:
             return own if key == self.report.key else self.others(key)
@@ -91,5 +108,9 @@ class Calculator:
 
     def awaited(self, trial: Trial) -> list[str]:
         """After a calculation that failed: the other reports that it found empty."""
-        empty = [key for key in trial.reports_read if key != self.report.key and not trial.values.reports[key]]
+        empty = [
+            key
+            for key in trial.reports_read
+            if key != self.report.key and not trial.values.reports[key]
+        ]
         return [report_name(self.basis, key) for key in empty]

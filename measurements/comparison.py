@@ -25,7 +25,13 @@ def amounts_by_unit(calculator: Calculator, values: Values) -> tuple[Counter[str
     return amounts, not errors
 
 
-def compare(calculator: Calculator, before: Values, after: Values, reasons: Mapping[str, str], cells: Mapping[str, Cell]) -> list[dict[str, Any]]:
+def compare(
+    calculator: Calculator,
+    before: Values,
+    after: Values,
+    reasons: Mapping[str, str],
+    cells: Mapping[str, Cell],
+) -> list[dict[str, Any]]:
     """Plain data. A row's `effect` is None where the totals cannot be calculated."""
     rows: dict[str, list[Cell]] = {}
     for item, cell in cells.items():
@@ -42,7 +48,9 @@ def compare(calculator: Calculator, before: Values, after: Values, reasons: Mapp
     def effect(row: str, changed: list[Cell]) -> int | None:
         if changed[0].unit and row in old and row in new:
             return new[row] - old[row]
-        total = calculator.total({**start, **{cell.item: after[cell.item] for cell in changed if cell.item in after}})
+        total = calculator.total(
+            {**start, **{cell.item: after[cell.item] for cell in changed if cell.item in after}}
+        )
         return None if total is None or old_total is None else total - old_total
 
     return [
@@ -50,7 +58,11 @@ def compare(calculator: Calculator, before: Values, after: Values, reasons: Mapp
             "row": row,
             "label": changed[0].unit.label if changed[0].unit else "Contrato",
             "cells": [
-                {"label": c.symbol.heading, "before": c.shown(before.get(c.item)), "after": c.shown(after.get(c.item))}
+                {
+                    "label": c.symbol.heading,
+                    "before": c.shown(before.get(c.item)),
+                    "after": c.shown(after.get(c.item)),
+                }
                 for c in changed
             ],
             "effect": effect(row, changed),

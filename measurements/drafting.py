@@ -36,17 +36,25 @@ class Drafting:
         self.report = report = calculator.report
         self.grid = calculator.grid(role)
         self.is_verifier = role == Role.VERIFIER
-        self.declared: dict[str, Stored] = report.submission.values if self.is_verifier and report.submission else {}
+        self.declared: dict[str, Stored] = (
+            report.submission.values if self.is_verifier and report.submission else {}
+        )
         self.draft = report.drafts.filter(role=role).first() or Draft(report=report, role=role)
         self.earlier = next(iter(earlier_values(report, 1)), None)
-        start = report.version.values if report.version else self.declared or (self.earlier[1] if self.earlier else {})
+        start = (
+            report.version.values
+            if report.version
+            else self.declared or (self.earlier[1] if self.earlier else {})
+        )
         self.is_copied = bool(self.earlier and start is self.earlier[1] and not self.draft.typed)
         self.draft.typed = self.with_rulings(self.grid.as_typed(start) | self.draft.typed)
 
     def with_rulings(self, typed: dict[str, str]) -> dict[str, str]:
         """What a decision fixed is not the verifier's to change."""
         fixed = {item: ruling["value"] for item, ruling in self.report.rulings.items()}
-        return typed | {item: text for item, text in self.grid.as_typed(fixed).items() if item in fixed}
+        return typed | {
+            item: text for item, text in self.grid.as_typed(fixed).items() if item in fixed
+        }
 
     def corrections(self, values: dict[str, Stored]) -> list[dict[str, Any]]:
         if not self.declared:
@@ -56,7 +64,9 @@ class Drafting:
 
     def reasons(self) -> dict[str, str]:
         cells = self.grid.cells
-        ruled = {cells[item].row: r["source"] for item, r in self.report.rulings.items() if item in cells}
+        ruled = {
+            cells[item].row: r["source"] for item, r in self.report.rulings.items() if item in cells
+        }
         return {row: text for row, text in self.draft.reasons.items() if text.strip()} | ruled
 
     def review(self) -> Review:
@@ -69,17 +79,28 @@ class Drafting:
             review.statement = trial.calculate()
         except MissingValueError as error:
             # The concessionária need not wait for values that are not its own to give.
-            own = any(ref.item in self.grid.cells and ref.month == report.month for ref in error.refs)
+            own = any(
+                ref.item in self.grid.cells and ref.month == report.month for ref in error.refs
+            )
             if own or self.is_verifier:
-                awaited = [f"Falta o {name}, de que este cálculo depende." for name in self.calculator.awaited(trial)]
+                awaited = [
+                    f"Falta o {name}, de que este cálculo depende."
+                    for name in self.calculator.awaited(trial)
+                ]
                 review.problems = awaited or str(error).splitlines()
         except EngineError as error:
             review.problems = str(error).splitlines()
         if self.is_verifier:
             review.corrections = self.corrections(values)
             if report.version:
-                review.changes = compare(self.calculator, report.version.values, values, self.reasons(), self.grid.cells)
-            unexplained = {row["row"]: row for row in (*review.corrections, *review.changes) if not row["reason"]}
+                review.changes = compare(
+                    self.calculator, report.version.values, values, self.reasons(), self.grid.cells
+                )
+            unexplained = {
+                row["row"]: row
+                for row in (*review.corrections, *review.changes)
+                if not row["reason"]
+            }
             review.unexplained = list(unexplained.values())
             review.problems += [
                 f"Falta a parte “{part.label}” do relatório{part.clause and f' (item {part.clause})'}."
@@ -93,7 +114,10 @@ class Drafting:
         cells = self.grid.cells
         return [
             *(f"{cells[item].label}: {error}" for item, error in review.reading.errors.items()),
-            *(f"{cell.label}: falta o valor. Em branco não vale zero." for cell in review.reading.blanks),
+            *(
+                f"{cell.label}: falta o valor. Em branco não vale zero."
+                for cell in review.reading.blanks
+            ),
             *(f"{row['label']}: justifique a alteração." for row in review.unexplained),
             *review.problems,
         ]

@@ -12,11 +12,16 @@ from measurements.models import Report
 from portal.dates import format_date
 
 State = Report.State
-_HEAVY = [f"version__{name}" for name in ("values", "sources", "corrections", "changes", "reasons", "parts")]
+_HEAVY = [
+    f"version__{name}"
+    for name in ("values", "sources", "corrections", "changes", "reasons", "parts")
+]
 
 
 def reports_listed(member: Membership) -> QuerySet[Report]:
-    return member.contract.reports.select_related("version", "submission").defer(*_HEAVY, "submission__values")
+    return member.contract.reports.select_related("version", "submission").defer(
+        *_HEAVY, "submission__values"
+    )
 
 
 def reads_submissions(member: Membership) -> bool:
@@ -27,7 +32,9 @@ def earlier_values(report: Report, count: int) -> list[tuple[Report, dict[str, S
     """Latest first: issued values, else submitted ones."""
     rows = report.contract.reports.filter(period=report.period, month__lt=report.month)
     shared = rows.exclude(version=None, submission=None).select_related("version", "submission")
-    return [(row, source.values) for row in shared[:count] if (source := row.version or row.submission)]
+    return [
+        (row, source.values) for row in shared[:count] if (source := row.version or row.submission)
+    ]
 
 
 def window_key(report: Report, role: str) -> str:
@@ -40,7 +47,9 @@ def window_end(report: Report, role: str = Role.CONCESSIONAIRE) -> date | None:
 
 
 def accepted_by(report: Report) -> set[str]:
-    return set(report.version.acceptances.values_list("role", flat=True)) if report.version else set()
+    return (
+        set(report.version.acceptances.values_list("role", flat=True)) if report.version else set()
+    )
 
 
 def writing_refusal(report: Report, role: str, starter: str) -> str:
@@ -52,7 +61,11 @@ def writing_refusal(report: Report, role: str, starter: str) -> str:
         return "" if before_issue else "As medições deste relatório já foram enviadas."
     if role != Role.VERIFIER:
         return "Só a concessionária e o verificador preenchem relatórios."
-    if before_issue and starter != role and not any(d.is_overdue for d in running_deadlines(report.subject)):
+    if (
+        before_issue
+        and starter != role
+        and not any(d.is_overdue for d in running_deadlines(report.subject))
+    ):
         return "A concessionária ainda está no prazo de enviar as medições."
     if report.version and not (report.awaits_version and not report.claims):
         return "O relatório já foi emitido. Uma nova versão só cabe depois de decididas as contestações."

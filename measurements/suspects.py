@@ -24,16 +24,26 @@ def suspect_values(calculator: Calculator, grid: Grid, values: Values) -> list[s
     warnings = []
     is_copy = history and all(history[0].get(cell.item) == values[cell.item] for cell in cells)
     if is_copy and any(Fraction(str(values[cell.item])) for cell in cells):
-        warnings.append("Todos os números são iguais aos do período anterior. Confira se foram atualizados.")
+        warnings.append(
+            "Todos os números são iguais aos do período anterior. Confira se foram atualizados."
+        )
     for cell in cells:
-        past = [Fraction(str(found[cell.item])) for found in history if isinstance(found.get(cell.item), str)]
+        past = [
+            Fraction(str(found[cell.item]))
+            for found in history
+            if isinstance(found.get(cell.item), str)
+        ]
         value = Fraction(str(values[cell.item]))
         if past and _is_jump(cell, value, median(past)):
             usual = forms.show(cell.symbol.kind, median(past), brief=True)
-            warnings.append(f"{cell.label} é {cell.shown(values[cell.item])}; nos últimos períodos, era cerca de {usual}.")
+            warnings.append(
+                f"{cell.label} é {cell.shown(values[cell.item])}; nos últimos períodos, era cerca de {usual}."
+            )
     try:
         evaluator = Evaluator(calculator.trial(values).case)
-        warnings += broken_rules(evaluator, [cell.ref for cell in cells], calculator.mechanism.declaration.alerts)
+        warnings += broken_rules(
+            evaluator, [cell.ref for cell in cells], calculator.mechanism.declaration.alerts
+        )
     except EngineError:
         pass  # The calculation reports it.
     return warnings

@@ -36,7 +36,9 @@ def _centavos(amount: Fraction) -> int:
 def _power(base: Fraction, exponent: Fraction) -> Fraction:
     if exponent == 1:
         return base
-    as_decimals = (_PRECISE.divide(Decimal(n.numerator), Decimal(n.denominator)) for n in (base, exponent))
+    as_decimals = (
+        _PRECISE.divide(Decimal(n.numerator), Decimal(n.denominator)) for n in (base, exponent)
+    )
     return Fraction(_PRECISE.power(*as_decimals))
 
 
@@ -45,7 +47,13 @@ def days_by_month(days: Iterable[date]) -> dict[date, int]:
 
 
 def late_charge(
-    centavos: int, late_days: Mapping[date, int], *, index: str, fine: Fraction, indices: Mapping[str, Series], interest_of: InterestOf
+    centavos: int,
+    late_days: Mapping[date, int],
+    *,
+    index: str,
+    fine: Fraction,
+    indices: Mapping[str, Series],
+    interest_of: InterestOf,
 ) -> LateCharge:
     charge = LateCharge()
     factors, shown = [], []
@@ -56,11 +64,17 @@ def late_charge(
             factors.append(_power(ratio.value, Fraction(days, length)))
             shown.append(f"[{ratio.working}]^({days}/{length})")
         else:
-            charge.notes.append(f"O {index} de {month:%m/%Y} ainda não foi informado; a diferença será lançada depois.")
+            charge.notes.append(
+                f"O {index} de {month:%m/%Y} ainda não foi informado; a diferença será lançada depois."
+            )
     factor = max(Fraction(1), prod(factors, start=Fraction(1)))
     corrected = _centavos(centavos * factor)
     rate, rates_shown = _interest_rate(late_days, indices, interest_of, charge.notes)
-    charge.correction, charge.fine, charge.interest = corrected - centavos, _centavos(corrected * fine), _centavos(corrected * rate)
+    charge.correction, charge.fine, charge.interest = (
+        corrected - centavos,
+        _centavos(corrected * fine),
+        _centavos(corrected * rate),
+    )
     charge.workings = {
         "correction": (
             f"{format_centavos(centavos)} × {format_number(factor)} = {format_centavos(corrected)}. "
@@ -73,19 +87,26 @@ def late_charge(
 
 
 def _interest_rate(
-    late_days: Mapping[date, int], indices: Mapping[str, Series], interest_of: InterestOf, notes: list[str]
+    late_days: Mapping[date, int],
+    indices: Mapping[str, Series],
+    interest_of: InterestOf,
+    notes: list[str],
 ) -> tuple[Fraction, list[str]]:
     total, shown = Fraction(0), []
     for month, days in late_days.items():
         setting = interest_of(month)
         if not setting:
-            notes.append(f"O contrato não tem taxa de juros de mora para {month:%m/%Y}; nenhuma foi presumida.")
+            notes.append(
+                f"O contrato não tem taxa de juros de mora para {month:%m/%Y}; nenhuma foi presumida."
+            )
             continue
         rate, length, name = Fraction(setting.get("rate", 0)), COMMERCIAL_MONTH, ""
         if name := setting.get("series", ""):
             ratio = indices[name].ratio(dates.add_months(month, -1), month)
             if ratio is None:
-                notes.append(f"A taxa {name} de {month:%m/%Y} ainda não foi informada; a diferença será lançada depois.")
+                notes.append(
+                    f"A taxa {name} de {month:%m/%Y} ainda não foi informada; a diferença será lançada depois."
+                )
                 continue
             rate, length = max(ratio.value - 1, Fraction(0)), dates.last_day(month).day
         total += rate * days / length
@@ -93,19 +114,36 @@ def _interest_rate(
     return total, shown
 
 
-def refund_update(centavos: int, readjustment: Readjustment | None, start: date, end: date, *, monthly: bool) -> tuple[int, str] | None:
+def refund_update(
+    centavos: int, readjustment: Readjustment | None, start: date, end: date, *, monthly: bool
+) -> tuple[int, str] | None:
     """What to add to a refund between two service months, and how. None while an index is missing."""
     if readjustment is None or end <= start:
         return 0, ""
     if monthly:
-        ratios = readjustment.ratios(dates.add_months(start, -readjustment.lag), dates.add_months(end, -readjustment.lag))
+        ratios = readjustment.ratios(
+            dates.add_months(start, -readjustment.lag), dates.add_months(end, -readjustment.lag)
+        )
         if len(ratios) < len(readjustment.basket):
             return None
-        factors, shown = [readjustment.weighted(ratios)], [f"[{ratio.working}]" for ratio in ratios.values()]
+        factors, shown = (
+            [readjustment.weighted(ratios)],
+            [f"[{ratio.working}]" for ratio in ratios.values()],
+        )
     else:
-        steps = [s for s in readjustment.anniversaries(start, end) if s.effective_from not in readjustment.rejected]
-        factors, shown = [step.factor for step in steps if step.factor], [step.remark for step in steps]
+        steps = [
+            s
+            for s in readjustment.anniversaries(start, end)
+            if s.effective_from not in readjustment.rejected
+        ]
+        factors, shown = (
+            [step.factor for step in steps if step.factor],
+            [step.remark for step in steps],
+        )
         if len(factors) < len(steps):
             return None
     updated = _centavos(centavos * prod(factors, start=Fraction(1)))
-    return updated - centavos, f"{format_centavos(centavos)} × {' × '.join(shown)} = {format_centavos(updated)}."
+    return (
+        updated - centavos,
+        f"{format_centavos(centavos)} × {' × '.join(shown)} = {format_centavos(updated)}.",
+    )

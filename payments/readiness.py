@@ -34,21 +34,28 @@ def instalment_trial(instalment: Instalment, basis: Basis, reports: StoredReport
     return basis.trial(instalment.component, instalment.month, reports, instalment.span)
 
 
-def readiness_of(instalment: Instalment, basis: Basis, reports: StoredReports | None = None) -> Readiness:
+def readiness_of(
+    instalment: Instalment, basis: Basis, reports: StoredReports | None = None
+) -> Readiness:
     reports = reports or StoredReports(basis.contract)
     trial, statement, fault = instalment_trial(instalment, basis, reports), None, ""
     try:
         statement = trial.calculate()
     except EngineError as error:
         fault = str(error)
-    found = Readiness(trial, statement, [report for key in trial.reports_read if (report := reports.get(key))])
+    found = Readiness(
+        trial, statement, [report for key in trial.reports_read if (report := reports.get(key))]
+    )
     is_complete = True
     for key in trial.reports_read:
         report = reports.get(key)
         if report and report.state != Report.State.HOMOLOGATED:
             text = f"Aguarda o {report} ({report.get_state_display().lower()})."
             found.obstacles.append({"text": text, "url": report.get_absolute_url()})
-        elif report is None and dates.last_day(key.month, PERIOD_MONTHS[key.period]) >= basis.contract.today():
+        elif (
+            report is None
+            and dates.last_day(key.month, PERIOD_MONTHS[key.period]) >= basis.contract.today()
+        ):
             found.obstacles.append({"text": f"Aguarda o {report_name(basis, key)}.", "url": ""})
             is_complete = False
     if fault and not found.obstacles:
@@ -56,7 +63,9 @@ def readiness_of(instalment: Instalment, basis: Basis, reports: StoredReports | 
         found.obstacles = [{"text": line, "url": url} for line in fault.splitlines()[:MAX_LISTED]]
     if statement and is_complete:
         takes_submitted = statement.component.provisional_from == "submetido"
-        found.allows_provisional = all(r.version or (takes_submitted and r.submission) for r in found.reports)
+        found.allows_provisional = all(
+            r.version or (takes_submitted and r.submission) for r in found.reports
+        )
     return found
 
 
@@ -70,7 +79,10 @@ def readiness_as_agreed(instalment: Instalment, basis: Basis) -> Readiness:
     own = reports.get(ReportKey(period, instalment.month))
     known = own.version.calculation.last_fact_id if own and own.version else basis.last_fact_id
     earlier = basis.as_known_at(known)
-    if known < basis.last_fact_id and instalment.component in earlier.mechanism(instalment.end_date).paid_components:
+    if (
+        known < basis.last_fact_id
+        and instalment.component in earlier.mechanism(instalment.end_date).paid_components
+    ):
         found = readiness_of(instalment, earlier, reports)
         if found.statement and found.statement.lines:
             return found

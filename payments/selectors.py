@@ -28,8 +28,12 @@ def balance_of(instalment: Instalment) -> int:
 
 def accounted_for(instalment: Instalment) -> int:
     """What the instalment is worth in the books: what it billed, and every correction since."""
-    corrections = instalment.entries.filter(kind__in=LedgerEntry.CORRECTING).aggregate(total=Sum("centavos"))
-    return (instalment.billed.base_centavos if instalment.billed else 0) + int(corrections["total"] or 0)
+    corrections = instalment.entries.filter(kind__in=LedgerEntry.CORRECTING).aggregate(
+        total=Sum("centavos")
+    )
+    return (instalment.billed.base_centavos if instalment.billed else 0) + int(
+        corrections["total"] or 0
+    )
 
 
 @dataclass
@@ -50,13 +54,25 @@ class LedgerRow:
 def ledger_rows(contract: Contract, instalments: list[Instalment]) -> list[LedgerRow]:
     """A fixed number of queries, however many instalments."""
     ids = [instalment.pk for instalment in instalments]
-    landed = contract.entries.filter(landing__statement__instalment__in=ids).values_list("landing__statement__instalment")
+    landed = contract.entries.filter(landing__statement__instalment__in=ids).values_list(
+        "landing__statement__instalment"
+    )
     moves = landed.order_by().annotate(
-        added=Sum("centavos", filter=Q(centavos__gt=0), default=0), deducted=Sum("centavos", filter=Q(centavos__lt=0), default=0)
+        added=Sum("centavos", filter=Q(centavos__gt=0), default=0),
+        deducted=Sum("centavos", filter=Q(centavos__lt=0), default=0),
     )
     adjusted = {pk: (int(added), int(deducted)) for pk, added, deducted in moves}
-    invoiced = dict(contract.invoices.filter(instalment__in=ids, cancelled_date=None).values_list("instalment", "centavos"))
-    paid = dict(contract.payments.filter(instalment__in=ids).values_list("instalment").order_by().annotate(Sum("centavos")))
+    invoiced = dict(
+        contract.invoices.filter(instalment__in=ids, cancelled_date=None).values_list(
+            "instalment", "centavos"
+        )
+    )
+    paid = dict(
+        contract.payments.filter(instalment__in=ids)
+        .values_list("instalment")
+        .order_by()
+        .annotate(Sum("centavos"))
+    )
     return [
         LedgerRow(
             instalment,
@@ -83,7 +99,9 @@ class Account:
 
 def account_of(contract: Contract) -> Account:
     return Account(
-        payable=int(contract.statements.aggregate(total=Sum("payable_centavos", default=0))["total"]),
+        payable=int(
+            contract.statements.aggregate(total=Sum("payable_centavos", default=0))["total"]
+        ),
         paid=int(contract.payments.aggregate(total=Sum("centavos", default=0))["total"]),
         pending=int(pending_entries(contract).aggregate(total=Sum("centavos", default=0))["total"]),
     )

@@ -14,6 +14,7 @@ from contracts.selectors import calendar_of, deadline_of
 from contracts.terms import FIXED_DUE, Term, own_term, term_for
 from payments.models import Certificate, Instalment, Invoice
 from portal import dates
+from portal.text import counted
 
 SIGNATURE_KEY = "assinatura:"
 
@@ -75,15 +76,20 @@ class Terms:
         usual = self._count(start, term)
         today = self.contract.today()
         waited = set(days_after(usual, instalment.available_date or today))
-        owners = [instalment.subject, *(f"report:{pk}" for pk in instalment.reports.values_list("pk", flat=True))]
+        owners = [
+            instalment.subject,
+            *(f"report:{pk}" for pk in instalment.reports.values_list("pk", flat=True)),
+        ]
         for row in Deadline.objects.filter(owner__in=owners, lapses=False):
-            days = {day for day in days_after(row.start_date, row.closed_date or today) if day > usual}
+            days = {
+                day for day in days_after(row.start_date, row.closed_date or today) if day > usual
+            }
             if row.owner != instalment.subject and row.role == Role.CONCESSIONAIRE:
                 waited -= days
             elif row.key.startswith(SIGNATURE_KEY) and row.role != Role.CONCESSIONAIRE:
                 waited |= days
         if waited:
-            term = term.noting(f"mais {len(waited)} dia(s) à espera de outra parte")
+            term = term.noting(f"mais {counted(len(waited), 'dia')} à espera de outra parte")
         day = self.calendar.next_business_day(usual + timedelta(days=len(waited)))
         return self._kept(instalment, Due(f"fatura:{len(waited)}", term, start, day, not waited))
 
@@ -96,7 +102,9 @@ class Terms:
         term = self.term("pagamento", instalment)
         plain = counted = self._count(start, term)
         if fixed := own_term(self.contract, self.mechanism, FIXED_DUE, instalment.component):
-            fixed_day = self._count(dates.last_day(instalment.month, instalment.span + fixed.months_later), fixed)
+            fixed_day = self._count(
+                dates.last_day(instalment.month, instalment.span + fixed.months_later), fixed
+            )
             if start <= fixed_day:
                 term, counted = fixed.noting("data fixada a partir do fim do período"), fixed_day
         if invoice.is_deferred:
@@ -110,5 +118,8 @@ class Terms:
                 held += 1
                 day = self.calendar.next_business_day(counted + timedelta(days=held))
         if held:
-            term = term.noting(f"mais {held} dia(s) sem certidão válida")
-        return self._kept(instalment, Due(f"pagamento:{invoice.pk}:{start}:{held}", term, start, day, day == plain))
+            term = term.noting(f"mais {counted(held, 'dia')} sem certidão válida")
+        return self._kept(
+            instalment,
+            Due(f"pagamento:{invoice.pk}:{start}:{held}", term, start, day, day == plain),
+        )

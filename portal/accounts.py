@@ -72,7 +72,9 @@ class SecondFactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
 
 def _cipher() -> MultiFernet:
     keys = [settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS]
-    return MultiFernet([Fernet(urlsafe_b64encode(sha256(f"mfa:{key!s}".encode()).digest())) for key in keys])
+    return MultiFernet(
+        [Fernet(urlsafe_b64encode(sha256(f"mfa:{key!s}".encode()).digest())) for key in keys]
+    )
 
 
 def signed_in(request: HttpRequest) -> User:
@@ -93,7 +95,9 @@ class IdentityField(forms.CharField):
             help_text="Este ato fica registrado em seu nome. Confirme que é você.",
             strip=False,
             widget=forms.PasswordInput(attrs={"autocomplete": "current-password"}),
-            error_messages={"required": "Digite a sua senha para confirmar. O que você preencheu foi mantido."},
+            error_messages={
+                "required": "Digite a sua senha para confirmar. O que você preencheu foi mantido."
+            },
         )
         self._request = request
 

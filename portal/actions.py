@@ -19,7 +19,9 @@ from portal.models import CompletedAction, User
 logger = logging.getLogger(__name__)
 
 # What templates/action.html may be given.
-ACTION_DEFAULTS: dict[str, Any] = dict.fromkeys(("lead", "facts", "attachments", "uploads", "refusal", "member", "back_url"))
+ACTION_DEFAULTS: dict[str, Any] = dict.fromkeys(
+    ("lead", "facts", "attachments", "uploads", "refusal", "member", "back_url")
+)
 
 T = TypeVar("T")
 Form = TypeVar("Form", bound=forms.Form)
@@ -46,7 +48,10 @@ def form_data(request: HttpRequest) -> tuple[Any, Any]:
 
 def refuse_form(form: forms.Form, error: RuleError) -> int:
     """Puts the refusal on the form, and gives the page's status."""
-    form.add_error(error.field if error.field in form.fields else None, forms.ValidationError(str(error).splitlines()))
+    form.add_error(
+        error.field if error.field in form.fields else None,
+        forms.ValidationError(str(error).splitlines()),
+    )
     return 409 if isinstance(error, ConflictError) else 200
 
 
@@ -64,23 +69,36 @@ def action_page(
     if form.is_valid():
         data = form.cleaned_data
         try:
-            address, is_new = once(signed_in(request), form_token(request, data), lambda: perform(data))
+            address, is_new = once(
+                signed_in(request), form_token(request, data), lambda: perform(data)
+            )
         except RuleError as error:
             status = refuse_form(form, error)
         except StorageError:
             logger.exception("An action could not store its file")
-            form.add_error(None, "O servidor não conseguiu guardar o arquivo, e nada foi feito. Tente de novo.")
+            form.add_error(
+                None, "O servidor não conseguiu guardar o arquivo, e nada foi feito. Tente de novo."
+            )
         else:
             if done:
-                messages.success(request, done if is_new else f"{done} O segundo envio foi ignorado.")
+                messages.success(
+                    request, done if is_new else f"{done} O segundo envio foi ignorado."
+                )
             return redirect(address)
-    return render(request, template, {"form": form, "conflict": status == 409, **ACTION_DEFAULTS, **context}, status=status)
+    return render(
+        request,
+        template,
+        {"form": form, "conflict": status == 409, **ACTION_DEFAULTS, **context},
+        status=status,
+    )
 
 
 def form_token(request: HttpRequest, data: dict[str, Any]) -> str:
     """Tied to what was sent: a form changed after the browser's Back button is a new action."""
     if not data.get("token"):
         return ""
-    sent = sorted((k, v) for k, v in request.POST.lists() if k not in ("csrfmiddlewaretoken", "password"))
+    sent = sorted(
+        (k, v) for k, v in request.POST.lists() if k not in ("csrfmiddlewaretoken", "password")
+    )
     files = [(file.name, file.size) for _, group in request.FILES.lists() for file in group]
     return hashlib.sha256(repr((request.get_full_path(), sent, files)).encode()).hexdigest()

@@ -31,18 +31,31 @@ class BackupError(Exception):
 
 
 def _models(registry: Any) -> Iterator[Any]:
-    return (m for m in registry.get_models(include_auto_created=True) if m._meta.app_label != "sessions")
+    return (
+        m for m in registry.get_models(include_auto_created=True) if m._meta.app_label != "sessions"
+    )
 
 
 def _plain(value: Any) -> str:
-    return base64.b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value.isoformat())
+    return (
+        base64.b64encode(value).decode()
+        if isinstance(value, bytes | memoryview)
+        else str(value.isoformat())
+    )
 
 
 def backup_write(path: Path) -> tuple[int, int]:
     """Returns the number of rows and of files. Files never change, so only the rows need a snapshot."""
     executor = MigrationExecutor(connection)
     applied = set(executor.loader.applied_migrations) & set(executor.loader.graph.nodes)
-    leaves = sorted(node for node in applied if not any(child.key in applied and child.key[0] == node[0] for child in executor.loader.graph.node_map[node].children))
+    leaves = sorted(
+        node
+        for node in applied
+        if not any(
+            child.key in applied and child.key[0] == node[0]
+            for child in executor.loader.graph.node_map[node].children
+        )
+    )
     if not leaves:
         raise BackupError("O banco de dados está vazio: não há o que copiar.")
     # The models as they are in the database, which may not have been migrated yet.
@@ -52,18 +65,30 @@ def backup_write(path: Path) -> tuple[int, int]:
     with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with transaction.atomic():
             if connection.vendor == "postgresql":
-                connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+                connection.cursor().execute(
+                    "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"
+                )
             for model in _models(registry):
                 label, counts[model._meta.label] = model._meta.label, 0
                 with archive.open(f"tables/{label}.jsonl", "w", force_zip64=True) as table:
-                    for row in model._base_manager.order_by("pk").values().iterator(chunk_size=BATCH):
+                    for row in (
+                        model._base_manager.order_by("pk").values().iterator(chunk_size=BATCH)
+                    ):
                         table.write(json.dumps(row, default=_plain).encode() + b"\n")
                         counts[label] += 1
-            files = dict(registry.get_model("portal", "StoredFile").objects.values_list("content", "sha256"))
+            files = dict(
+                registry.get_model("portal", "StoredFile").objects.values_list("content", "sha256")
+            )
         for name in files:
-            with default_storage.open(name) as source, archive.open(f"files/{name}", "w", force_zip64=True) as target:
+            with (
+                default_storage.open(name) as source,
+                archive.open(f"files/{name}", "w", force_zip64=True) as target,
+            ):
                 shutil.copyfileobj(source, target)
-        archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "migrations": leaves, "rows": counts, "files": files}))
+        archive.writestr(
+            MANIFEST,
+            json.dumps({"format": FORMAT, "migrations": leaves, "rows": counts, "files": files}),
+        )
     partial.rename(path)
     return sum(counts.values()), len(files)
 
@@ -72,9 +97,14 @@ def backup_restore(path: Path) -> tuple[int, int]:
     """Loads the rows into the tables as they then were, and migrates from there."""
     with zipfile.ZipFile(path) as archive:
         manifest = json.loads(archive.read(MANIFEST))
-        executor, targets = MigrationExecutor(connection), [tuple(node) for node in manifest["migrations"]]
+        executor, targets = (
+            MigrationExecutor(connection),
+            [tuple(node) for node in manifest["migrations"]],
+        )
         if manifest["format"] != FORMAT or not set(targets) <= set(executor.loader.graph.nodes):
-            raise BackupError("Esta cópia é de uma versão mais nova do Apura, ou de uma demonstração.")
+            raise BackupError(
+                "Esta cópia é de uma versão mais nova do Apura, ou de uma demonstração."
+            )
         if User._meta.db_table in connection.introspection.table_names() and User.objects.exists():
             raise BackupError("Esta instalação já tem dados. Restaure em uma instalação vazia.")
         for name, digest in manifest["files"].items():
@@ -103,5 +133,8 @@ def _load(model: Any, archive: zipfile.ZipFile) -> None:
     fields = {field.attname: field for field in model._meta.concrete_fields}
     with archive.open(f"tables/{model._meta.label}.jsonl") as table:
         while lines := list(islice(table, BATCH)):
-            rows = ({name: fields[name].to_python(value) for name, value in json.loads(line).items()} for line in lines)
+            rows = (
+                {name: fields[name].to_python(value) for name, value in json.loads(line).items()}
+                for line in lines
+            )
             model._base_manager.bulk_create(model(**row) for row in rows)

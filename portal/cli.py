@@ -1,16 +1,24 @@
 import os
 import sys
+from importlib import import_module
 
 from django.conf import settings
 from django.core.management import execute_from_command_line
 
+_CALCULATOR = {"calculate", "deadline", "check_mechanism"}
 # These work on files alone, and must leave no data folder behind.
-_STANDALONE = {"calculate", "deadline", "check_mechanism", "verify_dossier", "check", "help", "version"}
+_STANDALONE = {"verify_dossier", "check", "help", "version"}
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     command = sys.argv[1] if sys.argv[1:] else "help"
+    if command in _CALCULATOR:
+        # Loading the apps would take longer than the command itself.
+        module = import_module(f"contracts.management.commands.{command}")
+        settings.configure()
+        module.Command().run_from_argv(sys.argv)
+        return
     if command == "demo":
         os.environ["APURA_DEMO"] = "1"
         # A demonstration moves its clock and prints passwords: it never touches a real service.

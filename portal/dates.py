@@ -79,7 +79,9 @@ def parse_sheet_date(text: str) -> date:
     plain = re.sub(r"[ T]+[0-9]{1,2}:[0-9]{2}(:[0-9.]+)?Z?$", "", text.strip())
     if found := re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", plain):
         return _existing(text, *found.groups())
-    found = re.fullmatch(r"([0-9]{1,2})o?-(?:de-)?([0-9]{1,2}|[a-z]+)-(?:de-)?([0-9]{4})", slug(plain))
+    found = re.fullmatch(
+        r"([0-9]{1,2})o?-(?:de-)?([0-9]{1,2}|[a-z]+)-(?:de-)?([0-9]{4})", slug(plain)
+    )
     if found and (month := _month_number(found[2])):
         return _existing(text, found[3], month, found[1])
     return parse_date(text)
@@ -88,7 +90,11 @@ def parse_sheet_date(text: str) -> date:
 def parse_sheet_month(text: str) -> date:
     """Also `março 2025`, `mar/2025`, or the month's first day."""
     found = re.fullmatch(r"([0-9]{1,2}|[a-z]+)-(?:de-)?([0-9]{4})", slug(text))
-    if found and not re.search("[.,]", text.replace("./", "/")) and (month := _month_number(found[1])):
+    if (
+        found
+        and not re.search("[.,]", text.replace("./", "/"))
+        and (month := _month_number(found[1]))
+    ):
         return _existing(text, found[2], month, "1")
     try:
         day = parse_sheet_date(text)

@@ -68,7 +68,9 @@ def document_want(document: Document) -> None:
 
 
 def documents_nudge() -> None:
-    is_busy = unrendered().filter(next_attempt_at__gt=clock.now(), attempts=1, last_error="").exists()
+    is_busy = (
+        unrendered().filter(next_attempt_at__gt=clock.now(), attempts=1, last_error="").exists()
+    )
     waited_long = retries.claim_turn("render", 6 * retries.FIRST_WAIT)
     if retries.due(unrendered()).exists() and (waited_long or not is_busy):
         retries.nudge_worker(RENDER_TASK)
@@ -76,7 +78,9 @@ def documents_nudge() -> None:
 
 def document_render_next() -> bool:
     """False when no document is due."""
-    candidates = retries.due(unrendered()).order_by("-wanted_at", "-pk").values_list("pk", flat=True)
+    candidates = (
+        retries.due(unrendered()).order_by("-wanted_at", "-pk").values_list("pk", flat=True)
+    )
     return any(document_render(pk) for pk in list(candidates[:10]))
 
 
@@ -90,7 +94,9 @@ def document_render(document_id: int) -> bool:
         with transaction.atomic():
             if rows.select_for_update().filter(pk=document_id).values_list("pk").first():
                 stored = file_store(ContentFile(content, name=document.filename))
-                rows.filter(pk=document_id).update(file=stored, certificate_sha256=certificate, next_attempt_at=None, last_error="")
+                rows.filter(pk=document_id).update(
+                    file=stored, certificate_sha256=certificate, next_attempt_at=None, last_error=""
+                )
     except Exception as error:
         logger.exception("Document %s was not produced", document_id)
         retries.retry_later(rows, document, error)
@@ -107,7 +113,8 @@ def _signed_pdf(document: Document) -> tuple[bytes, str]:
     certificate = signer.signing_cert
     holder = signing.holder_name(certificate)
     SigningCertificate.objects.get_or_create(
-        sha256=certificate.sha256.hex(), defaults={"holder": holder[:300], "der": certificate.dump()}
+        sha256=certificate.sha256.hex(),
+        defaults={"holder": holder[:300], "der": certificate.dump()},
     )
     address = settings.BASE_URL + reverse("verify")
     qr_code = segno.make(f"{address}?codigo={document.code}", error="m")
@@ -120,4 +127,6 @@ def _signed_pdf(document: Document) -> tuple[bytes, str]:
         "signature": {"holder": holder, "icp_brasil": signing.claims_icp_brasil(certificate)},
     }
     rendered = pdf.render_pdf(render_to_string(document.template, context), document.embedded)
-    return signing.sign_pdf(rendered, signer, reason=CODE_KEYWORD + document.code), certificate.sha256.hex()
+    return signing.sign_pdf(
+        rendered, signer, reason=CODE_KEYWORD + document.code
+    ), certificate.sha256.hex()

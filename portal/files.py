@@ -45,7 +45,9 @@ def file_store(file: "File[Any]") -> StoredFile:
         path = twin.content.name if twin else default_storage.save(f"{sha256[:2]}/{sha256}", file)
     except Exception as error:  # Each storage backend has its own.
         raise StorageError(str(error)) from error
-    return StoredFile.objects.create(content=path, name=file_label(file), size=file.size, sha256=sha256)
+    return StoredFile.objects.create(
+        content=path, name=file_label(file), size=file.size, sha256=sha256
+    )
 
 
 def file_bytes(stored: StoredFile) -> bytes:
@@ -56,7 +58,9 @@ def file_bytes(stored: StoredFile) -> bytes:
 
 def attachment_response(content: bytes | str, filename: str, content_type: str) -> HttpResponse:
     disposition = content_disposition_header(True, filename)
-    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
+    return HttpResponse(
+        content, content_type=content_type, headers={"Content-Disposition": disposition}
+    )
 
 
 def download(stored: StoredFile, content_type: str = "application/octet-stream") -> FileResponse:

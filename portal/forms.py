@@ -28,7 +28,9 @@ def new_token() -> str:
 class ActionForm(forms.Form):
     """Carries a token that identifies this one filling-in of the form."""
 
-    token = forms.RegexField(r"^[0-9a-f]{32}$", widget=forms.HiddenInput, initial=new_token, required=False)
+    token = forms.RegexField(
+        r"^[0-9a-f]{32}$", widget=forms.HiddenInput, initial=new_token, required=False
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, label_suffix="", **kwargs)
@@ -40,7 +42,9 @@ class RevisionForm(ActionForm):
     revision = forms.IntegerField(widget=forms.HiddenInput)
 
 
-def text_area(label: str, *, required: bool = True, help_text: str = "", rows: int = 4) -> forms.CharField:
+def text_area(
+    label: str, *, required: bool = True, help_text: str = "", rows: int = 4
+) -> forms.CharField:
     return forms.CharField(
         label=label,
         required=required,

@@ -57,4 +57,7 @@ def health(request: HttpRequest) -> JsonResponse:
     backlog = _backlog() if parts["database"] else {}
     is_well = all(parts.values()) and backlog["sweep"] == "ok" and not backlog["stuck_documents"]
     report = {name: "ok" if works else "down" for name, works in parts.items()}
-    return JsonResponse({"status": "ok" if is_well else "failing", **report, **backlog}, status=200 if is_well else 503)
+    return JsonResponse(
+        {"status": "ok" if is_well else "failing", **report, **backlog},
+        status=200 if is_well else 503,
+    )

@@ -41,7 +41,9 @@ def triggers_install(using: str = "default", **signal: Any) -> None:
         )
     for table, condition in _guarded(using):
         for event in ("update", "delete"):
-            trigger = f"{table}_no_{event} BEFORE {event} ON {table} FOR EACH ROW WHEN ({condition})"
+            trigger = (
+                f"{table}_no_{event} BEFORE {event} ON {table} FOR EACH ROW WHEN ({condition})"
+            )
             statements.append(
                 f"CREATE OR REPLACE TRIGGER {trigger} EXECUTE FUNCTION apura_refuse()"
                 if connection.vendor == "postgresql"

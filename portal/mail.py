@@ -71,22 +71,30 @@ def mail_cancel(topic: str, keep: str = "") -> None:
 @transaction.atomic
 def digests_queue_due() -> None:
     """Each morning, gathers what was held back before that hour."""
-    morning = timezone.localtime(clock.now()).replace(hour=DIGEST_HOUR, minute=0, second=0, microsecond=0)
+    morning = timezone.localtime(clock.now()).replace(
+        hour=DIGEST_HOUR, minute=0, second=0, microsecond=0
+    )
     if clock.now() < morning:
         return
-    held = OutboxMessage.objects.select_for_update().filter(awaits_digest=True, created_at__lt=morning)
+    held = OutboxMessage.objects.select_for_update().filter(
+        awaits_digest=True, created_at__lt=morning
+    )
     for recipient, group in groupby(held.order_by("recipient", "pk"), lambda row: row.recipient):
         messages = list(group)
         letter = Letter(
             subject=f"Resumo de {format_date(morning)}",
             paragraphs=["Estes são os avisos desde o último resumo."],
-            links=[(message.subject.removeprefix(SUBJECT_PREFIX), message.url) for message in messages],
+            links=[
+                (message.subject.removeprefix(SUBJECT_PREFIX), message.url) for message in messages
+            ],
             path="/",
             button="Ver as minhas pendências",
             is_urgent=True,
         )
         mail_queue(key=f"digest:{messages[-1].pk}", recipients=[recipient], letter=letter)
-        OutboxMessage.objects.filter(pk__in=[message.pk for message in messages]).update(awaits_digest=False)
+        OutboxMessage.objects.filter(pk__in=[message.pk for message in messages]).update(
+            awaits_digest=False
+        )
 
 
 def mail_deliver_due() -> None:
@@ -103,8 +111,14 @@ def mail_deliver_due() -> None:
             if not isinstance(error, SMTPRecipientsRefused | SMTPDataError | ValueError):
                 return  # The server itself is away; the rest would only wait for time-outs.
         else:
-            erased = {"text": "", "html": "", "url": ""} if message.is_secret and not settings.DEMO else {}
-            rows.filter(pk=pk).update(sent_at=clock.now(), next_attempt_at=None, last_error="", **erased)
+            erased = (
+                {"text": "", "html": "", "url": ""}
+                if message.is_secret and not settings.DEMO
+                else {}
+            )
+            rows.filter(pk=pk).update(
+                sent_at=clock.now(), next_attempt_at=None, last_error="", **erased
+            )
 
 
 def _send(message: OutboxMessage) -> None:

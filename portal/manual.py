@@ -20,7 +20,9 @@ def _pages() -> dict[str, tuple[str, str]]:
 
     pages = {}
     for path in (settings.BASE_DIR / "docs" / "manual").glob("*.md"):
-        text = re.sub(r"\]\(([\w-]+)\.md", lambda link: f"]({_address(link[1])}", path.read_text("utf-8"))
+        text = re.sub(
+            r"\]\(([\w-]+)\.md", lambda link: f"]({_address(link[1])}", path.read_text("utf-8")
+        )
         html = markdown.markdown(text, extensions=["tables", "fenced_code", "toc"])
         pages[path.stem] = text.partition("\n")[0].lstrip("# "), html
     return pages
@@ -36,4 +38,6 @@ def manual(request: HttpRequest, name: str = INDEX) -> HttpResponse:
     if name not in _pages():
         raise Http404
     title, html = _pages()[name]
-    return render(request, "portal/manual.html", {"title": title, "html": html, "is_index": name == INDEX})
+    return render(
+        request, "portal/manual.html", {"title": title, "html": html, "is_index": name == INDEX}
+    )

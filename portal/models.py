@@ -149,7 +149,11 @@ class OutboxMessage(Retried):
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["key", "recipient"], name="queued_once"),)
-        indexes = (models.Index(fields=["recipient"], condition=models.Q(awaits_digest=True), name="for_digest"),)
+        indexes = (
+            models.Index(
+                fields=["recipient"], condition=models.Q(awaits_digest=True), name="for_digest"
+            ),
+        )
 
 
 class LightManager(models.Manager["Document"]):

@@ -29,21 +29,26 @@ class Rounding(StrEnum):
         }[self]
 
 
-def round_to(value: Fraction, places: int, mode: Rounding = Rounding.HALF_UP) -> Fraction:
-    """Round symmetrically around zero, as a spreadsheet does."""
-    scale = Fraction(10) ** places
-    scaled = abs(value) * scale
-    if mode is Rounding.HALF_EVEN:
-        whole = round(scaled)
-    elif mode is Rounding.TRUNCATE:
-        whole = int(scaled)
+def rounded_units(value: Fraction, places: int, mode: Rounding = Rounding.HALF_UP) -> int:
+    """How many units of the last place. It rounds symmetrically around zero, as a spreadsheet does."""
+    numerator, denominator = value.as_integer_ratio()
+    if places >= 0:
+        numerator *= 10**places
     else:
-        whole = int(scaled + Fraction(1, 2))
-    return (whole if value >= 0 else -whole) / scale
+        denominator *= 10**-places
+    whole, rest = divmod(abs(numerator), denominator)
+    if mode is not Rounding.TRUNCATE and 2 * rest >= denominator:
+        whole += 2 * rest > denominator or mode is Rounding.HALF_UP or whole % 2 == 1
+    return int(whole if numerator >= 0 else -whole)
+
+
+def round_to(value: Fraction, places: int, mode: Rounding = Rounding.HALF_UP) -> Fraction:
+    units = rounded_units(value, places, mode)
+    return Fraction(units, 10**places) if places >= 0 else Fraction(units * 10**-places)
 
 
 def has_places(value: Fraction, places: int) -> bool:
-    return (value * 10**places).denominator == 1
+    return bool(10**places % value.denominator == 0)
 
 
 def to_centavos(amount: Fraction) -> int:
@@ -54,7 +59,7 @@ def to_centavos(amount: Fraction) -> int:
 
 def decimal_text(value: Fraction, min_places: int = 0, max_places: int = 12) -> str:
     """Decimal-point form, for files and programs."""
-    scaled = int(round_to(value, max_places) * 10**max_places)
+    scaled = rounded_units(value, max_places)
     whole, rest = divmod(abs(scaled), 10**max_places)
     decimals = str(rest).zfill(max_places).rstrip("0").ljust(min_places, "0")
     return f"{'-' if scaled < 0 else ''}{whole}{'.' if decimals else ''}{decimals}"
@@ -67,12 +72,14 @@ def format_number(value: Fraction, min_places: int = 0, max_places: int = 9) -> 
 
 
 def format_money(amount: Fraction, max_places: int = 2) -> str:
-    sign = "-" if round_to(amount, max_places) < 0 else ""
+    sign = "-" if rounded_units(amount, max_places) < 0 else ""
     return f"{sign}R$ {format_number(abs(amount), 2, max_places)}"
 
 
 def format_centavos(centavos: int, *, signed: bool = False) -> str:
-    return ("+" if signed and centavos > 0 else "") + format_money(Fraction(centavos, 100))
+    sign = "-" if centavos < 0 else "+" if signed and centavos else ""
+    reais, rest = divmod(abs(centavos), 100)
+    return f"{sign}R$ {reais:_},{rest:02}".replace("_", ".")
 
 
 def format_percent(rate: Fraction, max_places: int = 7) -> str:

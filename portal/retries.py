@@ -35,14 +35,18 @@ def retry_later(rows: QuerySet[Work], work: Work, error: Exception) -> None:
     first = min(FIRST_WAIT, timedelta(seconds=settings.SWEEP_SECONDS))
     wait = min(first * 2 ** min(work.attempts - 1, 10), LONGEST_WAIT)
     cause = f"{type(error).__name__}: {error}".replace("\0", "")[:1000]
-    rows.filter(pk=work.pk, next_attempt_at__isnull=False).update(next_attempt_at=clock.now() + wait, last_error=cause)
+    rows.filter(pk=work.pk, next_attempt_at__isnull=False).update(
+        next_attempt_at=clock.now() + wait, last_error=cause
+    )
 
 
 def claim_turn(name: str, every: timedelta) -> bool:
     """True for one caller in each interval, however many sweeps run."""
     now = clock.now()
     _, is_first = Turn.objects.get_or_create(name=name, defaults={"taken_at": now})
-    return is_first or bool(Turn.objects.filter(name=name, taken_at__lte=now - every).update(taken_at=now))
+    return is_first or bool(
+        Turn.objects.filter(name=name, taken_at__lte=now - every).update(taken_at=now)
+    )
 
 
 def nudge_worker(task: str) -> None:

@@ -1,5 +1,6 @@
 """Every setting comes from the environment; docs/configuration.md lists them."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -7,6 +8,8 @@ from urllib.parse import urlsplit
 import environ
 
 env = environ.Env()
+# pyHanko imports DSA, which Apura never uses.
+warnings.filterwarnings("ignore", message="DSA is deprecated")
 
 _PACKAGE = Path(__file__).resolve().parent
 # Templates, static files and the manual: beside the apps in a clone, inside this package in a wheel.
@@ -14,7 +17,9 @@ BASE_DIR = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 DEMO = env.bool("APURA_DEMO", False)
 DATA_DIR = Path(env.str("APURA_DATA_DIR", "") or ("var/demo" if DEMO else "var/data")).resolve()
 PORT = env.int("PORT", 8000)
-BASE_URL = env.str("APURA_BASE_URL", f"http://127.0.0.1:{PORT}" if DEMO else "https://localhost").rstrip("/")
+BASE_URL = env.str(
+    "APURA_BASE_URL", f"http://127.0.0.1:{PORT}" if DEMO else "https://localhost"
+).rstrip("/")
 REDIS_URL = env.str("REDIS_URL", "")
 
 SECRET_KEY = env.str("APURA_SECRET_KEY", "")
@@ -83,7 +88,11 @@ TEMPLATES = [
         "DIRS": [BASE_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["portal.templatetags.formats", "contracts.templatetags.contracts", "django.templatetags.static"],
+            "builtins": [
+                "portal.templatetags.formats",
+                "contracts.templatetags.contracts",
+                "django.templatetags.static",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -96,7 +105,10 @@ TEMPLATES = [
 FORM_RENDERER = "portal.forms.Renderer"
 MESSAGE_STORAGE = "django.contrib.messages.storage.fallback.FallbackStorage"
 
-_database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "apura.sqlite3"}
+_database: dict[str, Any] = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": DATA_DIR / "apura.sqlite3",
+}
 if env.str("DATABASE_URL", ""):
     _database = env.db_url("DATABASE_URL")
 if "sqlite" in _database["ENGINE"]:
@@ -117,7 +129,7 @@ CACHES = {
     "process": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "TIMEOUT": None},
     "default": {"BACKEND": "portal.cache.Cache", "LOCATION": REDIS_URL, "OPTIONS": _REDIS_TIMEOUTS}
     if REDIS_URL
-    else {"BACKEND": "portal.cache.FolderCache", "LOCATION": str(DATA_DIR / "cache")}
+    else {"BACKEND": "portal.cache.FolderCache", "LOCATION": str(DATA_DIR / "cache")},
 }
 
 AUTH_USER_MODEL = "portal.User"
@@ -170,7 +182,10 @@ STORAGES: dict[str, dict[str, Any]] = {
 if _bucket := env.str("APURA_S3_BUCKET", ""):
     STORAGES["default"] = {
         "BACKEND": "storages.backends.s3.S3Storage",
-        "OPTIONS": {"bucket_name": _bucket, "endpoint_url": env.str("APURA_S3_ENDPOINT", "") or None},
+        "OPTIONS": {
+            "bucket_name": _bucket,
+            "endpoint_url": env.str("APURA_S3_ENDPOINT", "") or None,
+        },
     }
 MAX_UPLOAD_BYTES = 50 * 1024 * 1024
 # The grid posts one field for each measurement of each unit.
@@ -186,11 +201,17 @@ INDEX_TIMEOUT = 20
 INDEX_SOURCES = {
     "IPCA": (
         "IBGE, SIDRA, tabela 1737",
-        env.str("APURA_IPCA_URL", "https://apisidra.ibge.gov.br/values/t/1737/n1/all/v/2266/p/last%20120"),
+        env.str(
+            "APURA_IPCA_URL",
+            "https://apisidra.ibge.gov.br/values/t/1737/n1/all/v/2266/p/last%20120",
+        ),
     ),
     "SELIC": (
         "Banco Central, SGS, série 4390",
-        env.str("APURA_SELIC_URL", "https://api.bcb.gov.br/dados/serie/bcdata.sgs.4390/dados?formato=json"),
+        env.str(
+            "APURA_SELIC_URL",
+            "https://api.bcb.gov.br/dados/serie/bcdata.sgs.4390/dados?formato=json",
+        ),
     ),
 }
 
@@ -218,7 +239,7 @@ if REDIS_URL:
     CELERY_BROKER_CONNECTION_MAX_RETRIES = None
     CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 else:
-    CELERY_BROKER_URL = "filesystem://"
+    CELERY_BROKER_URL = "filesystem://localhost"
     CELERY_BROKER_TRANSPORT = "portal.broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(DATA_DIR / "queue"),

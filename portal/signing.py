@@ -50,7 +50,11 @@ def sign_pdf(pdf: bytes, signer: signers.SimpleSigner, *, reason: str) -> bytes:
         reason=reason,
     )
     output = BytesIO()
-    authority = timestamps.HTTPTimeStamper(settings.TIMESTAMP_URL, timeout=20) if settings.TIMESTAMP_URL else None
+    authority = (
+        timestamps.HTTPTimeStamper(settings.TIMESTAMP_URL, timeout=20)
+        if settings.TIMESTAMP_URL
+        else None
+    )
     writer = IncrementalPdfFileWriter(BytesIO(pdf))
     signers.sign_pdf(writer, metadata, signer, timestamper=authority, output=output)
     return output.getvalue()

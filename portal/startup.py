@@ -18,7 +18,9 @@ def missing_settings() -> list[str]:
     except ImproperlyConfigured:
         key = ""
     if len(key) < MIN_KEY_LENGTH:
-        problems.append(f"APURA_SECRET_KEY: defina uma chave secreta de {MIN_KEY_LENGTH} caracteres ou mais.")
+        problems.append(
+            f"APURA_SECRET_KEY: defina uma chave secreta de {MIN_KEY_LENGTH} caracteres ou mais."
+        )
     try:
         load_signer(must_be_current=False)  # An expired one holds up documents, not the portal.
     except SigningError as error:

@@ -47,3 +47,11 @@ def suggestion(wrong: str, known: Iterable[str]) -> str:
 def token_digest(token: str) -> str:
     """Tokens are random and long, so a plain hash is enough to store them."""
     return hashlib.sha256(token.encode()).hexdigest()
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
+
+
+def lower_first(text: str) -> str:
+    return text[:1].lower() + text[1:]

@@ -16,7 +16,11 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("conta/senha/", account.password_change, name="account_change_password"),
     path("senha/", account.password_reset, name="account_reset_password"),
     path("senha/enviada/", account.password_reset_done, name="account_reset_password_done"),
-    path("senha/redefinida/", account.password_reset_from_key_done, name="account_reset_password_from_key_done"),
+    path(
+        "senha/redefinida/",
+        account.password_reset_from_key_done,
+        name="account_reset_password_from_key_done",
+    ),
     re_path(
         r"^senha/(?P<uidb36>[0-9A-Za-z]+)-(?P<key>.+)/$",
         account.password_reset_from_key,

@@ -20,7 +20,11 @@ PAGE_SIZE = 24
 
 
 def installation(request: HttpRequest) -> dict[str, Any]:
-    return {"demo_mode": settings.DEMO, "clock_now": clock.now, "query": request.GET.get("busca", "")}
+    return {
+        "demo_mode": settings.DEMO,
+        "clock_now": clock.now,
+        "query": request.GET.get("busca", ""),
+    }
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
@@ -40,7 +44,9 @@ def page_of(request: HttpRequest, rows: Any) -> "Page[Any]":
     return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("pagina"))
 
 
-def searched(request: HttpRequest, rows: QuerySet[Any], *fields: str, month: str = "") -> QuerySet[Any]:
+def searched(
+    request: HttpRequest, rows: QuerySet[Any], *fields: str, month: str = ""
+) -> QuerySet[Any]:
     """Rows that hold every word of `?busca=`. A month such as 03/2025 is looked for in `month`."""
     query = request.GET.get("busca", "").strip()[:200]
     try:
@@ -66,7 +72,9 @@ def listing(
 
 
 class ProfileForm(ActionForm):
-    name = forms.CharField(label="Seu nome", max_length=150, help_text="Aparece no histórico e nos documentos.")
+    name = forms.CharField(
+        label="Seu nome", max_length=150, help_text="Aparece no histórico e nos documentos."
+    )
     wants_digest = yes_or_no(
         "E-mails",
         "Um resumo por dia. Os avisos de último dia e de atraso continuam a chegar na hora.",
@@ -85,4 +93,11 @@ def profile(request: HttpRequest) -> HttpResponse:
     initial = {"name": user.name, "wants_digest": "sim" if user.wants_digest else "nao"}
     form = ProfileForm(*form_data(request), initial=initial)
     context = {"has_second_factor": has_second_factor(user)}
-    return action_page(request, form, perform, done="Preferências salvas.", context=context, template="portal/profile.html")
+    return action_page(
+        request,
+        form,
+        perform,
+        done="Preferências salvas.",
+        context=context,
+        template="portal/profile.html",
+    )

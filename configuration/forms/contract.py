@@ -34,17 +34,27 @@ def uploaded_text(file: Any) -> str:
 
 
 class DetailsForm(ActionForm):
-    name = forms.CharField(label="Nome do contrato", max_length=120, help_text="Curto, como as partes o chamam.")
+    name = forms.CharField(
+        label="Nome do contrato", max_length=120, help_text="Curto, como as partes o chamam."
+    )
     number = forms.CharField(label="Número do contrato", max_length=60)
     first_month = MonthField(
         label="Primeiro mês no portal",
         help_text="Os relatórios abrem a partir deste mês de serviço. Em um contrato em andamento, o que veio antes entra como medição passada.",
     )
     calendar_name = forms.ChoiceField(
-        label="Calendário de partida", choices=[(name, preset.label) for name, preset in PRESETS.items()], help_text="Depois, você inclui ou retira feriados."
+        label="Calendário de partida",
+        choices=[(name, preset.label) for name, preset in PRESETS.items()],
+        help_text="Depois, você inclui ou retira feriados.",
     )
-    time_zone = forms.ChoiceField(label="Fuso horário", choices=list(TIME_ZONES.items()), help_text="Os prazos terminam à meia-noite deste fuso.")
-    is_fictitious = forms.BooleanField(label="É um ensaio: marcar as páginas e os documentos como fictícios", required=False)
+    time_zone = forms.ChoiceField(
+        label="Fuso horário",
+        choices=list(TIME_ZONES.items()),
+        help_text="Os prazos terminam à meia-noite deste fuso.",
+    )
+    is_fictitious = forms.BooleanField(
+        label="É um ensaio: marcar as páginas e os documentos como fictícios", required=False
+    )
 
     def clean_first_month(self) -> Any:
         month = self.cleaned_data["first_month"]
@@ -54,8 +64,16 @@ class DetailsForm(ActionForm):
 
 
 class NewContractForm(DetailsForm):
-    mechanism = forms.ChoiceField(label="Mecanismo de pagamento", required=False, help_text="Você pode adaptá-lo depois, no editor.")
-    file = forms.FileField(label="Ou um arquivo de mecanismo", required=False, help_text="Se houver arquivo, vale o arquivo.")
+    mechanism = forms.ChoiceField(
+        label="Mecanismo de pagamento",
+        required=False,
+        help_text="Você pode adaptá-lo depois, no editor.",
+    )
+    file = forms.FileField(
+        label="Ou um arquivo de mecanismo",
+        required=False,
+        help_text="Se houver arquivo, vale o arquivo.",
+    )
     field_order = ("name", "number", "mechanism", "file")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -75,7 +93,12 @@ class NewContractForm(DetailsForm):
 
 class PartyForm(ActionForm):
     name = forms.CharField(label="Razão social ou nome do órgão", max_length=200)
-    cnpj = forms.CharField(label="CNPJ", max_length=30, required=False, help_text="Numérico ou alfanumérico, com ou sem pontuação.")
+    cnpj = forms.CharField(
+        label="CNPJ",
+        max_length=30,
+        required=False,
+        help_text="Numérico ou alfanumérico, com ou sem pontuação.",
+    )
 
 
 class InviteForm(ActionForm):

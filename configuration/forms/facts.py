@@ -31,7 +31,7 @@ from portal.dates import format_date, format_period
 from portal.errors import RuleError
 from portal.forms import ActionForm, DayField, MonthField, ParsedField, text_area
 from portal.numbers import Rounding, decimal_text, format_percent
-from portal.text import slug
+from portal.text import counted, slug
 
 INDEX_NAME = r"^[A-Za-z][A-Za-z0-9-]{1,29}$"
 
@@ -46,13 +46,19 @@ class ChangeForm(ActionForm):
         super().__init__(*args, **kwargs)
         self.fields["known"].initial = basis.last_fact_id
         seen = str(self.data.get("known", ""))
-        self.basis = basis.as_known_at(max(int(seen), basis.facts[0].pk)) if re.fullmatch("[0-9]{1,18}", seen) else basis
+        self.basis = (
+            basis.as_known_at(max(int(seen), basis.facts[0].pk))
+            if re.fullmatch("[0-9]{1,18}", seen)
+            else basis
+        )
         self.month = shown_month(basis)
         self.mechanism = self.basis.mechanism(self.month)
         self.build()
         if basis.contract.is_active and self.is_dated:
             help_text = "O primeiro mês de serviço afetado. Se ele já foi emitido, você verá a diferença antes de confirmar."
-            self.fields["effective_from"] = MonthField(label="Vale a partir de", initial=self.month, help_text=help_text)
+            self.fields["effective_from"] = MonthField(
+                label="Vale a partir de", initial=self.month, help_text=help_text
+            )
 
     def build(self) -> None:
         """Adds the fields that depend on the mechanism."""
@@ -78,14 +84,31 @@ class ParametersForm(ChangeForm):
             if rule and name in rule.parameters and self.basis.contract.is_active:
                 field.help_text = f"{field.help_text} Um novo valor já deve incluir os reajustes anteriores à sua vigência."
         self.rounding = stored_value(self.basis, Fact.Kind.ROUNDING, "") or Rounding.HALF_UP.value
-        choices = [(mode.value, mode.description.capitalize().replace("abnt nbr", "ABNT NBR")) for mode in Rounding]
-        self.fields["rounding"] = forms.ChoiceField(label="Arredondamento de cada linha", choices=choices, initial=self.rounding)
+        choices = [
+            (mode.value, mode.description.capitalize().replace("abnt nbr", "ABNT NBR"))
+            for mode in Rounding
+        ]
+        self.fields["rounding"] = forms.ChoiceField(
+            label="Arredondamento de cada linha", choices=choices, initial=self.rounding
+        )
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         for name, symbol in self.mechanism.declaration.parameters.items():
-            change.set(Fact.Kind.PARAMETER, name, symbol.label, symbol, stored_value(self.basis, Fact.Kind.PARAMETER, name), data[name])
+            change.set(
+                Fact.Kind.PARAMETER,
+                name,
+                symbol.label,
+                symbol,
+                stored_value(self.basis, Fact.Kind.PARAMETER, name),
+                data[name],
+            )
         if data["rounding"] != self.rounding:
-            change.add(Fact.Kind.ROUNDING, "", data["rounding"], f"Arredondamento: {Rounding(data['rounding']).description}")
+            change.add(
+                Fact.Kind.ROUNDING,
+                "",
+                data["rounding"],
+                f"Arredondamento: {Rounding(data['rounding']).description}",
+            )
 
 
 class UnitForm(ChangeForm):
@@ -97,17 +120,34 @@ class UnitForm(ChangeForm):
         if self.unit is None:
             self.fields["name"] = forms.CharField(label="Nome", max_length=120)
         attributes = self.mechanism.declaration.attributes
-        self.attributes = {name: a for name, a in attributes.items() if a.scope in (ANY_UNIT, self.group)}
+        self.attributes = {
+            name: a for name, a in attributes.items() if a.scope in (ANY_UNIT, self.group)
+        }
         for name, symbol in self.attributes.items():
             stored = attribute_value(self.basis, self.unit.id, name) if self.unit else None
-            self.fields[name] = SymbolField(symbol, stored=stored, required=not symbol.optional and symbol.default_value() is None)
+            self.fields[name] = SymbolField(
+                symbol,
+                stored=stored,
+                required=not symbol.optional and symbol.default_value() is None,
+            )
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         name = self.unit.name if self.unit else data["name"]
         unit_id = self.unit.id if self.unit else new_unit_id(self.group, name)
         if self.unit is None and (not slug(name) or unit_id in self.basis.case(self.month).units):
-            raise RuleError("Já existe uma unidade com este nome." if slug(name) else "Use letras ou algarismos no nome.", "name")
-        row = UnitRow(unit_id, name, self.group, self.unit is None, {key: data[key] for key in self.attributes})
+            raise RuleError(
+                "Já existe uma unidade com este nome."
+                if slug(name)
+                else "Use letras ou algarismos no nome.",
+                "name",
+            )
+        row = UnitRow(
+            unit_id,
+            name,
+            self.group,
+            self.unit is None,
+            {key: data[key] for key in self.attributes},
+        )
         change_units(change, self.basis, [row])
 
 
@@ -130,11 +170,18 @@ class ReadingForm(ChangeForm):
         self.chosen = stored_value(self.basis, Fact.Kind.READING, self.name)
         choices = [(name, option.text) for name, option in self.reading.options.items()]
         initial = self.chosen or self.reading.default
-        self.fields["option"] = forms.ChoiceField(label="Leitura adotada", choices=choices, initial=initial, widget=forms.RadioSelect)
+        self.fields["option"] = forms.ChoiceField(
+            label="Leitura adotada", choices=choices, initial=initial, widget=forms.RadioSelect
+        )
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         if data["option"] != self.chosen:
-            change.add(Fact.Kind.READING, self.name, data["option"], f"{self.reading.label}: {self.reading.options[data['option']].text}")
+            change.add(
+                Fact.Kind.READING,
+                self.name,
+                data["option"],
+                f"{self.reading.label}: {self.reading.options[data['option']].text}",
+            )
 
 
 class ValuesForm(ChangeForm):
@@ -150,9 +197,18 @@ class ValuesForm(ChangeForm):
         self.headings = [self.mechanism.symbols[name].heading for name in names]
         rows: dict[str, dict[str, Any]] = {}
         for ref in self.refs:
-            symbol, label = self.mechanism.symbols[ref.name], units[ref.unit].label if ref.unit else "Contrato"
+            symbol, label = (
+                self.mechanism.symbols[ref.name],
+                units[ref.unit].label if ref.unit else "Contrato",
+            )
             stored = stored_value(self.basis, value_kind(symbol), ref.key)
-            field = self.fields[ref.item] = SymbolField(symbol, stored=stored, required=False, label=f"{label}: {symbol.label}", help_text="")
+            field = self.fields[ref.item] = SymbolField(
+                symbol,
+                stored=stored,
+                required=False,
+                label=f"{label}: {symbol.label}",
+                help_text="",
+            )
             field.widget.attrs["aria-label"] = field.label
             rows.setdefault(label, dict.fromkeys(names))[ref.name] = self[ref.item]
         self.rows = [(label, list(cells.values())) for label, cells in rows.items()]
@@ -166,14 +222,20 @@ class MechanismForm(ChangeForm):
         label="Texto do mecanismo",
         strip=False,
         max_length=2 * MAX_FILE_CHARACTERS,
-        widget=forms.Textarea(attrs={"class": "code", "rows": 28, "spellcheck": "false", "wrap": "off"}),
+        widget=forms.Textarea(
+            attrs={"class": "code", "rows": 28, "spellcheck": "false", "wrap": "off"}
+        ),
     )
-    file = forms.FileField(label="Ou envie um arquivo", required=False, help_text="O arquivo substitui o texto acima.")
+    file = forms.FileField(
+        label="Ou envie um arquivo", required=False, help_text="O arquivo substitui o texto acima."
+    )
 
     def __init__(self, data: Any = None, files: Any = None, **kwargs: Any) -> None:
         if files and files.get("file"):
             data = data.copy()
-            data["source"] = uploaded_text(files["file"])  # So that its faults can be mended in the editor.
+            data["source"] = uploaded_text(
+                files["file"]
+            )  # So that its faults can be mended in the editor.
         super().__init__(data, None, **kwargs)
 
     def clean_source(self) -> str:
@@ -182,7 +244,12 @@ class MechanismForm(ChangeForm):
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         if data["source"] != self.mechanism.source:
             version = mechanism_store(data["source"])
-            change.add(Fact.Kind.MECHANISM, "", version.sha256, f"Mecanismo: {version.load().declaration.title} ({version.sha256[:12]})")
+            change.add(
+                Fact.Kind.MECHANISM,
+                "",
+                version.sha256,
+                f"Mecanismo: {version.load().declaration.title} ({version.sha256[:12]})",
+            )
 
 
 class RateField(ParsedField):
@@ -201,7 +268,9 @@ class BasketField(ParsedField):
         for part in re.split(r"\s*[;+\n]\s*", text):
             name, _, weight = part.partition(" ")
             if not re.match(INDEX_NAME, name) or name.upper() in basket:
-                raise ValueError(f"“{part}”: escreva cada sigla uma vez, com o seu peso, como “IPCA 70%; INCC 30%”.")
+                raise ValueError(
+                    f"“{part}”: escreva cada sigla uma vez, com o seu peso, como “IPCA 70%; INCC 30%”."
+                )
             basket[name.upper()] = decimal_text(RateField().parse(weight.strip() or "100%"))
         return basket
 
@@ -209,31 +278,62 @@ class BasketField(ParsedField):
 class ReadjustmentForm(ChangeForm):
     is_dated = False
     enabled = forms.BooleanField(label="O contrato é reajustado a cada ano", required=False)
-    base_date = DayField(label="Data-base", required=False, help_text="Em branco, vale a data de assinatura. O reajuste vigora no mês seguinte a cada aniversário.")
-    lag = forms.IntegerField(label="Defasagem do índice, em meses", min_value=0, max_value=24, help_text="1 usa o índice do mês anterior ao aniversário.")
-    basket = BasketField(label="Índice, ou cesta de índices", help_text="Como “IPCA” ou “IPCA 70%; INCC 30%”.")
+    base_date = DayField(
+        label="Data-base",
+        required=False,
+        help_text="Em branco, vale a data de assinatura. O reajuste vigora no mês seguinte a cada aniversário.",
+    )
+    lag = forms.IntegerField(
+        label="Defasagem do índice, em meses",
+        min_value=0,
+        max_value=24,
+        help_text="1 usa o índice do mês anterior ao aniversário.",
+    )
+    basket = BasketField(
+        label="Índice, ou cesta de índices", help_text="Como “IPCA” ou “IPCA 70%; INCC 30%”."
+    )
 
     def build(self) -> None:
-        rule, chosen = self.mechanism.declaration.readjustment, stored_value(self.basis, Fact.Kind.READJUSTMENT, "")
+        rule, chosen = (
+            self.mechanism.declaration.readjustment,
+            stored_value(self.basis, Fact.Kind.READJUSTMENT, ""),
+        )
         assert rule
-        self.old = {"enabled": rule.enabled, "base_date": None, "lag": rule.lag, "basket": {rule.index: "1"}} | (chosen or {})
+        self.old = {
+            "enabled": rule.enabled,
+            "base_date": None,
+            "lag": rule.lag,
+            "basket": {rule.index: "1"},
+        } | (chosen or {})
         self.initial = self.old | {"basket": basket_text(self.old["basket"])}
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         base: date | None = data["base_date"]
         new = {name: data[name] for name in self.old} | {"base_date": base and base.isoformat()}
         if new != self.old:
-            how = f"por {basket_text(data['basket'])}, defasagem de {data['lag']} mês(es), data-base {format_date(base) if base else 'na assinatura'}"
-            change.add(Fact.Kind.READJUSTMENT, "", new, f"Reajuste {how if data['enabled'] else 'desligado'}")
+            how = f"por {basket_text(data['basket'])}, defasagem de {counted(data['lag'], 'mês', 'meses')}, data-base {format_date(base) if base else 'na assinatura'}"
+            change.add(
+                Fact.Kind.READJUSTMENT,
+                "",
+                new,
+                f"Reajuste {how if data['enabled'] else 'desligado'}",
+            )
 
 
 def basket_text(basket: dict[str, Any]) -> str:
-    return "; ".join(name if len(basket) == 1 else f"{name} {format_percent(Fraction(weight))}" for name, weight in basket.items())
+    return "; ".join(
+        name if len(basket) == 1 else f"{name} {format_percent(Fraction(weight))}"
+        for name, weight in basket.items()
+    )
 
 
 class RejectionForm(ChangeForm):
     is_dated = False
-    reason = text_area("Razões da rejeição", required=False, help_text="Apague o texto para retirar uma rejeição registrada.")
+    reason = text_area(
+        "Razões da rejeição",
+        required=False,
+        help_text="Apague o texto para retirar uma rejeição registrada.",
+    )
 
     def __init__(self, *args: Any, rejected_month: date, **kwargs: Any) -> None:
         self.rejected_month = rejected_month
@@ -246,22 +346,45 @@ class RejectionForm(ChangeForm):
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         if data["reason"] != self.initial["reason"]:
             outcome = f"rejeitado: {data['reason']}" if data["reason"] else "restabelecido"
-            change.add(Fact.Kind.READJUSTMENT, self.key, data["reason"] or None, f"Reajuste de {format_period(self.rejected_month)} {outcome}")
+            change.add(
+                Fact.Kind.READJUSTMENT,
+                self.key,
+                data["reason"] or None,
+                f"Reajuste de {format_period(self.rejected_month)} {outcome}",
+            )
 
 
 class InterestForm(ChangeForm):
-    rate = RateField(label="Taxa fixa ao mês", required=False, help_text="Como 1%. Conta-se por dia, em meses de 30 dias.")
-    series = forms.RegexField(INDEX_NAME, label="Ou a sigla de uma série mensal", required=False, strip=True, help_text="Como SELIC. A série deve ser importada.")
+    rate = RateField(
+        label="Taxa fixa ao mês",
+        required=False,
+        help_text="Como 1%. Conta-se por dia, em meses de 30 dias.",
+    )
+    series = forms.RegexField(
+        INDEX_NAME,
+        label="Ou a sigla de uma série mensal",
+        required=False,
+        strip=True,
+        help_text="Como SELIC. A série deve ser importada.",
+    )
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         if (data["rate"] is None) == (not data["series"]):
             raise RuleError("Informe a taxa fixa ou a série, e só uma delas.", "rate")
-        value = {"series": data["series"].upper()} if data["series"] else {"rate": decimal_text(data["rate"])}
+        value = (
+            {"series": data["series"].upper()}
+            if data["series"]
+            else {"rate": decimal_text(data["rate"])}
+        )
         change.add(Fact.Kind.INTEREST, "", value, f"Juros de mora: {interest_text(value)}")
 
 
 def interest_text(value: dict[str, str]) -> str:
-    return f"série {value['series']}" if "series" in value else f"{format_percent(Fraction(value['rate']))} ao mês"
+    return (
+        f"série {value['series']}"
+        if "series" in value
+        else f"{format_percent(Fraction(value['rate']))} ao mês"
+    )
 
 
 class ConfirmForm(ActionForm):
@@ -270,6 +393,10 @@ class ConfirmForm(ActionForm):
     def __init__(self, *args: Any, is_active: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if is_active:
-            self.fields["kind"] = forms.ChoiceField(label="Em que se baseia", choices=Amendment.Kind.choices, widget=forms.RadioSelect)
+            self.fields["kind"] = forms.ChoiceField(
+                label="Em que se baseia", choices=Amendment.Kind.choices, widget=forms.RadioSelect
+            )
             help_text = "Como “2º termo aditivo, de 10/03/2027”. Em um registro, diga o motivo."
-            self.fields["reference"] = forms.CharField(label="Identificação", max_length=200, help_text=help_text)
+            self.fields["reference"] = forms.CharField(
+                label="Identificação", max_length=200, help_text=help_text
+            )

@@ -26,7 +26,11 @@ class SettingsForm(ActionForm):
             parts = value if isinstance(value, list) else str(value or "").splitlines()
             return ", ".join(str(labels.get(part, part)) for part in parts) or "nenhum"
 
-        return [f"{self.fields[name].label}: {shown(name)}" for name in self.changed_data if not self[name].is_hidden]
+        return [
+            f"{self.fields[name].label}: {shown(name)}"
+            for name in self.changed_data
+            if not self[name].is_hidden
+        ]
 
 
 class TermsForm(SettingsForm):
@@ -34,13 +38,19 @@ class TermsForm(SettingsForm):
         super().__init__(*args, **kwargs)
         self.contract, self.terms = contract, listed_terms(contract, mechanism)
         for key, (label, term) in self.terms.items():
-            days = forms.IntegerField(label=f"{label}: dias", min_value=1, max_value=3650, initial=term.days)
-            business = forms.BooleanField(label=f"{label}: só dias úteis", required=False, initial=term.business)
+            days = forms.IntegerField(
+                label=f"{label}: dias", min_value=1, max_value=3650, initial=term.days
+            )
+            business = forms.BooleanField(
+                label=f"{label}: só dias úteis", required=False, initial=term.business
+            )
             for name, field in ((key, days), (f"{key}:uteis", business)):
                 field.widget.attrs["aria-label"] = field.label
                 self.fields[name] = field
         self.headings = ["Dias", "Só dias úteis"]
-        self.rows = [(label, [self[key], self[f"{key}:uteis"]]) for key, (label, _) in self.terms.items()]
+        self.rows = [
+            (label, [self[key], self[f"{key}:uteis"]]) for key, (label, _) in self.terms.items()
+        ]
 
     def result(self) -> tuple[dict[str, Any], list[str]]:
         chosen, lines = dict(self.contract.terms), []
@@ -53,28 +63,56 @@ class TermsForm(SettingsForm):
 
 
 class OptionsForm(SettingsForm):
-    silence_homologates = forms.BooleanField(label="O silêncio do poder concedente homologa o relatório, ao fim do prazo", required=False)
+    silence_homologates = forms.BooleanField(
+        label="O silêncio do poder concedente homologa o relatório, ao fim do prazo", required=False
+    )
     provisional = forms.ChoiceField(
         label="Valor do demonstrativo provisório",
-        choices=[("integral", "O valor verificado, por inteiro"), ("incontroversa", "Só a parte incontroversa (Lei 14.133, art. 143)")],
+        choices=[
+            ("integral", "O valor verificado, por inteiro"),
+            ("incontroversa", "Só a parte incontroversa (Lei 14.133, art. 143)"),
+        ],
     )
     signers = forms.MultipleChoiceField(
-        label="Quem assina o demonstrativo antes da fatura", choices=Role.choices, required=False, widget=forms.CheckboxSelectMultiple
+        label="Quem assina o demonstrativo antes da fatura",
+        choices=Role.choices,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
     )
-    certificates = text_area("Certidões exigidas para o pagamento", required=False, help_text="Uma por linha.", rows=7)
+    certificates = text_area(
+        "Certidões exigidas para o pagamento", required=False, help_text="Uma por linha.", rows=7
+    )
     invoice_tolerance = forms.IntegerField(
-        label="Dias de atraso da fatura que levam o pagamento ao mês seguinte", required=False, min_value=0, max_value=365, help_text="Em branco, a regra não se aplica."
+        label="Dias de atraso da fatura que levam o pagamento ao mês seguinte",
+        required=False,
+        min_value=0,
+        max_value=365,
+        help_text="Em branco, a regra não se aplica.",
     )
-    charges_late_payment = forms.BooleanField(label="O pagamento em atraso tem correção, multa e juros", required=False)
-    correction_index = forms.RegexField(INDEX_NAME, label="Índice da correção por atraso", strip=True)
+    charges_late_payment = forms.BooleanField(
+        label="O pagamento em atraso tem correção, multa e juros", required=False
+    )
+    correction_index = forms.RegexField(
+        INDEX_NAME, label="Índice da correção por atraso", strip=True
+    )
     fine = RateField(label="Multa por atraso")
     refund_update = forms.ChoiceField(
-        label="Atualização de um desconto devolvido", choices=[("reajuste", "Pelos reajustes anuais do intervalo"), ("mensal", "Pelo índice, mês a mês")]
+        label="Atualização de um desconto devolvido",
+        choices=[
+            ("reajuste", "Pelos reajustes anuais do intervalo"),
+            ("mensal", "Pelo índice, mês a mês"),
+        ],
     )
     review_threshold = forms.IntegerField(
-        label="Contestações em 12 meses que obrigam a rever o anexo", required=False, min_value=1, max_value=999, help_text="Em branco, a regra não se aplica."
+        label="Contestações em 12 meses que obrigam a rever o anexo",
+        required=False,
+        min_value=1,
+        max_value=999,
+        help_text="Em branco, a regra não se aplica.",
     )
-    requires_second_factor = forms.BooleanField(label="Todos precisam de segundo fator para acessar este contrato", required=False)
+    requires_second_factor = forms.BooleanField(
+        label="Todos precisam de segundo fator para acessar este contrato", required=False
+    )
 
     OWN_COLUMNS = ("silence_homologates", "requires_second_factor")
 
@@ -83,17 +121,36 @@ class OptionsForm(SettingsForm):
         self.contract, options = contract, options_of(contract, mechanism)
         self.current = dict(options) | {"fine": decimal_text(options.fine)}
         self.initial |= self.current | {name: getattr(contract, name) for name in self.OWN_COLUMNS}
-        self.initial |= {"fine": format_percent(options.fine), "certificates": "\r\n".join(options.certificates)}
+        self.initial |= {
+            "fine": format_percent(options.fine),
+            "certificates": "\r\n".join(options.certificates),
+        }
         if not mechanism.declaration.payment.is_divisible:
             del self.fields["provisional"]
 
     def result(self) -> tuple[dict[str, Any], list[str]]:
         data = dict(self.cleaned_data)
-        data["certificates"] = list(dict.fromkeys(line.strip()[:120] for line in data["certificates"].splitlines() if line.strip()))
-        data |= {"fine": decimal_text(data["fine"]), "correction_index": data["correction_index"].upper()}
-        changed = {name: data[name] for name, old in self.current.items() if data.get(name, old) != old}
-        values = {"options": self.contract.options | changed, **{name: data[name] for name in self.OWN_COLUMNS}}
-        lines = [line for line in self.changed_lines() if "fine" in changed or not line.startswith(str(self.fields["fine"].label))]
+        data["certificates"] = list(
+            dict.fromkeys(
+                line.strip()[:120] for line in data["certificates"].splitlines() if line.strip()
+            )
+        )
+        data |= {
+            "fine": decimal_text(data["fine"]),
+            "correction_index": data["correction_index"].upper(),
+        }
+        changed = {
+            name: data[name] for name, old in self.current.items() if data.get(name, old) != old
+        }
+        values = {
+            "options": self.contract.options | changed,
+            **{name: data[name] for name in self.OWN_COLUMNS},
+        }
+        lines = [
+            line
+            for line in self.changed_lines()
+            if "fine" in changed or not line.startswith(str(self.fields["fine"].label))
+        ]
         return values, lines
 
     def shown(self) -> list[tuple[str, str]]:
@@ -101,7 +158,15 @@ class OptionsForm(SettingsForm):
         rows = []
         for name, field in self.fields.items():
             value, labels = self.initial.get(name), dict(getattr(field, "choices", ()))
-            parts = value if isinstance(value, list) else str("" if value is None else value).splitlines()
-            text = ("Sim" if value else "Não") if isinstance(value, bool) else ", ".join(str(labels.get(p, p)) for p in parts)
+            parts = (
+                value
+                if isinstance(value, list)
+                else str("" if value is None else value).splitlines()
+            )
+            text = (
+                ("Sim" if value else "Não")
+                if isinstance(value, bool)
+                else ", ".join(str(labels.get(p, p)) for p in parts)
+            )
             rows += [] if field.widget.is_hidden else [(str(field.label), text or "Não se aplica")]
         return rows

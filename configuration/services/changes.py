@@ -30,24 +30,41 @@ def change_check(basis: Basis, change: Change) -> list[dict[str, Any]]:
         raise RuleError("Nada mudou em relação ao que está registrado.")
     touched = {(fact.kind, fact.key) for fact in change.facts}
     if any(fact.pk > change.known and (fact.kind, fact.key) in touched for fact in basis.facts):
-        raise ConflictError("Outra pessoa alterou estes dados depois que você abriu a página. Abra-a de novo e confira.")
+        raise ConflictError(
+            "Outra pessoa alterou estes dados depois que você abriu a página. Abra-a de novo e confira."
+        )
     if faults := change_faults(basis, change):
         raise RuleError("\n".join(faults))
     found = differences(basis, change.facts)
-    if blocked := [f"{d.instalment} deixaria de fechar. {d.obstacles[0]['text']}" for d in found if d.after is None]:
+    if blocked := [
+        f"{d.instalment} deixaria de fechar. {d.obstacles[0]['text']}"
+        for d in found
+        if d.after is None
+    ]:
         raise RuleError("\n".join(blocked))
-    return [{"label": str(d.instalment), "before": d.before, "after": d.after, "centavos": d.centavos} for d in found]
+    return [
+        {"label": str(d.instalment), "before": d.before, "after": d.after, "centavos": d.centavos}
+        for d in found
+    ]
 
 
 @transaction.atomic
 def change_record(
-    *, actor: User, contract: Contract, change: Change, kind: str = Amendment.Kind.RECORD, reference: str = "", attachments: Sequence[Attachment] = ()
+    *,
+    actor: User,
+    contract: Contract,
+    change: Change,
+    kind: str = Amendment.Kind.RECORD,
+    reference: str = "",
+    attachments: Sequence[Attachment] = (),
 ) -> Amendment | None:
     """Until the contract is active a change is only set-up; from then on it is an amendment."""
     member = begin_setup(actor, contract.pk)
     contract = member.contract
     rest = len(change.lines) - MAX_SUMMARY_LINES
-    summary = "; ".join(change.lines[:MAX_SUMMARY_LINES]) + (f"; e mais {rest}." if rest > 0 else ".")
+    summary = "; ".join(change.lines[:MAX_SUMMARY_LINES]) + (
+        f"; e mais {rest}." if rest > 0 else "."
+    )
     if not contract.is_active:
         change_check(Basis(contract), change)
         facts_record(contract, change.facts, source=SET_UP)
@@ -59,18 +76,28 @@ def change_record(
         raise RuleError("Anexe o documento do termo aditivo ou do apostilamento.")
     amendment = contract.amendments.create(
         kind=kind,
-        reference=require_text(reference, "Identifique o documento, ou diga o motivo.", "reference"),
+        reference=require_text(
+            reference, "Identifique o documento, ou diga o motivo.", "reference"
+        ),
         effective_from=change.effective_from,
         changes=change.lines,
         differences=found,
         byline=member.byline,
     )
     attachments_share(attachments, amendment.subject)
-    facts_record(contract, change.facts, source=str(amendment), cause_url=amendment.get_absolute_url())
+    facts_record(
+        contract, change.facts, source=str(amendment), cause_url=amendment.get_absolute_url()
+    )
     if found:
         summary += f" Efeito nos meses já emitidos: {format_centavos(sum(d['centavos'] for d in found), signed=True)}."
     entry = record(member, contract, "contract.amended", f"{amendment}. {summary}")
-    notify(contract, entry, set(Role) - {member.role}, subject=str(amendment), path=amendment.get_absolute_url())
+    notify(
+        contract,
+        entry,
+        set(Role) - {member.role},
+        subject=str(amendment),
+        path=amendment.get_absolute_url(),
+    )
     unneeded_reports_close(contract, Basis(contract))
     account_refresh(contract)
     return amendment
@@ -86,6 +113,11 @@ def contract_activate(*, actor: User, contract: Contract) -> None:
         raise RuleError("\n".join(text for text, _ in gaps))
     contract.is_active = True
     contract.save(update_fields=["is_active"])
-    entry = record(member, contract, "contract.activated", "Contrato ativado: os períodos e os prazos passam a correr.")
+    entry = record(
+        member,
+        contract,
+        "contract.activated",
+        "Contrato ativado: os períodos e os prazos passam a correr.",
+    )
     notify(contract, entry, Role, subject="Contrato ativado", path=contract.get_absolute_url())
     account_refresh(contract)

@@ -10,7 +10,7 @@ from django.urls import reverse
 from configuration.models import Invitation
 from contracts.access import begin_setup, lock
 from contracts.models import Contract, Membership
-from contracts.roles import ADMINISTRATOR, Right, role_label
+from contracts.roles import ADMINISTRATOR, Right, role_phrase
 from contracts.services.contracts import check_may_join, membership_grant, membership_revoke
 from contracts.services.events import notify, record
 from portal import clock
@@ -43,15 +43,24 @@ def invitation_send(*, actor: User, contract: Contract, email: str, role: str) -
         check_may_join(contract, existing)
     contract.invitations.filter(email=email, role=role).update(is_spent=True)
     invitation = contract.invitations.create(
-        email=email, role=role, token_sha256=token_digest(token), invited_by=actor, expires_at=clock.now() + VALID_FOR
+        email=email,
+        role=role,
+        token_sha256=token_digest(token),
+        invited_by=actor,
+        expires_at=clock.now() + VALID_FOR,
     )
-    party = role_label(role).lower()
-    entry = record(member, contract, "member.invited", f"{email} recebeu um convite para atuar por: {party}.")
+    party = role_phrase(role, "por")
+    entry = record(
+        member, contract, "member.invited", f"{email} recebeu um convite para atuar {party}."
+    )
     if contract.is_active:
         notify(contract, entry, {role}, subject="Convite enviado", path=contract.page("people"))
     letter = Letter(
         subject=f"Convite para o contrato {contract.name}",
-        paragraphs=[f"{actor.name} convida você a atuar neste contrato, por: {party}.", f"O convite vale por {VALID_FOR.days} dias e uma só vez."],
+        paragraphs=[
+            f"{actor.name} convida você a atuar neste contrato {party}.",
+            f"O convite vale por {VALID_FOR.days} dias e uma só vez.",
+        ],
         path=reverse("invitation", args=[token]),
         button="Aceitar o convite",
         is_secret=True,
@@ -61,7 +70,9 @@ def invitation_send(*, actor: User, contract: Contract, email: str, role: str) -
 
 
 def open_invitation(token: str) -> Invitation | None:
-    rows = Invitation.objects.filter(is_spent=False, expires_at__gt=clock.now()).select_related("contract")
+    rows = Invitation.objects.filter(is_spent=False, expires_at__gt=clock.now()).select_related(
+        "contract"
+    )
     return rows.filter(token_sha256=token_digest(token)).first()
 
 
@@ -99,8 +110,18 @@ def member_remove(*, actor: User, membership: Membership) -> None:
     if not contract.memberships.filter(pk=membership.pk).exists():
         raise ConflictError("Esta pessoa já não atua no contrato.")
     if member.role != ADMINISTRATOR and not others.exists():
-        raise RuleError("A sua parte ficaria sem ninguém para receber os prazos. Convide antes outra pessoa.")
-    entry = record(member, contract, "member.removed", f"{membership.user.email} deixou de atuar no contrato.")
-    notify(contract, entry, {membership.role}, subject="Pessoa retirada do contrato", path=contract.page("people"))
+        raise RuleError(
+            "A sua parte ficaria sem ninguém para receber os prazos. Convide antes outra pessoa."
+        )
+    entry = record(
+        member, contract, "member.removed", f"{membership.user.email} deixou de atuar no contrato."
+    )
+    notify(
+        contract,
+        entry,
+        {membership.role},
+        subject="Pessoa retirada do contrato",
+        path=contract.page("people"),
+    )
     contract.invitations.filter(invited_by=membership.user).update(is_spent=True)
     membership_revoke(membership)

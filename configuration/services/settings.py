@@ -17,26 +17,57 @@ from portal.errors import ConflictError, RuleError
 from portal.models import User
 
 FIXED_ONCE_ACTIVE = ("first_month", "calendar_name", "time_zone", "is_fictitious")
-SETTINGS = ("name", "number", "terms", "options", "silence_homologates", "requires_second_factor", *FIXED_ONCE_ACTIVE)
+SETTINGS = (
+    "name",
+    "number",
+    "terms",
+    "options",
+    "silence_homologates",
+    "requires_second_factor",
+    *FIXED_ONCE_ACTIVE,
+)
 
 
 def settings_digest(contract: Contract) -> str:
-    content = json.dumps([getattr(contract, name) for name in SETTINGS], default=str, sort_keys=True)
+    content = json.dumps(
+        [getattr(contract, name) for name in SETTINGS], default=str, sort_keys=True
+    )
     return hashlib.sha256(content.encode()).hexdigest()
 
 
 @transaction.atomic
-def settings_change(*, actor: User, contract: Contract, values: dict[str, Any], lines: list[str], seen: str | None = None) -> None:
+def settings_change(
+    *,
+    actor: User,
+    contract: Contract,
+    values: dict[str, Any],
+    lines: list[str],
+    seen: str | None = None,
+) -> None:
     """`lines` say what changed, for the record. `seen` is the digest that the actor's page had."""
     member = begin_setup(actor, contract.pk)
     contract = member.contract
     if seen not in (None, settings_digest(contract)):
-        raise ConflictError("Outra pessoa alterou o contrato depois que você abriu a página. Abra-a de novo e confira.")
-    changed = {name: value for name, value in values.items() if name in SETTINGS and value != getattr(contract, name)}
+        raise ConflictError(
+            "Outra pessoa alterou o contrato depois que você abriu a página. Abra-a de novo e confira."
+        )
+    changed = {
+        name: value
+        for name, value in values.items()
+        if name in SETTINGS and value != getattr(contract, name)
+    }
     if contract.is_active and changed.keys() & set(FIXED_ONCE_ACTIVE):
-        raise RuleError("O primeiro mês, o calendário de partida e o fuso não mudam em um contrato ativo.")
-    if changed.get("requires_second_factor") and not actor.is_administrator and not has_second_factor(actor):
-        raise RuleError("Ative antes o seu próprio segundo fator, em “Minha conta”.", "requires_second_factor")
+        raise RuleError(
+            "O primeiro mês, o calendário de partida e o fuso não mudam em um contrato ativo."
+        )
+    if (
+        changed.get("requires_second_factor")
+        and not actor.is_administrator
+        and not has_second_factor(actor)
+    ):
+        raise RuleError(
+            "Ative antes o seu próprio segundo fator, em “Minha conta”.", "requires_second_factor"
+        )
     if not changed:
         raise RuleError("Nada mudou em relação ao que está registrado.")
     for name, value in changed.items():
@@ -46,5 +77,11 @@ def settings_change(*, actor: User, contract: Contract, values: dict[str, Any], 
         calendar_fill(contract, keep_days="calendar_name" not in changed)
     entry = record(member, contract, "contract.settings", "; ".join(lines) + ".")
     if contract.is_active:
-        notify(contract, entry, set(Role) - {member.role}, subject="Regras do contrato alteradas", path=contract.page("contract_terms"))
+        notify(
+            contract,
+            entry,
+            set(Role) - {member.role},
+            subject="Regras do contrato alteradas",
+            path=contract.page("contract_terms"),
+        )
         account_refresh(contract)

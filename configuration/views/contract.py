@@ -45,10 +45,22 @@ def contract_new(request: HttpRequest) -> HttpResponse:
     def perform(data: dict[str, Any]) -> str:
         source = data["file"] or find_mechanism(data["mechanism"]).source
         given = {name: data[name] for name in ("name", "number", *FIXED_ONCE_ACTIVE)}
-        return contract_create(actor=user, mechanism_source=source, **given).page("contract_overview")
+        return contract_create(actor=user, mechanism_source=source, **given).page(
+            "contract_overview"
+        )
 
-    context = {"title": "Novo contrato", "button": "Criar o contrato", "back_url": reverse("contract_list")}
-    return action_page(request, NewContractForm(*form_data(request)), perform, done="Contrato criado. Complete o cadastro.", context=context)
+    context = {
+        "title": "Novo contrato",
+        "button": "Criar o contrato",
+        "back_url": reverse("contract_list"),
+    }
+    return action_page(
+        request,
+        NewContractForm(*form_data(request)),
+        perform,
+        done="Contrato criado. Complete o cadastro.",
+        context=context,
+    )
 
 
 @require_safe
@@ -61,12 +73,28 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         ref, fact = Ref(name, None, month), basis.fact(Fact.Kind.PARAMETER, name, month)
         value = evaluator.find(ref)
         if value is not None or not symbol.optional:
-            is_readjusted = ref in evaluator.readjusted and evaluator.readjusted[ref].stated != value
-            source = (fact.source if fact else "Padrão do mecanismo" if value is not None else "") + (", com reajuste" if is_readjusted else "")
+            is_readjusted = (
+                ref in evaluator.readjusted and evaluator.readjusted[ref].stated != value
+            )
+            source = (
+                fact.source if fact else "Padrão do mecanismo" if value is not None else ""
+            ) + (", com reajuste" if is_readjusted else "")
             parameters.append((symbol, show(symbol.kind, value), source))
-    gaps = [] if member.contract.is_active else [(text, member.contract.page(route)) for text, route in activation_gaps(basis)]
+    gaps = (
+        []
+        if member.contract.is_active
+        else [(text, member.contract.page(route)) for text, route in activation_gaps(basis)]
+    )
     return setup_page(
-        request, member, "overview", mechanism=case.mechanism, month=month, parameters=parameters, rounding=case.rounding, gaps=gaps, parties=parties_of(member.contract)
+        request,
+        member,
+        "overview",
+        mechanism=case.mechanism,
+        month=month,
+        parameters=parameters,
+        rounding=case.rounding,
+        gaps=gaps,
+        parties=parties_of(member.contract),
     )
 
 
@@ -74,7 +102,13 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
 def parameters_edit(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = configuring(request, pk)
     form = ParametersForm(*form_data(request), basis=basis)
-    return propose(request, member, form, back_url=member.contract.page("contract_overview"), title="Parâmetros do contrato")
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("contract_overview"),
+        title="Parâmetros do contrato",
+    )
 
 
 @page
@@ -95,19 +129,38 @@ def activate(request: HttpRequest, pk: int) -> HttpResponse:
         back_url=back,
         refusal="O contrato já está ativo." if member.contract.is_active else "",
     )
-    return action_page(request, ActionForm(*form_data(request)), perform, done="Contrato ativado.", context=context)
+    return action_page(
+        request, ActionForm(*form_data(request)), perform, done="Contrato ativado.", context=context
+    )
 
 
-def _settings_page(request: HttpRequest, member: Membership, form: Any, back: str, template: str = "action.html", **more: Any) -> HttpResponse:
+def _settings_page(
+    request: HttpRequest,
+    member: Membership,
+    form: Any,
+    back: str,
+    template: str = "action.html",
+    **more: Any,
+) -> HttpResponse:
     form.initial["seen"] = settings_digest(member.contract)
 
     def perform(data: dict[str, Any]) -> str:
         values, lines = form.result()
-        settings_change(actor=member.user, contract=member.contract, values=values, lines=lines, seen=data["seen"])
+        settings_change(
+            actor=member.user,
+            contract=member.contract,
+            values=values,
+            lines=lines,
+            seen=data["seen"],
+        )
         return member.contract.page(back)
 
-    context = page_context(member, "contract", button="Salvar", back_url=member.contract.page(back), **more)
-    return action_page(request, form, perform, done="Alterações salvas.", context=context, template=template)
+    context = page_context(
+        member, "contract", button="Salvar", back_url=member.contract.page(back), **more
+    )
+    return action_page(
+        request, form, perform, done="Alterações salvas.", context=context, template=template
+    )
 
 
 class EditDetailsForm(DetailsForm, SettingsForm):
@@ -118,7 +171,10 @@ class EditDetailsForm(DetailsForm, SettingsForm):
 @page
 def details_edit(request: HttpRequest, pk: int) -> HttpResponse:
     member, _ = configuring(request, pk)
-    form = EditDetailsForm(*form_data(request), initial={n: getattr(member.contract, n) for n in ("name", "number", *FIXED_ONCE_ACTIVE)})
+    form = EditDetailsForm(
+        *form_data(request),
+        initial={n: getattr(member.contract, n) for n in ("name", "number", *FIXED_ONCE_ACTIVE)},
+    )
     for name in FIXED_ONCE_ACTIVE if member.contract.is_active else ():
         del form.fields[name]
     return _settings_page(request, member, form, "contract_overview", title="Dados do contrato")
@@ -128,9 +184,18 @@ def details_edit(request: HttpRequest, pk: int) -> HttpResponse:
 def terms(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = reading_setup(request, pk)
     contract, mechanism = member.contract, basis.mechanism()
-    interest = [(fact, interest_text(fact.value)) for fact in basis.facts if fact.kind == Fact.Kind.INTEREST]
+    interest = [
+        (fact, interest_text(fact.value)) for fact in basis.facts if fact.kind == Fact.Kind.INTEREST
+    ]
     options = OptionsForm(contract=contract, mechanism=mechanism).shown()
-    return setup_page(request, member, "terms", terms=listed_terms(contract, mechanism).values(), options=options, interest=interest)
+    return setup_page(
+        request,
+        member,
+        "terms",
+        terms=listed_terms(contract, mechanism).values(),
+        options=options,
+        interest=interest,
+    )
 
 
 @page
@@ -138,28 +203,55 @@ def terms_edit(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = configuring(request, pk)
     form = TermsForm(*form_data(request), contract=member.contract, mechanism=basis.mechanism())
     lead = "Valem para os próximos prazos. Os que já correm mantêm a sua data."
-    return _settings_page(request, member, form, "contract_terms", "configuration/table_form.html", title="Prazos", lead=lead, row_heading="Etapa")
+    return _settings_page(
+        request,
+        member,
+        form,
+        "contract_terms",
+        "configuration/table_form.html",
+        title="Prazos",
+        lead=lead,
+        row_heading="Etapa",
+    )
 
 
 @page
 def options_edit(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = configuring(request, pk)
     form = OptionsForm(*form_data(request), contract=member.contract, mechanism=basis.mechanism())
-    return _settings_page(request, member, form, "contract_terms", title="Regras do contrato", lead="As outras partes são avisadas de cada mudança.")
+    return _settings_page(
+        request,
+        member,
+        form,
+        "contract_terms",
+        title="Regras do contrato",
+        lead="As outras partes são avisadas de cada mudança.",
+    )
 
 
 @require_safe
 def amendment_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     rows = searched(request, member.contract.amendments.all(), "reference", month="effective_from")
-    return setup_page(request, member, "amendments", **listing(request, rows, [(k.value, k.label, Q(kind=k)) for k in Amendment.Kind]))
+    return setup_page(
+        request,
+        member,
+        "amendments",
+        **listing(request, rows, [(k.value, k.label, Q(kind=k)) for k in Amendment.Kind]),
+    )
 
 
 @require_safe
 def amendment_detail(request: HttpRequest, pk: int) -> HttpResponse:
     amendment = get_object_or_404(Amendment, pk=pk)
     member = authorize(signed_in(request), amendment.contract_id)
-    return setup_page(request, member, "amendment", amendment=amendment, attachments=attachments_of(member, amendment.subject))
+    return setup_page(
+        request,
+        member,
+        "amendment",
+        amendment=amendment,
+        attachments=attachments_of(member, amendment.subject),
+    )
 
 
 @require_safe
@@ -168,6 +260,17 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     rows = AuditEntry.objects.filter(visible_to(member), scope=pk).order_by("-sequence")
     if member.role == ADMINISTRATOR:
         rows = rows.filter(Q(action__startswith="member.") | Q(role=ADMINISTRATOR))
-    topics = {"report": "Relatórios", "request": "Pedidos", "dispute": "Contestações", "instalment": "Pagamentos", "contract": "Cadastro"}
+    topics = {
+        "report": "Relatórios",
+        "request": "Pedidos",
+        "dispute": "Contestações",
+        "instalment": "Pagamentos",
+        "contract": "Cadastro",
+    }
     filters = [(name, label, Q(subject__startswith=f"{name}:")) for name, label in topics.items()]
-    return setup_page(request, member, "history", **listing(request, searched(request, rows, "summary", "actor_name"), filters))
+    return setup_page(
+        request,
+        member,
+        "history",
+        **listing(request, searched(request, rows, "summary", "actor_name"), filters),
+    )

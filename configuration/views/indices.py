@@ -35,13 +35,20 @@ from portal.files import attachment_response
 from portal.forms import ActionForm, SheetForm
 from portal.models import INSTALLATION
 from portal.sheets.writer import XLSX
+from portal.text import counted
 from portal.views import listing, searched
 
 page = require_http_methods(["GET", "POST"])
 
 
 def _index_listing(request: HttpRequest, scope: int) -> dict[str, Any]:
-    rows = searched(request, index_rows(scope).order_by("-month", "name", "-pk"), "name", "source", month="month")
+    rows = searched(
+        request,
+        index_rows(scope).order_by("-month", "name", "-pk"),
+        "name",
+        "source",
+        month="month",
+    )
     return listing(request, rows, [("revisoes", "Só os valores revistos", ~Q(previous_value=""))])
 
 
@@ -54,7 +61,9 @@ def readjustment(request: HttpRequest, pk: int) -> HttpResponse:
     for name in rule.parameters if rule and case.readjustment else ():
         evaluator.find(ref := Ref(name, None, month))
         if ref in evaluator.readjusted:
-            parameters.append((case.mechanism.symbols[name].label, list(evaluator.readjusted[ref].workings())))
+            parameters.append(
+                (case.mechanism.symbols[name].label, list(evaluator.readjusted[ref].workings()))
+            )
     found = case.readjustment
     return setup_page(
         request,
@@ -75,35 +84,71 @@ def readjustment_edit(request: HttpRequest, pk: int) -> HttpResponse:
     if basis.mechanism(shown_month(basis)).declaration.readjustment is None:
         raise Http404
     form = ReadjustmentForm(*form_data(request), basis=basis)
-    return propose(request, member, form, back_url=member.contract.page("readjustment"), title="Regras do reajuste", lead="Valem para todo o contrato, desde o início.")
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("readjustment"),
+        title="Regras do reajuste",
+        lead="Valem para todo o contrato, desde o início.",
+    )
 
 
 @page
 def readjustment_reject(request: HttpRequest, pk: int, month: str) -> HttpResponse:
     member, basis = configuring(request, pk)
     found = basis.case(shown_month(basis)).readjustment
-    steps = found.anniversaries(dates.BEGINNING, dates.add_months(shown_month(basis), 1)) if found else ()
-    chosen = next((step.effective_from for step in steps if f"{step.effective_from:%Y-%m}" == month), None)
+    steps = (
+        found.anniversaries(dates.BEGINNING, dates.add_months(shown_month(basis), 1))
+        if found
+        else ()
+    )
+    chosen = next(
+        (step.effective_from for step in steps if f"{step.effective_from:%Y-%m}" == month), None
+    )
     if chosen is None:
         raise Http404
     lead = "O reajuste vale sem homologação (Lei 11.079, art. 5º, § 1º). Uma rejeição fundamentada o suspende."
     form = RejectionForm(*form_data(request), basis=basis, rejected_month=chosen)
-    return propose(request, member, form, back_url=member.contract.page("readjustment"), title=f"Rejeitar o reajuste de {dates.format_period(chosen)}", lead=lead)
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("readjustment"),
+        title=f"Rejeitar o reajuste de {dates.format_period(chosen)}",
+        lead=lead,
+    )
 
 
 @page
 def interest_edit(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = configuring(request, pk)
-    return propose(request, member, InterestForm(*form_data(request), basis=basis), back_url=member.contract.page("contract_terms"), title="Juros de mora")
+    return propose(
+        request,
+        member,
+        InterestForm(*form_data(request), basis=basis),
+        back_url=member.contract.page("contract_terms"),
+        title="Juros de mora",
+    )
 
 
 class IndexForm(SheetForm):
-    name = forms.CharField(label="Sigla do índice", max_length=30, required=False, help_text="Como IPCA ou SELIC. Os arquivos do IBGE já a trazem.")
+    name = forms.CharField(
+        label="Sigla do índice",
+        max_length=30,
+        required=False,
+        help_text="Como IPCA ou SELIC. Os arquivos do IBGE já a trazem.",
+    )
 
 
-def _import_page(request: HttpRequest, store: Callable[..., str], context: dict[str, Any]) -> HttpResponse:
+def _import_page(
+    request: HttpRequest, store: Callable[..., str], context: dict[str, Any]
+) -> HttpResponse:
     form = IndexForm(*form_data(request))
-    form.fields["sheet"].label, form.fields["sheet"].help_text = "Arquivo", "Do SIDRA (IBGE) ou do SGS (Banco Central), como foi baixado: CSV, XLSX ou JSON."
+    form.fields["sheet"].label, form.fields["sheet"].help_text = (
+        "Arquivo",
+        "Do SIDRA (IBGE) ou do SGS (Banco Central), como foi baixado: CSV, XLSX ou JSON.",
+    )
     file: IndexFile | None = form.read(read_index_file)
 
     def perform(data: dict[str, Any]) -> str:
@@ -113,14 +158,24 @@ def _import_page(request: HttpRequest, store: Callable[..., str], context: dict[
         return str(context["back_url"])
 
     lead = "Um valor diferente do já registrado entra como revisão. O que isso mudar em meses já emitidos vira um lançamento."
-    return action_page(request, form, perform, done="", context=context | {"title": "Importar um índice", "button": "Importar", "lead": lead})
+    return action_page(
+        request,
+        form,
+        perform,
+        done="",
+        context=context | {"title": "Importar um índice", "button": "Importar", "lead": lead},
+    )
 
 
 @page
 def contract_index_import(request: HttpRequest, pk: int) -> HttpResponse:
     member, _ = configuring(request, pk)
     context = page_context(member, "contract", back_url=member.contract.page("readjustment"))
-    return _import_page(request, lambda **given: index_import_for(actor=member.user, contract=member.contract, **given), context)
+    return _import_page(
+        request,
+        lambda **given: index_import_for(actor=member.user, contract=member.contract, **given),
+        context,
+    )
 
 
 def _require_administrator(request: HttpRequest) -> None:
@@ -137,14 +192,22 @@ def installation_indices(request: HttpRequest) -> HttpResponse:
 @page
 def installation_index_import(request: HttpRequest) -> HttpResponse:
     _require_administrator(request)
-    return _import_page(request, lambda **given: index_import(actor=signed_in(request), **given), {"back_url": reverse("indices")})
+    return _import_page(
+        request,
+        lambda **given: index_import(actor=signed_in(request), **given),
+        {"back_url": reverse("indices")},
+    )
 
 
 @require_safe
 def holidays_blank(request: HttpRequest, pk: int) -> HttpResponse:
     member, _ = reading_setup(request, pk)
-    days = member.contract.closed_days.filter(date__year=member.contract.today().year).values_list("date", "name")
-    return attachment_response(holidays_sheet(f"{member.contract}: dias sem expediente", days), "calendario.xlsx", XLSX)
+    days = member.contract.closed_days.filter(date__year=member.contract.today().year).values_list(
+        "date", "name"
+    )
+    return attachment_response(
+        holidays_sheet(f"{member.contract}: dias sem expediente", days), "calendario.xlsx", XLSX
+    )
 
 
 class HolidaysForm(ActionForm):
@@ -155,25 +218,57 @@ class HolidaysForm(ActionForm):
 def holidays_import(request: HttpRequest, pk: int) -> HttpResponse:
     member, _ = configuring(request, pk)
     contract, salt = member.contract, f"holidays:{pk}"
-    context = ACTION_DEFAULTS | page_context(member, "contract", title="Importar feriados", back_url=contract.page("calendar"), conflict=False)
+    context = ACTION_DEFAULTS | page_context(
+        member,
+        "contract",
+        title="Importar feriados",
+        back_url=contract.page("calendar"),
+        conflict=False,
+    )
 
     def perform(data: dict[str, Any]) -> str:
         try:
-            days = {date.fromisoformat(day): name for day, name in signing.loads(data["days"], salt=salt)}
+            days = {
+                date.fromisoformat(day): name
+                for day, name in signing.loads(data["days"], salt=salt)
+            }
         except signing.BadSignature:
             raise BadRequest from None
         calendar_close_days(actor=member.user, contract=contract, days=days)
         return contract.page("calendar")
 
     if "days" in request.POST:
-        return action_page(request, HolidaysForm(request.POST), perform, done="Feriados incluídos.", context=context | {"button": "Incluir"})
+        return action_page(
+            request,
+            HolidaysForm(request.POST),
+            perform,
+            done="Feriados incluídos.",
+            context=context | {"button": "Incluir"},
+        )
     form: Any = SheetForm(*form_data(request))
     known = calendar_of(contract).closed
     found = form.read(read_holidays)
-    new = sorted((day, name) for day, name in (found or {}).items() if day not in known and day.year >= contract.first_month.year)
+    new = sorted(
+        (day, name)
+        for day, name in (found or {}).items()
+        if day not in known and day.year >= contract.first_month.year
+    )
     if new:
-        form = HolidaysForm(initial={"days": signing.dumps([(day.isoformat(), name) for day, name in new], salt=salt, compress=True)})
-        context |= {"lead": f"Entram no calendário {len(new)} dia(s):", "facts": [(dates.format_date(day), name) for day, name in new]}
+        form = HolidaysForm(
+            initial={
+                "days": signing.dumps(
+                    [(day.isoformat(), name) for day, name in new], salt=salt, compress=True
+                )
+            }
+        )
+        context |= {
+            "lead": f"Para incluir no calendário, {counted(len(new), 'dia')}:",
+            "facts": [(dates.format_date(day), name) for day, name in new],
+        }
     elif found:
         form.add_error(None, "O calendário já tem todos os dias desta planilha.")
-    return render(request, "action.html", context | {"form": form, "button": "Incluir estes dias" if new else "Ver o que muda"})
+    return render(
+        request,
+        "action.html",
+        context | {"form": form, "button": "Incluir estes dias" if new else "Ver o que muda"},
+    )

@@ -26,9 +26,17 @@ from portal.text import slug
 page = require_http_methods(["GET", "POST"])
 
 
-def _effects(basis: Basis, name: str, option: str, samples: list[tuple[str, Callable[[Basis], Trial]]]) -> list[tuple[str, int | None]]:
-    months = {basis.contract.first_month, *(f.effective_from for f in basis.facts if f.kind == Fact.Kind.READING)}
-    supposed = basis.supposing(Fact(kind=Fact.Kind.READING, key=name, value=option, effective_from=month) for month in months)
+def _effects(
+    basis: Basis, name: str, option: str, samples: list[tuple[str, Callable[[Basis], Trial]]]
+) -> list[tuple[str, int | None]]:
+    months = {
+        basis.contract.first_month,
+        *(f.effective_from for f in basis.facts if f.kind == Fact.Kind.READING),
+    }
+    supposed = basis.supposing(
+        Fact(kind=Fact.Kind.READING, key=name, value=option, effective_from=month)
+        for month in months
+    )
     effects: list[tuple[str, int | None]] = []
     for label, trial in samples:
         try:
@@ -43,19 +51,32 @@ def readings(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = reading_setup(request, pk)
     month, reports = shown_month(basis), StoredReports(member.contract)
     samples: list[tuple[str, Callable[[Basis], Trial]]] = [("em um mês de exemplo", sample_trial)]
-    latest = member.contract.instalments.filter(component=main_component(basis, month), final__isnull=False).first()
+    latest = member.contract.instalments.filter(
+        component=main_component(basis, month), final__isnull=False
+    ).first()
     if latest and member.role != ADMINISTRATOR:
-        samples.append((f"em {latest.period_text}", lambda supposed: instalment_trial(latest, supposed, reports)))
+        samples.append(
+            (
+                f"em {latest.period_text}",
+                lambda supposed: instalment_trial(latest, supposed, reports),
+            )
+        )
     rows: list[dict[str, Any]] = []
     for name, reading in basis.mechanism(month).declaration.readings.items():
         fact = basis.fact(Fact.Kind.READING, name, month)
         chosen = fact.value if fact and fact.value in reading.options else reading.default
         options = [
-            {"text": o.text, "is_chosen": key == chosen, "effects": [] if key == chosen else _effects(basis, name, key, samples)}
+            {
+                "text": o.text,
+                "is_chosen": key == chosen,
+                "effects": [] if key == chosen else _effects(basis, name, key, samples),
+            }
             for key, o in reading.options.items()
         ]
         rows.append({"name": name, "reading": reading, "fact": fact, "options": options})
-    return setup_page(request, member, "readings", rows=sorted(rows, key=lambda row: len(row["options"]) == 1))
+    return setup_page(
+        request, member, "readings", rows=sorted(rows, key=lambda row: len(row["options"]) == 1)
+    )
 
 
 @page
@@ -65,7 +86,14 @@ def reading_edit(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     if reading is None:
         raise Http404
     form = ReadingForm(*form_data(request), basis=basis, name=name)
-    return propose(request, member, form, back_url=member.contract.page("readings"), title=reading.label, lead=reading.question)
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("readings"),
+        title=reading.label,
+        lead=reading.question,
+    )
 
 
 @require_safe
@@ -77,7 +105,10 @@ def mechanism(request: HttpRequest, pk: int) -> HttpResponse:
         member,
         "mechanism",
         mechanism=found,
-        formulas=[(name, formula, render(formula.expression)) for name, formula in found.declaration.formulas.items()],
+        formulas=[
+            (name, formula, render(formula.expression))
+            for name, formula in found.declaration.formulas.items()
+        ],
         versions=[fact for fact in basis.facts if fact.kind == Fact.Kind.MECHANISM],
         built_in=[(name, find_mechanism(name).declaration.title) for name in built_in_names()],
     )
@@ -87,14 +118,20 @@ def mechanism(request: HttpRequest, pk: int) -> HttpResponse:
 def mechanism_download(request: HttpRequest, pk: int) -> HttpResponse:
     _, basis = reading_setup(request, pk)
     found = basis.mechanism(shown_month(basis))
-    return attachment_response(found.source, f"{slug(found.declaration.name)}.yaml", "text/yaml; charset=utf-8")
+    return attachment_response(
+        found.source, f"{slug(found.declaration.name)}.yaml", "text/yaml; charset=utf-8"
+    )
 
 
 @page
 def mechanism_edit(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = configuring(request, pk)
     copied = request.GET.get("copiar", "")
-    start = find_mechanism(copied) if copied in built_in_names() else basis.mechanism(shown_month(basis))
+    start = (
+        find_mechanism(copied)
+        if copied in built_in_names()
+        else basis.mechanism(shown_month(basis))
+    )
     form = MechanismForm(*form_data(request), basis=basis, initial={"source": start.source})
     return propose(
         request,

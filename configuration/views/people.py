@@ -16,7 +16,7 @@ from configuration.services import people as service
 from configuration.views.proposing import setup_page
 from contracts.access import authorize_setup, page_context
 from contracts.models import Membership
-from contracts.roles import Right, Role, role_label
+from contracts.roles import Right, Role, role_label, role_phrase
 from contracts.services.contracts import party_set
 from portal import clock
 from portal.accounts import signed_in
@@ -37,22 +37,35 @@ def _managing(request: HttpRequest, contract_id: int, role: str) -> Membership:
     return member
 
 
-def _form_page(request: HttpRequest, member: Membership, form: ActionForm, act: Any, done: str, **more: Any) -> HttpResponse:
+def _form_page(
+    request: HttpRequest, member: Membership, form: ActionForm, act: Any, done: str, **more: Any
+) -> HttpResponse:
     back = member.contract.page("people")
 
     def perform(data: dict[str, Any]) -> str:
         act(data)
-        is_still_in = member.user.is_administrator or member.contract.memberships.filter(user=member.user).exists()
+        is_still_in = (
+            member.user.is_administrator
+            or member.contract.memberships.filter(user=member.user).exists()
+        )
         return back if is_still_in else reverse("home")
 
-    return action_page(request, form, perform, done=done, context=page_context(member, "contract", back_url=back, **more))
+    return action_page(
+        request,
+        form,
+        perform,
+        done=done,
+        context=page_context(member, "contract", back_url=back, **more),
+    )
 
 
 @require_safe
 def people(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize_setup(signed_in(request), pk)
     contract = member.contract
-    parties = {party.role: party.organisation for party in contract.parties.select_related("organisation")}
+    parties = {
+        party.role: party.organisation for party in contract.parties.select_related("organisation")
+    }
     members = list(contract.memberships.select_related("user").order_by("pk"))
     invitations = list(contract.invitations.filter(is_spent=False, expires_at__gt=clock.now()))
     rows = [
@@ -73,13 +86,28 @@ def party_edit(request: HttpRequest, pk: int, role: str) -> HttpResponse:
     member = authorize_setup(signed_in(request), pk, Right.CONFIGURE)
     if role not in Role.values:
         raise Http404
-    current = member.contract.parties.filter(role=role).values("organisation__name", "organisation__cnpj").first()
-    form = PartyForm(*form_data(request), initial=dict(zip(("name", "cnpj"), (current or {}).values(), strict=False)))
+    current = (
+        member.contract.parties.filter(role=role)
+        .values("organisation__name", "organisation__cnpj")
+        .first()
+    )
+    form = PartyForm(
+        *form_data(request),
+        initial=dict(zip(("name", "cnpj"), (current or {}).values(), strict=False)),
+    )
 
     def act(data: dict[str, Any]) -> None:
-        party_set(actor=member.user, contract=member.contract, role=role, name=data["name"], cnpj=data["cnpj"])
+        party_set(
+            actor=member.user,
+            contract=member.contract,
+            role=role,
+            name=data["name"],
+            cnpj=data["cnpj"],
+        )
 
-    return _form_page(request, member, form, act, "Parte salva.", title=role_label(role), button="Salvar")
+    return _form_page(
+        request, member, form, act, "Parte salva.", title=role_label(role), button="Salvar"
+    )
 
 
 @page
@@ -87,11 +115,22 @@ def invite(request: HttpRequest, pk: int, role: str) -> HttpResponse:
     member = _managing(request, pk, role)
 
     def act(data: dict[str, Any]) -> None:
-        service.invitation_send(actor=member.user, contract=member.contract, email=data["email"], role=role)
+        service.invitation_send(
+            actor=member.user, contract=member.contract, email=data["email"], role=role
+        )
 
     lead = "Quem aceitar vê os rascunhos desta parte e age por ela. O convite vale por 7 dias."
-    title = f"Convidar alguém por: {role_label(role).lower()}"
-    return _form_page(request, member, InviteForm(*form_data(request)), act, "Convite enviado.", title=title, lead=lead, button="Enviar o convite")
+    title = f"Convidar alguém {role_phrase(role, 'por')}"
+    return _form_page(
+        request,
+        member,
+        InviteForm(*form_data(request)),
+        act,
+        "Convite enviado.",
+        title=title,
+        lead=lead,
+        button="Enviar o convite",
+    )
 
 
 @page
@@ -144,8 +183,22 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
             status = refuse_form(form, error)
         else:
             messages.success(request, f"Você agora atua no contrato {found.contract}.")
-            response: HttpResponse = perform_login(request, account, redirect_url=reverse("home")) if account != user else redirect("home")
+            response: HttpResponse = (
+                perform_login(request, account, redirect_url=reverse("home"))
+                if account != user
+                else redirect("home")
+            )
             return response
-    facts = [("Contrato", found.contract.name), ("Parte", role_label(found.role)), ("Sua conta", found.email)]
-    context = {"form": form, "title": "Aceitar o convite", "button": "Aceitar o convite", "facts": facts, "conflict": False}
+    facts = [
+        ("Contrato", found.contract.name),
+        ("Parte", role_label(found.role)),
+        ("Sua conta", found.email),
+    ]
+    context = {
+        "form": form,
+        "title": "Aceitar o convite",
+        "button": "Aceitar o convite",
+        "facts": facts,
+        "conflict": False,
+    }
     return render(request, "action.html", ACTION_DEFAULTS | context, status=status)

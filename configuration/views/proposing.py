@@ -36,8 +36,14 @@ def reading_setup(request: HttpRequest, pk: int) -> tuple[Membership, Basis]:
     return member, Basis(member.contract)
 
 
-def setup_page(request: HttpRequest, member: Membership, section: str, **context: Any) -> HttpResponse:
-    return render(request, f"configuration/{section}.html", page_context(member, "contract", section=section, **context))
+def setup_page(
+    request: HttpRequest, member: Membership, section: str, **context: Any
+) -> HttpResponse:
+    return render(
+        request,
+        f"configuration/{section}.html",
+        page_context(member, "contract", section=section, **context),
+    )
 
 
 def _salt(member: Membership) -> str:
@@ -57,23 +63,43 @@ def propose(
     """With `build`, or on an active contract, the change is shown before it is recorded."""
     contract = member.contract
     is_direct = build is None and not contract.is_active
-    context = page_context(member, "contract", back_url=back_url, **{"button": "Salvar" if is_direct else "Ver o que muda"} | more)
+    context = page_context(
+        member,
+        "contract",
+        back_url=back_url,
+        **{"button": "Salvar" if is_direct else "Ver o que muda"} | more,
+    )
     if isinstance(form, ChangeForm) and is_direct:
 
         def perform(data: dict[str, Any]) -> str:
             change_record(actor=member.user, contract=contract, change=form.change())
             return back_url
 
-        return action_page(request, form, perform, done="Cadastro salvo.", context=context, template=template)
+        return action_page(
+            request, form, perform, done="Cadastro salvo.", context=context, template=template
+        )
     status = 200
     try:
         if form.is_valid() and (change := build() if build else form.change()):  # type: ignore[attr-defined]
             change_check(Basis(contract), change)
-            proposal = signing.dumps([change.as_data(), back_url], salt=_salt(member), compress=True)
-            return _confirmation(request, member, ConfirmForm(initial={"proposal": proposal}, is_active=contract.is_active), change, back_url)
+            proposal = signing.dumps(
+                [change.as_data(), back_url], salt=_salt(member), compress=True
+            )
+            return _confirmation(
+                request,
+                member,
+                ConfirmForm(initial={"proposal": proposal}, is_active=contract.is_active),
+                change,
+                back_url,
+            )
     except RuleError as error:
         status = refuse_form(form, error)
-    return render(request, template, ACTION_DEFAULTS | context | {"form": form, "conflict": status == 409}, status=status)
+    return render(
+        request,
+        template,
+        ACTION_DEFAULTS | context | {"form": form, "conflict": status == 409},
+        status=status,
+    )
 
 
 @require_POST
@@ -87,31 +113,69 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
     return _confirmation(request, member, form, Change.from_data(data), back_url)
 
 
-def _confirmation(request: HttpRequest, member: Membership, form: ConfirmForm, change: Change, back_url: str) -> HttpResponse:
+def _confirmation(
+    request: HttpRequest, member: Membership, form: ConfirmForm, change: Change, back_url: str
+) -> HttpResponse:
     contract, basis = member.contract, Basis(member.contract)
     uploads = Uploads(request, member, form, label="Documento") if contract.is_active else None
 
     def perform(data: dict[str, Any]) -> str:
         given = {name: data[name] for name in ("kind", "reference") if name in data}
-        amendment = change_record(actor=member.user, contract=contract, change=change, attachments=uploads.kept if uploads else (), **given)
+        amendment = change_record(
+            actor=member.user,
+            contract=contract,
+            change=change,
+            attachments=uploads.kept if uploads else (),
+            **given,
+        )
         return amendment.get_absolute_url() if amendment else back_url
 
     try:
         found = change_check(basis, change)
     except RuleError:
         found = []  # Confirming says why.
-    context = page_context(member, "contract", change=change, differences=found, uploads=uploads, back_url=back_url, trials=[], warnings=[])
+    context = page_context(
+        member,
+        "contract",
+        change=change,
+        differences=found,
+        uploads=uploads,
+        back_url=back_url,
+        trials=[],
+        warnings=[],
+    )
     if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
         context |= _trial_of(basis, change)
-    return action_page(request, form, perform, done="Alteração registrada.", context=context, template="configuration/confirm.html")
+    return action_page(
+        request,
+        form,
+        perform,
+        done="Alteração registrada.",
+        context=context,
+        template="configuration/confirm.html",
+    )
 
 
 def _trial_of(basis: Basis, change: Change) -> dict[str, Any]:
-    at_once = basis.supposing(Fact(kind=fact.kind, key=fact.key, value=fact.value, effective_from=basis.contract.today().replace(day=1)) for fact in change.facts)
+    at_once = basis.supposing(
+        Fact(
+            kind=fact.kind,
+            key=fact.key,
+            value=fact.value,
+            effective_from=basis.contract.today().replace(day=1),
+        )
+        for fact in change.facts
+    )
     mechanism, trials = at_once.mechanism(), []
     for name, component in mechanism.paid_components.items():
         try:
-            trials.append({"title": component.label, "sheet": present_sheet(sample_trial(at_once, name).calculate()), "error": ""})
+            trials.append(
+                {
+                    "title": component.label,
+                    "sheet": present_sheet(sample_trial(at_once, name).calculate()),
+                    "error": "",
+                }
+            )
         except EngineError as error:
             trials.append({"title": component.label, "sheet": None, "error": str(error)})
     return {"trials": trials, "warnings": mechanism.warnings}

@@ -54,21 +54,43 @@ def unit_list(request: HttpRequest, pk: int) -> HttpResponse:
     case, wanted = basis.case(shown_month(basis)), slug(request.GET.get("busca", ""))
     declared, tables = case.mechanism.declaration, []
     for group_id, group in declared.groups.items():
-        units = [unit for unit in case.units.values() if unit.group == group_id and wanted in slug(unit.label)]
+        units = [
+            unit
+            for unit in case.units.values()
+            if unit.group == group_id and wanted in slug(unit.label)
+        ]
         columns = {
             name: symbol
             for name, symbol in declared.attributes.items()
-            if symbol.scope in (ANY_UNIT, group_id) and (not group.units or any(attribute_value(basis, u.id, name) for u in units))
+            if symbol.scope in (ANY_UNIT, group_id)
+            and (not group.units or any(attribute_value(basis, u.id, name) for u in units))
         }
-        cells = {u.id: [(s, attribute_value(basis, u.id, n)) for n, s in columns.items()] for u in units}
-        rows = [(u, _presence(u), ["—" if v is None else show_stored(s, v) for s, v in cells[u.id]]) for u in units]
-        tables.append({"id": group_id, "group": group, "headings": [symbol.heading for symbol in columns.values()], "rows": rows})
+        cells = {
+            u.id: [(s, attribute_value(basis, u.id, n)) for n, s in columns.items()] for u in units
+        }
+        rows = [
+            (u, _presence(u), ["—" if v is None else show_stored(s, v) for s, v in cells[u.id]])
+            for u in units
+        ]
+        tables.append(
+            {
+                "id": group_id,
+                "group": group,
+                "headings": [symbol.heading for symbol in columns.values()],
+                "rows": rows,
+            }
+        )
     warnings = [text for _, text in unit_warnings(case.mechanism, list(case.units.values()))]
     return setup_page(request, member, "units", tables=tables, warnings=warnings, filters=[])
 
 
 def _presence(unit: Unit) -> str:
-    return " ".join([*([f"desde {unit.since:%m/%Y}"] if unit.since > date.min else []), *([f"até {unit.until:%m/%Y}"] if unit.until < date.max else [])])
+    return " ".join(
+        [
+            *([f"desde {unit.since:%m/%Y}"] if unit.since > date.min else []),
+            *([f"até {unit.until:%m/%Y}"] if unit.until < date.max else []),
+        ]
+    )
 
 
 def _unit(basis: Basis, unit_id: str) -> Unit:
@@ -85,7 +107,13 @@ def unit_new(request: HttpRequest, pk: int, group: str) -> HttpResponse:
     if group not in groups:
         raise Http404
     form = UnitForm(*form_data(request), basis=basis, group=group, unit=None)
-    return propose(request, member, form, back_url=member.contract.page("unit_list"), title=f"{groups[group].label}: nova unidade")
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("unit_list"),
+        title=f"{groups[group].label}: nova unidade",
+    )
 
 
 @page
@@ -93,7 +121,9 @@ def unit_edit(request: HttpRequest, pk: int, unit_id: str) -> HttpResponse:
     member, basis = configuring(request, pk)
     unit = _unit(basis, unit_id)
     form = UnitForm(*form_data(request), basis=basis, group=unit.group, unit=unit)
-    return propose(request, member, form, back_url=member.contract.page("unit_list"), title=unit.label)
+    return propose(
+        request, member, form, back_url=member.contract.page("unit_list"), title=unit.label
+    )
 
 
 @page
@@ -101,7 +131,14 @@ def unit_remove(request: HttpRequest, pk: int, unit_id: str) -> HttpResponse:
     member, basis = configuring(request, pk)
     unit = _unit(basis, unit_id)
     form = RemoveUnitForm(*form_data(request), basis=basis, unit=unit)
-    return propose(request, member, form, back_url=member.contract.page("unit_list"), title=f"Retirar do contrato: {unit.label}", button="Retirar")
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("unit_list"),
+        title=f"Retirar do contrato: {unit.label}",
+        button="Retirar",
+    )
 
 
 @require_safe
@@ -109,10 +146,16 @@ def units_blank(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = reading_setup(request, pk)
     case = basis.case(shown_month(basis))
     attributes = {
-        unit_id: {n: read_stored(s.kind, v) for n, s in case.mechanism.declaration.attributes.items() if (v := attribute_value(basis, unit_id, n)) is not None}
+        unit_id: {
+            n: read_stored(s.kind, v)
+            for n, s in case.mechanism.declaration.attributes.items()
+            if (v := attribute_value(basis, unit_id, n)) is not None
+        }
         for unit_id in case.units
     }
-    return attachment_response(units_sheet(f"{member.contract}: unidades", case, attributes), "unidades.xlsx", XLSX)
+    return attachment_response(
+        units_sheet(f"{member.contract}: unidades", case, attributes), "unidades.xlsx", XLSX
+    )
 
 
 @page
@@ -127,7 +170,15 @@ def units_import(request: HttpRequest, pk: int) -> HttpResponse:
         return change if rows else None
 
     lead = "Um nome que o contrato não tem vira uma nova unidade. Uma célula em branco deixa o dado como está."
-    return propose(request, member, form, back_url=member.contract.page("unit_list"), build=build, title="Importar unidades", lead=lead)
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("unit_list"),
+        build=build,
+        title="Importar unidades",
+        lead=lead,
+    )
 
 
 def _refs(basis: Basis, section: str) -> list[Ref]:
@@ -140,7 +191,9 @@ def _refs(basis: Basis, section: str) -> list[Ref]:
 
 
 def _value(basis: Basis, ref: Ref) -> Any:
-    return stored_value(basis, value_kind(basis.mechanism(shown_month(basis)).symbols[ref.name]), ref.key)
+    return stored_value(
+        basis, value_kind(basis.mechanism(shown_month(basis)).symbols[ref.name]), ref.key
+    )
 
 
 @require_safe
@@ -151,9 +204,20 @@ def values(request: HttpRequest, pk: int) -> HttpResponse:
         periods = []
         for month, group in groupby(_refs(basis, name), lambda ref: ref.month):
             refs = list(group)
-            given = [(case.describe(ref), show_stored(case.mechanism.symbols[ref.name], v)) for ref in refs if (v := _value(basis, ref)) is not None]
+            given = [
+                (case.describe(ref), show_stored(case.mechanism.symbols[ref.name], v))
+                for ref in refs
+                if (v := _value(basis, ref)) is not None
+            ]
             span = min(span_of(case.mechanism.symbols[ref.name]) for ref in refs)
-            periods.append({"month": f"{month:%Y-%m}", "label": dates.format_period(month or case.month, span), "given": given, "count": len(refs)})
+            periods.append(
+                {
+                    "month": f"{month:%Y-%m}",
+                    "label": dates.format_period(month or case.month, span),
+                    "given": given,
+                    "count": len(refs),
+                }
+            )
         sections += [{"name": name, "title": title, "periods": periods}] if periods else []
     return setup_page(request, member, "values", sections=sections)
 
@@ -167,14 +231,24 @@ def values_edit(request: HttpRequest, pk: int, section: str, month: str) -> Http
     title = f"{SECTIONS[section]}: período que começa em {dates.format_period(dates.parse_month(month))}"
     form = ValuesForm(*form_data(request), basis=basis, refs=refs)
     back = member.contract.page("contract_values")
-    return propose(request, member, form, back_url=back, template="configuration/table_form.html", title=title, row_heading="Unidade")
+    return propose(
+        request,
+        member,
+        form,
+        back_url=back,
+        template="configuration/table_form.html",
+        title=title,
+        row_heading="Unidade",
+    )
 
 
 @require_safe
 def values_blank(request: HttpRequest, pk: int, section: str) -> HttpResponse:
     member, basis = reading_setup(request, pk)
     cells = {ref: _value(basis, ref) for ref in _refs(basis, section)}
-    content = values_sheet(f"{member.contract}: {SECTIONS[section].lower()}", basis.case(shown_month(basis)), cells)
+    content = values_sheet(
+        f"{member.contract}: {SECTIONS[section].lower()}", basis.case(shown_month(basis)), cells
+    )
     return attachment_response(content, f"{section}.xlsx", XLSX)
 
 
@@ -188,16 +262,33 @@ def values_import(request: HttpRequest, pk: int, section: str) -> HttpResponse:
     def build() -> Change | None:
         outside = Outside(form.basis)
         try:
-            found = form.read(lambda content: read_values(content, outside.case, outside.symbols[section], None))
+            found = form.read(
+                lambda content: read_values(content, outside.case, outside.symbols[section], None)
+            )
         except EngineError as error:
             raise RuleError(str(error)) from None
         if found is None:
             return None
-        if late := [outside.case.describe(ref) for ref in found.values if not outside.allows(section, ref)]:
-            raise RuleError("\n".join(f"{text}: este período já é do portal, e entra pelo seu relatório." for text in late))
+        if late := [
+            outside.case.describe(ref) for ref in found.values if not outside.allows(section, ref)
+        ]:
+            raise RuleError(
+                "\n".join(
+                    f"{text}: este período já é do portal, e entra pelo seu relatório."
+                    for text in late
+                )
+            )
         change = Change(form.cleaned_data["known"])
         change_values(change, form.basis, found.values)
         return change
 
     lead = "Cada linha diz, na coluna “Período”, o primeiro mês a que se refere. Uma célula em branco deixa o valor como está."
-    return propose(request, member, form, back_url=member.contract.page("contract_values"), build=build, title=f"Importar: {SECTIONS[section].lower()}", lead=lead)
+    return propose(
+        request,
+        member,
+        form,
+        back_url=member.contract.page("contract_values"),
+        build=build,
+        title=f"Importar: {SECTIONS[section].lower()}",
+        lead=lead,
+    )

@@ -141,7 +141,9 @@ def read_case(
             series[name] = read_series(name, given, folder)
     with _at("readjustment"):
         available = series if indices is None else indices
-        readjustment = read_readjustment(declared.readjustment, file.readjustment, parameters, available)
+        readjustment = read_readjustment(
+            declared.readjustment, file.readjustment, parameters, available
+        )
     case = Case(
         readjustment=readjustment,
         mechanism=mechanism,
@@ -231,8 +233,12 @@ def _unit(mechanism: Mechanism, unit_id: str, raw: dict[str, Any]) -> Unit:
             unit = Unit(unit_id, name, group, declared.groups[group].label_for(name))
         elif group not in (None, unit.group):
             raise ValueError(f"A unidade pertence ao grupo {unit.group}.")
-        months = {field: given.pop(key, None) for field, key in (("since", SINCE), ("until", UNTIL))}
-        bounds: dict[str, Any] = {field: dates.parse_month(str(m)) for field, m in months.items() if m}
+        months = {
+            field: given.pop(key, None) for field, key in (("since", SINCE), ("until", UNTIL))
+        }
+        bounds: dict[str, Any] = {
+            field: dates.parse_month(str(m)) for field, m in months.items() if m
+        }
         unit = replace(unit, **bounds)
     attributes, dated = dict(unit.attributes), {}
     for attribute, value in given.items():
@@ -256,13 +262,25 @@ def _adjustment(entry: _AdjustmentEntry) -> Adjustment:
 def _with_entries(case: Case, file: _File) -> Case:
     measurements: dict[Ref, object] = {}
     declared = case.mechanism.declaration
+    # A case may hold decades: what a name, unit or period implies is checked once for each.
+    months: dict[tuple[str, str], date | None] = {}
+    units: dict[tuple[str, str | None], str | None] = {}
     for number, entry in enumerate(file.values, start=1):
-        with _at(f"values › item {number} ({Ref(entry.name, entry.unit).item})"):
-            _known(entry.name, declared.measurements, "uma medição do mecanismo")
-            ref = _entry_ref(case, entry, declared.measurements[entry.name])
+        name, period, unit = entry.name, (entry.name, entry.period), (entry.name, entry.unit)
+        try:
+            if period not in months or unit not in units:
+                _known(name, declared.measurements, "uma medição do mecanismo")
+                _, units[unit], months[period] = _entry_ref(
+                    case, entry, declared.measurements[name]
+                )
+            ref = Ref(name, units[unit], months[period])
             if ref in measurements:
                 raise ValueError(f"O valor de {entry.period} aparece duas vezes.")
-            measurements[ref] = entry.value
+        except ValueError as error:
+            raise CaseError(
+                f"values › item {number} ({Ref(name, entry.unit).item}): {error}"
+            ) from None
+        measurements[ref] = entry.value
     for number, entry in enumerate(file.overrides, start=1):
         with _at(f"overrides › item {number} ({Ref(entry.name, entry.unit).item})"):
             _known(entry.name, declared.formulas, "uma fórmula do mecanismo")

@@ -73,14 +73,18 @@ def read_readjustment(
         if choice.enabled:
             raise ValueError("O mecanismo não diz quais parâmetros são reajustados.")
         return None
-    stated = next((value for _, value in reversed(parameters.get(rule.base_date, [])) if value), None)
+    stated = next(
+        (value for _, value in reversed(parameters.get(rule.base_date, [])) if value), None
+    )
     base_date = dates.parse_date(choice.base_date) if choice.base_date else stated
     if base_date is None or not (rule.enabled if choice.enabled is None else choice.enabled):
         return None
     basket = {name: _number(weight) for name, weight in choice.basket.items()}
     total = sum(basket.values(), Fraction(0))
     if basket and (total != 1 or min(basket.values()) <= 0):
-        raise ValueError(f"Os pesos dos índices devem ser positivos e somar 100%; somam {format_percent(total)}.")
+        raise ValueError(
+            f"Os pesos dos índices devem ser positivos e somar 100%; somam {format_percent(total)}."
+        )
     return Readjustment(
         base_date=base_date,
         lag=rule.lag if choice.lag is None else choice.lag,

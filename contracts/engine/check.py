@@ -47,7 +47,11 @@ def find_problems(mechanism: Mechanism) -> list[Problem]:
     for use in _uses(mechanism):
         causes = list(_expression(mechanism, use.node, use.scope, use.span))
         problems += [(use.path, cause) for cause in causes or _types(mechanism, use)]
-    return list(dict.fromkeys([*problems, *_readjustment(mechanism), *_reports(mechanism), *_cycle(mechanism)]))
+    return list(
+        dict.fromkeys(
+            [*problems, *_readjustment(mechanism), *_reports(mechanism), *_cycle(mechanism)]
+        )
+    )
 
 
 def _types(mechanism: Mechanism, use: Use) -> Iterator[str]:
@@ -78,7 +82,11 @@ def _declarations(mechanism: Mechanism) -> Iterator[Problem]:
     for title, section in sections.items():
         for name, symbol in section.items():
             path = (title, name)
-            if not re.fullmatch(r"[A-Z][A-Z0-9_]*", name) or name in (GROUP, *TRUTH_WORDS, *_UNIT_KEYS):
+            if not re.fullmatch(r"[A-Z][A-Z0-9_]*", name) or name in (
+                GROUP,
+                *TRUTH_WORDS,
+                *_UNIT_KEYS,
+            ):
                 yield path, f"“{name}” não serve de nome: use maiúsculas, algarismos e _."
             if uses[name] > 1:
                 yield path, f"{name} foi declarado mais de uma vez."
@@ -139,7 +147,9 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
             yield Use(("componentes", name, "resumo"), Name(shown), CONTRACT, span, None)
         if fall := component.waterfall:
             path = ("componentes", name, "cascata")
-            yield from (Use(path, Name(n), CONTRACT, span, Kind.MONEY) for n in (fall.maximum, *fall.steps))
+            yield from (
+                Use(path, Name(n), CONTRACT, span, Kind.MONEY) for n in (fall.maximum, *fall.steps)
+            )
             if fall.loss:
                 yield Use(path, Name(fall.loss), ANY_UNIT, span, Kind.MONEY)
         for index, line in enumerate(component.lines):
@@ -155,9 +165,13 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
         for gauge in report.gauges:
             names = [gauge.value, *(band.limit for band in gauge.bands[:-1])]
             path = ("relatorios", period, "graficos")
-            yield from (Use(path, Name(n), ANY_UNIT, PERIOD_MONTHS[period], Kind.NUMBER) for n in names)
+            yield from (
+                Use(path, Name(n), ANY_UNIT, PERIOD_MONTHS[period], Kind.NUMBER) for n in names
+            )
     for path, rule in _rules(mechanism):
-        conditions.append(((*path, "regra"), rule.condition, rule.scope, PERIOD_MONTHS[rule.period]))
+        conditions.append(
+            ((*path, "regra"), rule.condition, rule.scope, PERIOD_MONTHS[rule.period])
+        )
     for index, notice in enumerate(declared.notices):
         conditions.append((("avisos", index, "quando"), notice.when, CONTRACT, 1))
     for path, node, scope, span in conditions:
@@ -204,7 +218,9 @@ def _call(mechanism: Mechanism, call: Call, scope: str, span: int) -> Iterator[s
         first = arguments.pop(0)
         is_group = function.first == "group"
         tables = [n for n, symbol in mechanism.symbols.items() if symbol.kind is Kind.TABLE]
-        known = [ANY_UNIT, *mechanism.declaration.groups] if is_group else [*mechanism.lookups, *tables]
+        known = (
+            [ANY_UNIT, *mechanism.declaration.groups] if is_group else [*mechanism.lookups, *tables]
+        )
         if not isinstance(first, Name) or first.name not in known:
             what = "um grupo" if is_group else "uma tabela"
             yield f"{call.function} começa pelo nome de {what}: {', '.join(known)}."
@@ -284,7 +300,10 @@ def _reports(mechanism: Mechanism) -> Iterator[Problem]:
     for period, report in declared.reports.items():
         component = declared.components.get(report.component)
         if component is None or component.period != period:
-            yield ("relatorios", period, "componente"), f"Indique um componente de período {period}."
+            yield (
+                ("relatorios", period, "componente"),
+                f"Indique um componente de período {period}.",
+            )
     for name, measurement in declared.measurements.items():
         if measurement.is_reported and measurement.period not in mechanism.reports:
             yield (

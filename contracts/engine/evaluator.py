@@ -11,7 +11,7 @@ from contracts.engine.case import EVERY_UNIT, Case
 from contracts.engine.errors import CalculationError, FormulaError, MissingValueError
 from contracts.engine.functions import FUNCTIONS, Context, whole_number
 from contracts.engine.indices import Readjusted
-from contracts.engine.mechanism import Unit, scope_of, span_of
+from contracts.engine.mechanism import Unit
 from contracts.engine.schema import (
     CONTRACT,
     GROUP,
@@ -21,7 +21,7 @@ from contracts.engine.schema import (
     Measurement,
     Parameter,
 )
-from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Negation, Node, render
+from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Node, render
 from contracts.engine.values import TYPE_NAMES, Ref, Value
 from portal.numbers import round_to
 
@@ -70,35 +70,44 @@ class Evaluator:
     def terms_in(self, scope: str, context: Context, term: Node | None) -> list[Unit]:
         """The units that a sum, a mean or a count runs over."""
         closes = isinstance(term, Name) and term.name in self.mechanism.closing_symbols
-        units = [unit for unit in self.units_in(scope) if closes or unit.is_present(context.month, context.span)]
+        units = [
+            unit
+            for unit in self.units_in(scope)
+            if closes or unit.is_present(context.month, context.span)
+        ]
         self.spend(len(units))
         return units
 
     def spend(self, terms: int) -> None:
         self._terms += terms
         if self._terms > MAX_TERMS:
-            raise CalculationError("O cálculo é longo demais: há muitas somas, uma dentro da outra.")
+            raise CalculationError(
+                "O cálculo é longo demais: há muitas somas, uma dentro da outra."
+            )
 
     def has_unit(self, ref: Ref) -> bool:
         if ref.unit is None or ref.month is None or ref.name in self.mechanism.closing_symbols:
             return True
-        return self.case.units[ref.unit].is_present(ref.month, span_of(self.mechanism.symbols[ref.name]))
+        return self.case.units[ref.unit].is_present(ref.month, self.mechanism.shapes[ref.name][1])
 
     def ref(self, name: str, context: Context) -> Ref:
-        symbol = self.mechanism.symbols[name]
+        scope, span, is_attribute = self.mechanism.shapes[name]
         unit_id = None
-        if (scope := scope_of(symbol)) != CONTRACT:
+        if scope != CONTRACT:
             if context.unit is None or not context.unit.belongs_to(scope):
                 raise FormulaError(f"{name} só existe para o grupo {scope}.")
             unit_id = context.unit.id
-        if isinstance(symbol, Attribute) and context.unit and name not in context.unit.dated:
+        if is_attribute and context.unit and name not in context.unit.dated:
             return Ref(name, unit_id)
-        return Ref(name, unit_id, self.case.period_start(context.month, span_of(symbol)))
+        return Ref(
+            name,
+            unit_id,
+            context.month if span == 1 else self.case.period_start(context.month, span),
+        )
 
     def context(self, ref: Ref) -> Context:
         unit = self.case.units[ref.unit] if ref.unit else None
-        span = span_of(self.mechanism.symbols[ref.name])
-        return Context(unit, ref.month or self.case.month, span)
+        return Context(unit, ref.month or self.case.month, self.mechanism.shapes[ref.name][1])
 
     def value(self, ref: Ref) -> Value:
         found = self.find(ref)
@@ -120,9 +129,11 @@ class Evaluator:
     def applies(self, ref: Ref) -> bool:
         """False where `somente_se` makes a formula zero, or a measurement unnecessary."""
         symbol = self.mechanism.symbols[ref.name]
-        if not isinstance(symbol, Formula | Measurement):
+        if type(symbol) is not Formula and type(symbol) is not Measurement:
             return True
-        return self.has_unit(ref) and (symbol.guard is None or self.holds(symbol.guard, self.context(ref)))
+        return self.has_unit(ref) and (
+            symbol.guard is None or self.holds(symbol.guard, self.context(ref))
+        )
 
     def holds(self, condition: Node, context: Context) -> bool:
         try:
@@ -132,7 +143,9 @@ class Evaluator:
 
     def _sampled(self, ref: Ref, found: Value | None) -> Value | None:
         symbol = self.mechanism.symbols[ref.name]
-        if not isinstance(symbol, Input) or not (found is None or (found is False and isinstance(symbol, Measurement))):
+        if not isinstance(symbol, Input) or not (
+            found is None or (found is False and isinstance(symbol, Measurement))
+        ):
             return found
         if symbol.example:
             return self.evaluate(symbol.example, self.context(ref))
@@ -140,22 +153,28 @@ class Evaluator:
 
     def _resolve(self, ref: Ref) -> Value | None:
         symbol = self.mechanism.symbols[ref.name]
-        match symbol:
-            case Formula():
-                return self._compute(ref, symbol)
-            case Measurement():
-                given = self.case.measurements
-                raw = given.get(ref, given.get(ref._replace(unit=EVERY_UNIT)))
-                return symbol.default_value() if raw in (None, "") else symbol.read_stored(raw)
-            case Attribute():
-                unit = self.case.units[ref.unit or ""]
-                usual = unit.attributes.get(ref.name, symbol.default_value())
-                return _in_force(unit.dated.get(ref.name, []), ref.month, usual)
-            case Parameter():
-                text = self._reading_defaults.get(ref.name)
-                usual = symbol.default_value() if text is None else symbol.read_typed(text)
-                changes = self.case.parameters.get(ref.name, [])
-                return self._readjust(ref, _in_force(changes, ref.month, usual))
+        # By exact type: isinstance on a pydantic model is several times slower.
+        if type(symbol) is Formula:
+            return self._compute(ref, symbol)
+        if type(symbol) is Attribute:
+            unit = self.case.units[ref.unit or ""]
+            usual = unit.attributes.get(ref.name, symbol.default_value())
+            return (
+                _in_force(unit.dated[ref.name], ref.month, usual)
+                if ref.name in unit.dated
+                else usual
+            )
+        if type(symbol) is Measurement:
+            raw = self.case.measurements.get(ref, ...)
+            if raw is ...:
+                raw = self.case.measurements.get(Ref(ref.name, EVERY_UNIT, ref.month))
+            return symbol.default_value() if raw in (None, "") else symbol.read_stored(raw)
+        assert isinstance(symbol, Parameter)
+        text = self._reading_defaults.get(ref.name)
+        usual = symbol.default_value() if text is None else symbol.read_typed(text)
+        return self._readjust(
+            ref, _in_force(self.case.parameters.get(ref.name, []), ref.month, usual)
+        )
 
     def _readjust(self, ref: Ref, stated: Value | None) -> Value | None:
         """An amended value is taken as current in its first month: only later anniversaries count."""
@@ -164,7 +183,9 @@ class Evaluator:
             return stated
         if ref.name not in rule.parameters:
             return stated
-        starts = [start for start, _ in self.case.parameters.get(ref.name, []) if start <= ref.month]
+        starts = [
+            start for start, _ in self.case.parameters.get(ref.name, []) if start <= ref.month
+        ]
         anniversaries = readjustment.anniversaries(max(starts, default=date.min), ref.month)
         self.readjusted[ref] = Readjusted.of(stated, anniversaries, self.rounding)
         return self.readjusted[ref].value
@@ -196,21 +217,21 @@ class Evaluator:
         return self.evaluate(node, context)
 
     def evaluate(self, node: Node, context: Context) -> Value:
-        match node:
-            case Name(name):
-                if name == GROUP and context.unit:
-                    return context.unit.group
-                return self.value(self.ref(name, context))
-            case Literal(value):
-                return value
-            case Binary(left, sign, right):
-                return _operate(self.evaluate(left, context), sign, self.evaluate(right, context))
-            case Call(function, arguments):
-                return FUNCTIONS[function].apply(self, arguments, context)
-            case Brackets(inner):
-                return self.evaluate(inner, context)
-            case Negation(operand):
-                return -self.expect(Fraction, operand, context)
+        if isinstance(node, Name):
+            if node.name == GROUP and context.unit:
+                return context.unit.group
+            return self.value(self.ref(node.name, context))
+        if isinstance(node, Binary):
+            return operate(
+                self.evaluate(node.left, context), node.operator, self.evaluate(node.right, context)
+            )
+        if isinstance(node, Literal):
+            return node.value
+        if isinstance(node, Call):
+            return FUNCTIONS[node.function].apply(self, node.arguments, context)
+        if isinstance(node, Brackets):
+            return self.evaluate(node.inner, context)
+        return -self.expect(Fraction, node.operand, context)
 
 
 def _in_force(
@@ -220,12 +241,12 @@ def _in_force(
     return usual if found is None else found
 
 
-def _operate(left: Value, sign: str, right: Value) -> Value:
+def operate(left: Value, sign: str, right: Value) -> Value:
     same_type = type(left) is type(right)
     if sign in _COMPARISONS:
         if same_type and (sign in ("=", "<>") or isinstance(left, Fraction | date)):
             return _COMPARISONS[sign](left, right)
-    elif isinstance(left, Fraction) and isinstance(right, Fraction):
+    elif type(left) is Fraction and type(right) is Fraction:
         return _arithmetic(left, sign, right)
     elif isinstance(left, date) and isinstance(right, date) and sign == "-":
         return Fraction((left - right).days)
@@ -238,7 +259,8 @@ def _operate(left: Value, sign: str, right: Value) -> Value:
 
 
 def _bits(value: Fraction) -> int:
-    return value.numerator.bit_length() + value.denominator.bit_length()
+    numerator, denominator = value.as_integer_ratio()
+    return numerator.bit_length() + denominator.bit_length()
 
 
 def _arithmetic(left: Fraction, sign: str, right: Fraction) -> Fraction:

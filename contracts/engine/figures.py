@@ -57,10 +57,18 @@ def _gauge(evaluator: Evaluator, gauge: Gauge, context: Context) -> Data:
     names = [band.limit for band in gauge.bands[:-1]]
     rows = []
     for unit in evaluator.case.units.values():
-        value, *limits = (_number(evaluator, n, context._replace(unit=unit)) for n in (gauge.value, *names))
+        value, *limits = (
+            _number(evaluator, n, context._replace(unit=unit)) for n in (gauge.value, *names)
+        )
         known = [decimal_text(limit) for limit in limits if limit is not None]
         if len(known) == len(limits):
-            rows.append({"label": unit.label, "value": None if value is None else decimal_text(value), "limits": known})
+            rows.append(
+                {
+                    "label": unit.label,
+                    "value": None if value is None else decimal_text(value),
+                    "limits": known,
+                }
+            )
     return {
         "title": gauge.label,
         "headings": [symbols[name].heading for name in (gauge.value, *names)],

@@ -65,7 +65,9 @@ def _from_sidra(rows: list[dict[str, Any]]) -> IndexFile:
     for number, row in enumerate(rows[1:], start=2):
         entry = _json_entry(number, row[month_key], row["V"])
         by_variable.setdefault(row[variable_key], []).append(entry)
-    usable = [name for name in by_variable if "acumulad" not in slug(name)] or [*by_variable, ""][:1]
+    usable = [name for name in by_variable if "acumulad" not in slug(name)] or [*by_variable, ""][
+        :1
+    ]
     files = [_collected(by_variable.get(name, []), name) for name in usable]
     return IndexFile({p: v for file in files for p, v in file.values.items()}, files[0].name)
 
@@ -75,7 +77,11 @@ def _json_entry(number: int, month: str, value: str | None) -> Entry:
     if found is None:
         raise SheetError(f"Item {number}: “{month}” não é um mês.")
     text = (value or "").strip()
-    return f"Item {number}", found, text if text in _ABSENT or "," in text else text.replace(".", ",")
+    return (
+        f"Item {number}",
+        found,
+        text if text in _ABSENT or "," in text else text.replace(".", ","),
+    )
 
 
 def _month(cell: Raw) -> date | None:
@@ -96,20 +102,30 @@ def _across(sheet: Sheet) -> tuple[list[Entry], int] | None:
         months = {column: month for column, cell in enumerate(row) if (month := _month(cell))}
         if len(months) > 1 or (months and 0 not in months and _says_month(sheet, index - 1)):
             last = max(months)
-            below = [n for n in range(index + 1, len(sheet.rows)) if len(sheet.rows[n]) > min(months)]
-            data = [n for n in below if re.search("[0-9]", cell_text(sheet.rows[n][min(months)])[:3])]
+            below = [
+                n for n in range(index + 1, len(sheet.rows)) if len(sheet.rows[n]) > min(months)
+            ]
+            data = [
+                n for n in below if re.search("[0-9]", cell_text(sheet.rows[n][min(months)])[:3])
+            ]
             if len(data) > 1 and any(len(sheet.rows[n]) > last for n in data[1:]):
-                raise SheetError(f"Linha {data[1] + 1}: há mais de uma série. Baixe só a do Brasil.")
+                raise SheetError(
+                    f"Linha {data[1] + 1}: há mais de uma série. Baixe só a do Brasil."
+                )
             if not below:
                 break
             number = (data or below)[0]
             values = [*sheet.rows[number], *[""] * last]
-            return [(_place(number, c), m, sheet.number_text(values[c])) for c, m in months.items()], index
+            return [
+                (_place(number, c), m, sheet.number_text(values[c])) for c, m in months.items()
+            ], index
     return None
 
 
 def _says_month(sheet: Sheet, index: int) -> bool:
-    cells = [slug(cell_text(cell)) for cell in sheet.rows[index] if cell != ""] if index >= 0 else []
+    cells = (
+        [slug(cell_text(cell)) for cell in sheet.rows[index] if cell != ""] if index >= 0 else []
+    )
     return cells == ["mes"]
 
 
@@ -121,7 +137,9 @@ def _down(sheet: Sheet) -> tuple[list[Entry], int]:
         if _month(cell)
     ]
     if not dated:
-        raise SheetError("Nenhum mês foi encontrado. Envie o arquivo como o IBGE ou o Banco Central o fornece.")
+        raise SheetError(
+            "Nenhum mês foi encontrado. Envie o arquivo como o IBGE ou o Banco Central o fornece."
+        )
     (first, column), last = dated[0], dated[-1][0]
     return list(_rows(sheet, range(first, last + 1), column)), first
 
@@ -139,7 +157,9 @@ def _rows(sheet: Sheet, span: range, month_column: int) -> Iterator[Entry]:
         if not any(row) or sheet.rows[index] == header:
             continue
         if month is None:
-            raise SheetError(f"{_place(index, month_column)}: “{cell_text(row[month_column])}” não é um mês.")
+            raise SheetError(
+                f"{_place(index, month_column)}: “{cell_text(row[month_column])}” não é um mês."
+            )
         if header and len(sheet.rows[index]) > max(len(header), column + 1):
             raise SheetError(f"Linha {index + 1}: há mais colunas do que no cabeçalho.")
         yield _place(index, column), month, sheet.number_text(row[column])
@@ -157,7 +177,9 @@ def _measure(heading: str) -> Measure:
         return Measure.NUMBER
     if "variacao" in words or "valor" in words or "%" in heading:
         return Measure.RATE
-    raise SheetError("O cabeçalho não diz o que são os valores. Use “numero_indice” ou “variacao_mensal”.")
+    raise SheetError(
+        "O cabeçalho não diz o que são os valores. Use “numero_indice” ou “variacao_mensal”."
+    )
 
 
 def _collected(entries: list[Entry], heading: str) -> IndexFile:
@@ -171,7 +193,9 @@ def _collected(entries: list[Entry], heading: str) -> IndexFile:
             value = Fraction(0) if text == "-" else parse_number(text.removesuffix("%"))
             check_index_value(measure, value)
             if (measure, month) in values:
-                raise ValueError(f"O mês {month:%m/%Y} aparece duas vezes; a série deve ser mensal.")
+                raise ValueError(
+                    f"O mês {month:%m/%Y} aparece duas vezes; a série deve ser mensal."
+                )
         except ValueError as error:
             raise SheetError(f"{place}: {error}") from None
         values[measure, month] = value

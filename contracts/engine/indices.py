@@ -71,7 +71,10 @@ class Series:
         for measure, month in sorted(set(points)):
             value = decimal_text(self.values[measure, month], 0, 30)
             source = self.sources.get((measure, month), "")
-            data.setdefault(measure.value, {})[f"{month:%Y-%m}"] = {"value": value, "source": source}
+            data.setdefault(measure.value, {})[f"{month:%Y-%m}"] = {
+                "value": value,
+                "source": source,
+            }
         return data
 
 
@@ -122,11 +125,15 @@ class Readjustment:
         return Anniversary(effective_from, self.weighted(ratios), ratios, working)
 
     def ratios(self, start: date, end: date) -> dict[str, Ratio]:
-        found = {name: self.indices.get(name, Series(name)).ratio(start, end) for name in self.basket}
+        found = {
+            name: self.indices.get(name, Series(name)).ratio(start, end) for name in self.basket
+        }
         return {name: ratio for name, ratio in found.items() if ratio}
 
     def weighted(self, ratios: Mapping[str, Ratio]) -> Fraction:
-        return sum((weight * ratios[name].value for name, weight in self.basket.items()), Fraction(0))
+        return sum(
+            (weight * ratios[name].value for name, weight in self.basket.items()), Fraction(0)
+        )
 
 
 @dataclass(frozen=True)
@@ -137,7 +144,9 @@ class Readjusted:
     steps: list[tuple[Anniversary, Fraction]]
 
     @classmethod
-    def of(cls, stated: Fraction, anniversaries: Iterable[Anniversary], rounding: Rounding) -> "Readjusted":
+    def of(
+        cls, stated: Fraction, anniversaries: Iterable[Anniversary], rounding: Rounding
+    ) -> "Readjusted":
         value, steps = stated, []
         for anniversary in anniversaries:
             if anniversary.factor is not None:

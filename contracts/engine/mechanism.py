@@ -75,6 +75,14 @@ class Mechanism:
         }
 
     @cached_property
+    def shapes(self) -> dict[str, tuple[str, int, bool]]:
+        """Each symbol's scope and span, and whether it is an attribute: asked for at every step."""
+        return {
+            name: (scope_of(s), span_of(s), isinstance(s, Attribute))
+            for name, s in self.symbols.items()
+        }
+
+    @cached_property
     def paid_components(self) -> dict[str, Component]:
         """The first is the main one: ledger entries land on its statements."""
         return {name: c for name, c in self.declaration.components.items() if c.is_paid}
@@ -82,7 +90,10 @@ class Mechanism:
     @cached_property
     def looks_ahead(self) -> bool:
         """Whether a period's result can depend on a later period."""
-        return "POSTERIOR" in self.source.upper() or len({span_of(s) for s in self.symbols.values()}) > 1
+        return (
+            "POSTERIOR" in self.source.upper()
+            or len({span_of(s) for s in self.symbols.values()}) > 1
+        )
 
     @cached_property
     def closing_symbols(self) -> frozenset[str]:
@@ -90,7 +101,10 @@ class Mechanism:
         return frozenset(
             name
             for name, formula in self.declaration.formulas.items()
-            if formula.guard and any(isinstance(n, Call) and n.function == "ANTERIOR" for _, n in walk(formula.guard))
+            if formula.guard
+            and any(
+                isinstance(n, Call) and n.function == "ANTERIOR" for _, n in walk(formula.guard)
+            )
         )
 
     @cached_property

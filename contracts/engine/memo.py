@@ -122,7 +122,9 @@ def explain(evaluator: Evaluator, ref: Ref) -> Step:
         clause=symbol.clause,
         value=values.show(symbol.kind, value),
         given=value is not None,
-        readjustments=list(evaluator.readjusted[ref].workings()) if ref in evaluator.readjusted else [],
+        readjustments=list(evaluator.readjusted[ref].workings())
+        if ref in evaluator.readjusted
+        else [],
         **vars(details),
     )
 

@@ -25,7 +25,9 @@ def present_sheet(statement: Statement) -> Data:
         "period": format_period(case.month, PERIOD_MONTHS[statement.component.period]),
         "total": format_money(statement.total),
         "payable": format_money(statement.payable),
-        "adjustments": [{"label": a.label, "value": format_money(a.amount)} for a in case.adjustments],
+        "adjustments": [
+            {"label": a.label, "value": format_money(a.amount)} for a in case.adjustments
+        ],
         "summary": [
             {"label": case.mechanism.symbols[ref.name].label, **_cell(statement, ref)}
             for ref in statement.summary
@@ -113,7 +115,9 @@ def present_memo(statement: Statement) -> Data:
     roots = [ref for line in statement.lines for ref in (line.ref, *line.columns)]
     roots += [ref for panel in statement.panels for _, refs in panel.rows for ref in refs]
     known = statement.evaluator.known
-    steps = explain_all(statement.evaluator, [r for r in (*roots, *statement.summary) if r in known])
+    steps = explain_all(
+        statement.evaluator, [r for r in (*roots, *statement.summary) if r in known]
+    )
     formulas = {step.name: step for step in steps if step.formula}
     inputs = {step.name: step for step in steps if not step.formula}
     by_unit: dict[str, list[Step]] = {"": []}
@@ -122,14 +126,18 @@ def present_memo(statement: Statement) -> Data:
             by_unit.setdefault(step.unit, []).append(step)
     return {
         "inputs": [_data(step, "name label clause") for step in inputs.values()],
-        "readjustments": [_data(s, "name label period readjustments") for s in steps if s.readjustments],
+        "readjustments": [
+            _data(s, "name label period readjustments") for s in steps if s.readjustments
+        ],
         "formulas": [_data(step, "name label clause formula") for step in formulas.values()],
         "blocks": [
             {
                 "title": unit or "Valores do contrato",
                 "inputs": _by_source([step for step in block if not step.formula]),
                 "steps": [
-                    _data(step, "name period reduced value remark") for step in block if step.formula
+                    _data(step, "name period reduced value remark")
+                    for step in block
+                    if step.formula
                 ],
             }
             for unit, block in by_unit.items()

@@ -24,7 +24,9 @@ def periods_read(case: Case) -> dict[str, set[date]]:
         if isinstance(node, Name) and (symbol := case.mechanism.symbols.get(node.name)):
             start = case.period_start(month, span_of(symbol))
             if isinstance(symbol, Formula) and start not in found[node.name]:
-                pending += [(n, start, span_of(symbol)) for n in (expressions[node.name], symbol.guard) if n]
+                pending += [
+                    (n, start, span_of(symbol)) for n in (expressions[node.name], symbol.guard) if n
+                ]
             found[node.name].add(start)
         elif isinstance(node, Call) and FUNCTIONS[node.function].first in ("monthly", "shifted"):
             pending += [(node.arguments[0], *place) for place in _months(node, month, span)]
@@ -35,7 +37,9 @@ def periods_read(case: Case) -> dict[str, set[date]]:
 
 def _months(call: Call, month: date, span: int) -> list[tuple[date, int]]:
     given = call.arguments[1] if call.arguments[1:] else None
-    is_constant = isinstance(given, Literal) and isinstance(given.value, Fraction) and given.value <= 600
+    is_constant = (
+        isinstance(given, Literal) and isinstance(given.value, Fraction) and given.value <= 600
+    )
     count = int(given.value) if isinstance(given, Literal) and is_constant else span
     if FUNCTIONS[call.function].first == "monthly":
         return [(add_months(month, span - count + n), 1) for n in range(count)]

@@ -11,7 +11,9 @@ from contracts.engine.values import Ref
 from portal.dates import format_period
 
 
-def broken_rules(evaluator: Evaluator, refs: Iterable[Ref], rules: list[Rule] | None = None) -> list[str]:
+def broken_rules(
+    evaluator: Evaluator, refs: Iterable[Ref], rules: list[Rule] | None = None
+) -> list[str]:
     """Rules on measurements are tried in the periods of `refs`; the others, in the case's month."""
     rules = evaluator.mechanism.declaration.rules if rules is None else rules
     if not rules:
@@ -26,7 +28,9 @@ def broken_rules(evaluator: Evaluator, refs: Iterable[Ref], rules: list[Rule] | 
         for month in sorted(months) if measured else [evaluator.case.month]:
             for unit in [None] if rule.scope == CONTRACT else evaluator.units_in(rule.scope):
                 context = Context(unit, month, PERIOD_MONTHS[rule.period])
-                if (unit is None or unit.is_present(month, context.span)) and _is_broken(probe, rule, context):
+                if (unit is None or unit.is_present(month, context.span)) and _is_broken(
+                    probe, rule, context
+                ):
                     place = [unit.label] if unit else []
                     place += [format_period(month, context.span)] if measured else []
                     messages.append(f"{', '.join(place)}: {rule.text}" if place else rule.text)

@@ -1,6 +1,7 @@
 """What a mechanism file may declare. Its keys are Portuguese, because contract managers edit it."""
 
 from fractions import Fraction
+from functools import cached_property
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
@@ -80,13 +81,16 @@ class Input(Symbol):
         if self.options and value not in self.options:
             raise ValueError(f"“{value}” não é uma das opções: {', '.join(self.options)}.")
         if isinstance(value, Fraction):
-            shown = values.show(self.kind, value)
             if self.minimum is not None and value < self.minimum:
                 limit = values.show(self.kind, self.minimum)
-                raise ValueError(f"{shown} está abaixo do mínimo, que é {limit}.")
+                raise ValueError(
+                    f"{values.show(self.kind, value)} está abaixo do mínimo, que é {limit}."
+                )
             if self.maximum is not None and value > self.maximum:
                 limit = values.show(self.kind, self.maximum)
-                raise ValueError(f"{shown} está acima do máximo, que é {limit}.")
+                raise ValueError(
+                    f"{values.show(self.kind, value)} está acima do máximo, que é {limit}."
+                )
         return value
 
     def read_typed(self, text: str) -> Value:
@@ -104,6 +108,10 @@ class Input(Symbol):
         return sum(ends, Fraction(0)) / 2 if len(ends) == 2 else max([Fraction(1), *ends[:1]])
 
     def default_value(self) -> Value | None:
+        return self._default_value
+
+    @cached_property
+    def _default_value(self) -> Value | None:
         if self.default is not None:
             return self.read_typed(self.default)
         return False if self.kind is Kind.YES_NO else None
@@ -280,11 +288,15 @@ class ReadjustmentRule(Block):
 
 class PaymentRule(Block):
     certificates: list[str] = key("certidoes", [])
-    invoice_tolerance: Annotated[int, Field(ge=0, le=365)] | None = key("tolerancia_da_fatura", None)
+    invoice_tolerance: Annotated[int, Field(ge=0, le=365)] | None = key(
+        "tolerancia_da_fatura", None
+    )
     fine: Number | None = key("multa_por_atraso", None)
     correction_index: str = key("indice_de_correcao", "IPCA")
     is_divisible: YesNo = key("divisivel", True)
-    review_threshold: Annotated[int, Field(ge=1, le=999)] | None = key("conflitos_para_revisao", None)
+    review_threshold: Annotated[int, Field(ge=1, le=999)] | None = key(
+        "conflitos_para_revisao", None
+    )
 
 
 class Declaration(Block):

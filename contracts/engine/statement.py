@@ -120,7 +120,9 @@ def _combined(errors: list[CalculationError]) -> CalculationError:
     return MissingValueError(text, missing) if missing else CalculationError(text)
 
 
-def calculate_lines(evaluator: Evaluator, *, columns: bool = False) -> tuple[list[StatementLine], list[CalculationError]]:
+def calculate_lines(
+    evaluator: Evaluator, *, columns: bool = False
+) -> tuple[list[StatementLine], list[CalculationError]]:
     """The lines that can be calculated, and why the others cannot."""
     declared = evaluator.mechanism.declaration
     lines, errors = [], []
@@ -158,7 +160,9 @@ def _panel(evaluator: Evaluator, panel: Panel, context: Context) -> StatementPan
     return StatementPanel(panel, rows)
 
 
-def _line(evaluator: Evaluator, line: Line, unit: Unit | None, names: list[str]) -> Iterator[StatementLine]:
+def _line(
+    evaluator: Evaluator, line: Line, unit: Unit | None, names: list[str]
+) -> Iterator[StatementLine]:
     ref = Ref(line.symbol, unit.id if unit else None, evaluator.case.month)
     amount = evaluator.value(ref)
     assert isinstance(amount, Fraction)

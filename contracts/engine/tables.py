@@ -81,7 +81,9 @@ def read_lookup(text: str, *, includes_low: bool = True) -> Lookup:
         except ValueError as error:
             raise RowError(row, str(error)) from None
     if not entries and not bands:
-        raise RowError(1, "Escreva o cabeçalho “de; ate; valor” e, abaixo dele, uma faixa por linha.")
+        raise RowError(
+            1, "Escreva o cabeçalho “de; ate; valor” e, abaixo dele, uma faixa por linha."
+        )
     bands.sort(key=lambda band: (band.low is not None, band.low or 0))
     for before, after in pairwise(bands):
         if before.high is None or after.low is None or after.low < before.high:

@@ -4,6 +4,7 @@ import re
 from datetime import date
 from enum import StrEnum
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from contracts.engine.tables import Lookup, read_lookup
@@ -51,7 +52,19 @@ TYPE_NAMES: dict[type, str] = {
     str: "um texto",
     Lookup: "uma tabela",
 }
-_YES_NO = {"sim": True, "s": True, "x": True, "true": True, "nao": False, "n": False, "false": False, "verdadeiro": True, "falso": False, "1": True, "0": False}
+_YES_NO = {
+    "sim": True,
+    "s": True,
+    "x": True,
+    "true": True,
+    "nao": False,
+    "n": False,
+    "false": False,
+    "verdadeiro": True,
+    "falso": False,
+    "1": True,
+    "0": False,
+}
 
 
 class Ref(NamedTuple):
@@ -107,8 +120,11 @@ def read_stored(kind: Kind, raw: object) -> Value:
     if not isinstance(raw, str):
         raise ValueError(f"Esperava {TYPE_NAMES[kind.python_type]}.")
     text = raw.strip()
-    if not kind.is_numeric:
-        return _read_word(kind, text)
+    return _stored_number(kind, text) if kind.is_numeric else _read_word(kind, text)
+
+
+@lru_cache(maxsize=4096)
+def _stored_number(kind: Kind, text: str) -> Fraction:
     if not re.fullmatch(r"[+-]?[0-9]{1,40}(\.[0-9]{1,60})?([eE][+-]?[0-9]{1,2})?", text):
         raise ValueError(
             f"“{text}” não é um número de arquivo de caso. Use ponto decimal, sem milhares "
@@ -187,6 +203,7 @@ def as_typed(kind: Kind, value: Value) -> str:
     return text.replace(".", "")
 
 
+@lru_cache(maxsize=4096)
 def _number_text(kind: Kind, value: Fraction, places: int) -> str:
     if kind is Kind.MONEY:
         return numbers.format_money(value, places)

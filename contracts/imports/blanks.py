@@ -12,7 +12,9 @@ from contracts.engine.workbook.layout import NUMBER_FORMATS
 from contracts.imports.values import CONTRACT_ROW
 from portal.sheets.writer import INPUT, MONTH, UNUSED, Book, Styled
 
-HINT = "Preencha as células amarelas. Em branco não vale zero. Em sim ou não, escreva sim, não ou X."
+HINT = (
+    "Preencha as células amarelas. Em branco não vale zero. Em sim ou não, escreva sim, não ou X."
+)
 
 
 def _input(symbol: Symbol, value: Value | None) -> Styled:
@@ -25,34 +27,56 @@ def _heading(name: str, symbol: Symbol) -> str:
     return name if symbol.heading == name else f"{symbol.heading} ({name})"
 
 
-def values_sheet(title: str, case: Case, cells: Mapping[Ref, Stored | None], reasons: Mapping[str, str] | None = None) -> bytes:
+def values_sheet(
+    title: str,
+    case: Case,
+    cells: Mapping[Ref, Stored | None],
+    reasons: Mapping[str, str] | None = None,
+) -> bytes:
     symbols = {ref.name: case.mechanism.symbols[ref.name] for ref in cells}
     rows = []
     for month, unit_id in dict.fromkeys((ref.month, ref.unit) for ref in cells):
-        row: list[object] = [case.units[unit_id].label if unit_id else CONTRACT_ROW, unit_id, Styled(month, {"num_format": MONTH})]
+        row: list[object] = [
+            case.units[unit_id].label if unit_id else CONTRACT_ROW,
+            unit_id,
+            Styled(month, {"num_format": MONTH}),
+        ]
         for name, symbol in symbols.items():
             ref = Ref(name, unit_id, month)
             value = None if cells.get(ref) is None else values.read_stored(symbol.kind, cells[ref])
             row.append(_input(symbol, value) if ref in cells else Styled(None, UNUSED))
-        rows.append(row if reasons is None else [*row, Styled(reasons.get(unit_id or "", ""), INPUT)])
+        rows.append(
+            row if reasons is None else [*row, Styled(reasons.get(unit_id or "", ""), INPUT)]
+        )
     header = ["Unidade", "Código", "Período", *(_heading(*item) for item in symbols.items())]
     book = Book()
-    book.table("Medições", [title, HINT], header + ([] if reasons is None else ["Justificativa"]), rows)
+    book.table(
+        "Medições", [title, HINT], header + ([] if reasons is None else ["Justificativa"]), rows
+    )
     return book.content()
 
 
-def units_sheet(title: str, case: Case, attributes: Mapping[str, Mapping[str, Value | None]]) -> bytes:
+def units_sheet(
+    title: str, case: Case, attributes: Mapping[str, Mapping[str, Value | None]]
+) -> bytes:
     declared = case.mechanism.declaration
 
     def row(unit: Unit) -> list[object]:
         cells = (
-            _input(symbol, attributes[unit.id].get(name)) if unit.belongs_to(symbol.scope) else Styled(None, UNUSED)
+            _input(symbol, attributes[unit.id].get(name))
+            if unit.belongs_to(symbol.scope)
+            else Styled(None, UNUSED)
             for name, symbol in declared.attributes.items()
         )
         return [unit.name, unit.id, unit.group, *cells]
 
     hint = f"Uma linha por unidade; a de uma unidade nova dispensa o código. Grupos: {', '.join(declared.groups)}."
-    header = ["Unidade", "Código", "Grupo", *(_heading(*item) for item in declared.attributes.items())]
+    header = [
+        "Unidade",
+        "Código",
+        "Grupo",
+        *(_heading(*item) for item in declared.attributes.items()),
+    ]
     book = Book()
     book.table("Unidades", [title, hint], header, map(row, case.units.values()))
     return book.content()
@@ -60,5 +84,10 @@ def units_sheet(title: str, case: Case, attributes: Mapping[str, Mapping[str, Va
 
 def holidays_sheet(title: str, days: Iterable[tuple[date, str]]) -> bytes:
     book = Book()
-    book.table("Calendário", [title, "Acrescente uma linha para cada dia sem expediente."], ["Data", "Motivo"], days)
+    book.table(
+        "Calendário",
+        [title, "Acrescente uma linha para cada dia sem expediente."],
+        ["Data", "Motivo"],
+        days,
+    )
     return book.content()

@@ -15,7 +15,9 @@ from portal.text import slug, suggestion
 
 MAX_LISTED_PROBLEMS = 200
 IGNORED = "-"
-_IGNORED_HEADINGS = "observacao observacoes obs comentario comentarios n no num numero item dia-da-semana"
+_IGNORED_HEADINGS = (
+    "observacao observacoes obs comentario comentarios n no num numero item dia-da-semana"
+)
 _TOTALS = re.compile(r"(sub-?)?tota(l|is)(-|$)|(soma|media)(-geral)?$")
 _PLACEHOLDERS = {"", "-", "\N{EN DASH}", "—", "n/a", "N/A"}
 
@@ -47,7 +49,14 @@ def headings(symbols: Mapping[str, Symbol], **fixed: str) -> Names:
     for name in symbols:
         names.add(name, name)
     for name, symbol in symbols.items():
-        names.add(name, *(text for text in (symbol.label, symbol.short_label) if slug(text) not in map(slug, symbols)))
+        names.add(
+            name,
+            *(
+                text
+                for text in (symbol.label, symbol.short_label)
+                if slug(text) not in map(slug, symbols)
+            ),
+        )
         names.add(name, f"{symbol.heading} ({name})", f"{symbol.label} ({name})")
     for key, accepted in (fixed | {IGNORED: _IGNORED_HEADINGS}).items():
         names.add(key, *(text for text in accepted.split() if not names(text)))
@@ -73,7 +82,11 @@ class Row:
     def place(self, key: str = "") -> str:
         column = self.table.columns.get(key)
         text = f"{self.table.prefix}inha {self.index + 1}"
-        return text if column is None else f"{text}, coluna {column_name(column)} ({self.table.titles[column]})"
+        return (
+            text
+            if column is None
+            else f"{text}, coluna {column_name(column)} ({self.table.titles[column]})"
+        )
 
     def read(self, key: str, symbol: Symbol) -> Value:
         """Raises ValueError."""
@@ -90,7 +103,9 @@ def read_cell(sheet: Sheet, raw: Raw, symbol: Symbol) -> Value:
         raise ValueError(f"A célula virou a data {text}. Formate-a como número e digite de novo.")
     if not isinstance(symbol, Input):
         return values.read_typed(symbol.kind, text)
-    return symbol.read_typed(next((option for option in symbol.options if slug(option) == slug(text)), text))
+    return symbol.read_typed(
+        next((option for option in symbol.options if slug(option) == slug(text)), text)
+    )
 
 
 @dataclass
@@ -105,7 +120,9 @@ class Table:
 class Reader:
     """Gathers every problem of a file, so that the user mends them all in one go."""
 
-    def __init__(self, content: bytes, names: Names, *, anchors: tuple[str, ...], expected: str) -> None:
+    def __init__(
+        self, content: bytes, names: Names, *, anchors: tuple[str, ...], expected: str
+    ) -> None:
         self.problems: list[str] = []
         sheets = read_sheets(content)
         found = (self._table(sheet, names, anchors, several=len(sheets) > 1) for sheet in sheets)
@@ -113,9 +130,13 @@ class Reader:
         if not self.tables:
             raise SheetError(f"Nenhuma linha de cabeçalho foi encontrada. {expected}")
 
-    def _table(self, sheet: Sheet, names: Names, anchors: tuple[str, ...], *, several: bool) -> Table | None:
+    def _table(
+        self, sheet: Sheet, names: Names, anchors: tuple[str, ...], *, several: bool
+    ) -> Table | None:
         def score(index: int) -> int:
-            keys = {key for cell in sheet.rows[index] if isinstance(cell, str) for key in names(cell)}
+            keys = {
+                key for cell in sheet.rows[index] if isinstance(cell, str) for key in names(cell)
+            }
             return len(keys) if keys.intersection(anchors) else 0
 
         header = max(range(min(len(sheet.rows), 60)), key=score)
@@ -124,13 +145,22 @@ class Reader:
         titles = [cell_text(cell) for cell in sheet.rows[header]]
         table = Table(sheet, header, f"Aba “{sheet.name}”, l" if several else "L", titles)
         for column, title in enumerate(titles):
-            keys, place = names(title), f"{table.prefix}inha {header + 1}, coluna {column_name(column)}"
+            keys, place = (
+                names(title),
+                f"{table.prefix}inha {header + 1}, coluna {column_name(column)}",
+            )
             if title and not keys:
-                self.problems.append(f"{place}: “{title}” não é uma coluna conhecida.{names.nearest(title)}")
+                self.problems.append(
+                    f"{place}: “{title}” não é uma coluna conhecida.{names.nearest(title)}"
+                )
             elif len(keys) > 1:
-                self.problems.append(f"{place}: “{title}” pode ser {' ou '.join(keys)}. Use um destes.")
+                self.problems.append(
+                    f"{place}: “{title}” pode ser {' ou '.join(keys)}. Use um destes."
+                )
             elif keys and keys[0] in table.columns:
-                self.problems.append(f"{place}: “{title}” repete a coluna {column_name(table.columns[keys[0]])}.")
+                self.problems.append(
+                    f"{place}: “{title}” repete a coluna {column_name(table.columns[keys[0]])}."
+                )
             elif keys and keys != [IGNORED]:
                 table.columns[keys[0]] = column
         return table
@@ -139,13 +169,20 @@ class Reader:
         for table in self.tables:
             for index in range(table.header + 1, len(table.sheet.rows)):
                 row = Row(table, index, table.sheet.rows[index])
-                if any(cell != "" for cell in row.cells) and row.cells != table.sheet.rows[table.header]:
+                if (
+                    any(cell != "" for cell in row.cells)
+                    and row.cells != table.sheet.rows[table.header]
+                ):
                     yield row
 
     def check_width(self, row: Row) -> None:
         titles = row.table.titles
         for column, cell in enumerate(row.cells):
-            if cell != "" and column > min(row.table.columns.values()) and not "".join(titles[column : column + 1]):
+            if (
+                cell != ""
+                and column > min(row.table.columns.values())
+                and not "".join(titles[column : column + 1])
+            ):
                 self.problems.append(
                     f"{row.place()}, coluna {column_name(column)}: “{cell_text(cell)}” está sob um cabeçalho "
                     "vazio. Em um CSV separado por vírgulas, um número com vírgula vai entre aspas."
@@ -155,7 +192,11 @@ class Reader:
         problems = list(dict.fromkeys(self.problems))
         if problems:
             rest = len(problems) - MAX_LISTED_PROBLEMS
-            raise SheetError("\n".join([*problems[:MAX_LISTED_PROBLEMS], *([f"E mais {rest}."] if rest > 0 else [])]))
+            raise SheetError(
+                "\n".join(
+                    [*problems[:MAX_LISTED_PROBLEMS], *([f"E mais {rest}."] if rest > 0 else [])]
+                )
+            )
 
 
 def is_totals(row: Row) -> bool:

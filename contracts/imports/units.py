@@ -10,7 +10,11 @@ from contracts.engine.values import Stored
 from contracts.imports.table import Names, Reader, Row, headings, is_totals
 from portal.text import slug
 
-UNIT_COLUMNS = {"unit": "unidade unidades nome nome-da-unidade local", "code": "codigo cod id", "group": "grupo tipo"}
+UNIT_COLUMNS = {
+    "unit": "unidade unidades nome nome-da-unidade local",
+    "code": "codigo cod id",
+    "group": "grupo tipo",
+}
 
 
 class UnitFinder:
@@ -38,7 +42,9 @@ class UnitFinder:
             return None
         found = [unit_id for unit_id in matches[0] if unit_id in (matches[-1] or matches[0])]
         if not found:
-            raise ValueError(f"O código “{given[0]}” e o nome “{given[1]}” são de unidades diferentes.")
+            raise ValueError(
+                f"O código “{given[0]}” e o nome “{given[1]}” são de unidades diferentes."
+            )
         if len(found) > 1:
             listed = " ou ".join(f"“{self.units[unit_id].label}” ({unit_id})" for unit_id in found)
             raise ValueError(f"“{given[0]}” é ambíguo. Escreva {listed}.")
@@ -62,7 +68,9 @@ def read_units(content: bytes, case: Case) -> list[UnitRow]:
     """A name that the contract does not have is a new unit. A blank leaves a value as it is."""
     declared = case.mechanism.declaration
     names = headings(declared.attributes, **UNIT_COLUMNS)
-    reader = Reader(content, names, anchors=("unit",), expected="Uma das colunas deve chamar-se “Unidade”.")
+    reader = Reader(
+        content, names, anchors=("unit",), expected="Uma das colunas deve chamar-se “Unidade”."
+    )
     finder = UnitFinder(case)
     found: dict[str, UnitRow] = {}
     for row in reader.rows():
@@ -70,7 +78,11 @@ def read_units(content: bytes, case: Case) -> list[UnitRow]:
             unit = finder.find(row)
             if unit is None and is_totals(row):
                 continue
-            entry = UnitRow(unit.id, unit.name, unit.group, False) if unit else _new_unit(row, case, finder)
+            entry = (
+                UnitRow(unit.id, unit.name, unit.group, False)
+                if unit
+                else _new_unit(row, case, finder)
+            )
             if entry.id in found or (entry.is_new and entry.id in case.units):
                 raise ValueError(f"A unidade “{entry.name}” aparece duas vezes.")
         except ValueError as error:
@@ -103,4 +115,6 @@ def _new_unit(row: Row, case: Case, finder: UnitFinder) -> UnitRow:
             f"“{name}” não é uma unidade do contrato.{finder.names.nearest(name)} Se for nova, informe na "
             f"coluna “Grupo”: {', '.join(groups)}."
         )
-    return UnitRow(slug(row.text("code"))[:100] or new_unit_id(chosen[0], name), name, chosen[0], True)
+    return UnitRow(
+        slug(row.text("code"))[:100] or new_unit_id(chosen[0], name), name, chosen[0], True
+    )

@@ -34,7 +34,9 @@ class SheetValues:
     reasons: dict[str, str] = field(default_factory=dict)
 
 
-def read_values(content: bytes, case: Case, symbols: Symbols, period_of: Callable[[str], date] | None) -> SheetValues:
+def read_values(
+    content: bytes, case: Case, symbols: Symbols, period_of: Callable[[str], date] | None
+) -> SheetValues:
     """Without `period_of`, each row names its period, and a blank is merely not given."""
     return _ValueReader(content, case, symbols, period_of).read()
 
@@ -50,18 +52,35 @@ def case_with_sheet(case: Case, content: bytes) -> Case:
 
     found = _ValueReader(content, case, symbols, period_of, any_period=True).read().values
     sources = dict.fromkeys((ref.key for ref in found), "Planilha")
-    return replace(case, measurements={**case.measurements, **found}, sources=case.sources | sources)
+    return replace(
+        case, measurements={**case.measurements, **found}, sources=case.sources | sources
+    )
 
 
 class _ValueReader:
     def __init__(
-        self, content: bytes, case: Case, symbols: Symbols, period_of: Callable[[str], date] | None, *, any_period: bool = False
+        self,
+        content: bytes,
+        case: Case,
+        symbols: Symbols,
+        period_of: Callable[[str], date] | None,
+        *,
+        any_period: bool = False,
     ) -> None:
-        self.case, self.symbols, self.period_of, self.any_period = case, symbols, period_of, any_period
+        self.case, self.symbols, self.period_of, self.any_period = (
+            case,
+            symbols,
+            period_of,
+            any_period,
+        )
         self.names, self.finder = headings(symbols, **_COLUMNS), UnitFinder(case)
         self.own = [name for name, symbol in symbols.items() if symbol.scope == CONTRACT]
-        expected = f"Ela deve ter a coluna “Unidade” e uma coluna para cada medição: {', '.join(symbols)}."
-        self.reader = Reader(content, self.names, anchors=("unit", "code", *self.own), expected=expected)
+        expected = (
+            f"Ela deve ter a coluna “Unidade” e uma coluna para cada medição: {', '.join(symbols)}."
+        )
+        self.reader = Reader(
+            content, self.names, anchors=("unit", "code", *self.own), expected=expected
+        )
         self.result = SheetValues()
         self.rows_seen: dict[Ref, Row] = {}
         self.blanks: dict[Ref, str] = {}
@@ -71,12 +90,20 @@ class _ValueReader:
             try:
                 self._row(row)
             except ValueError as error:
-                self.reader.problems.append(f"{row.place('code' if row.text('code') else 'unit')}: {error}")
+                self.reader.problems.append(
+                    f"{row.place('code' if row.text('code') else 'unit')}: {error}"
+                )
         # What the sheet itself says, such as a restriction, can make a blank legitimate.
-        evaluator = Evaluator(replace(self.case, measurements={**self.case.measurements, **self.result.values}))
+        evaluator = Evaluator(
+            replace(self.case, measurements={**self.case.measurements, **self.result.values})
+        )
         for ref, place in self.blanks.items():
             symbol = self.symbols[ref.name]
-            if ref not in self.result.values and isinstance(symbol, Measurement) and applies(evaluator, symbol, ref):
+            if (
+                ref not in self.result.values
+                and isinstance(symbol, Measurement)
+                and applies(evaluator, symbol, ref)
+            ):
                 if is_required(evaluator, symbol, ref):
                     self.reader.problems.append(
                         f"{place}: falta o valor de {self.case.describe(ref)}. Em branco não vale zero."
@@ -97,10 +124,16 @@ class _ValueReader:
                 return
             if (named := self.names(label)) and named[0] in self.own:
                 return self._labelled_value(row, named[0])
-            if not filled and not self.finder.names.nearest(label) and slug(label) != slug(CONTRACT_ROW):
+            if (
+                not filled
+                and not self.finder.names.nearest(label)
+                and slug(label) != slug(CONTRACT_ROW)
+            ):
                 return  # A footnote or a subtitle.
             if slug(label) not in ("", slug(CONTRACT_ROW)):
-                raise ValueError(f"“{label}” não é uma unidade do contrato.{self.finder.names.nearest(label)}")
+                raise ValueError(
+                    f"“{label}” não é uma unidade do contrato.{self.finder.names.nearest(label)}"
+                )
         self.reader.check_width(row)
         for name in columns:
             self._cell(row, name, unit)
@@ -110,7 +143,9 @@ class _ValueReader:
 
     def _labelled_value(self, row: Row, name: str) -> None:
         skipped = {row.table.columns.get(key) for key in _COLUMNS}
-        cells = [cell for column, cell in enumerate(row.cells) if cell != "" and column not in skipped]
+        cells = [
+            cell for column, cell in enumerate(row.cells) if cell != "" and column not in skipped
+        ]
         if len(cells) != 1:
             raise ValueError(f"A linha de {name} deve trazer um só valor.")
         self._keep(Ref(name, None, self._period(row, name)), row, cells[0])
@@ -121,19 +156,25 @@ class _ValueReader:
         try:
             if not is_own and not (unit and unit.belongs_to(symbol.scope)):
                 if not is_blank:
-                    raise ValueError(f"{name} não existe para {unit.label}." if unit else "Falta a unidade.")
+                    raise ValueError(
+                        f"{name} não existe para {unit.label}." if unit else "Falta a unidade."
+                    )
             elif not is_blank or self.period_of:
                 ref = Ref(name, None if is_own or not unit else unit.id, self._period(row, name))
                 if not is_own and self.rows_seen.setdefault(ref, row) is not row:
                     first = self.rows_seen[ref].index + 1
                     label = unit.label if unit else ""
-                    self.reader.problems.append(f"{row.place()}: {label} [{ref.unit}] aparece duas vezes; veja a linha {first}.")
+                    self.reader.problems.append(
+                        f"{row.place()}: {label} [{ref.unit}] aparece duas vezes; veja a linha {first}."
+                    )
                 elif is_blank:
                     self.blanks.setdefault(ref, row.place(name))
                 else:
                     self._keep(ref, row, row.raw(name))
         except ValueError as error:
-            self.reader.problems.append(f"{row.place(name)}: {f'{unit.label} [{unit.id}]: ' if unit else ''}{error}")
+            self.reader.problems.append(
+                f"{row.place(name)}: {f'{unit.label} [{unit.id}]: ' if unit else ''}{error}"
+            )
 
     def _keep(self, ref: Ref, row: Row, raw: Raw) -> None:
         symbol = self.symbols[ref.name]
@@ -147,12 +188,18 @@ class _ValueReader:
         usual, text = self.period_of(name) if self.period_of else None, row.text("period")
         if not text:
             if usual is None:
-                raise ValueError("Falta o período: preencha a coluna “Período” com o seu primeiro mês.")
+                raise ValueError(
+                    "Falta o período: preencha a coluna “Período” com o seu primeiro mês."
+                )
             return usual
         month, span = dates.parse_sheet_month(text), span_of(self.symbols[name])
         start = self.case.period_start(month, span)
         if start != month:
-            raise ValueError(f"{month:%m/%Y} não é o primeiro mês do seu período; use {start:%m/%Y}.")
+            raise ValueError(
+                f"{month:%m/%Y} não é o primeiro mês do seu período; use {start:%m/%Y}."
+            )
         if usual and month != usual and not self.any_period:
-            raise ValueError(f"A linha é de {month:%m/%Y}, e este relatório é de {dates.format_period(usual, span)}.")
+            raise ValueError(
+                f"A linha é de {month:%m/%Y}, e este relatório é de {dates.format_period(usual, span)}."
+            )
         return month

@@ -63,7 +63,13 @@ class Fact(AppendOnly):
     @classmethod
     def from_claim(cls, claim: dict[str, Any], source: str = "Valor pretendido") -> "Fact":
         month = claim["effective_from"] and date.fromisoformat(claim["effective_from"])
-        return cls(kind=claim["kind"], key=claim["key"], value=claim["value"], effective_from=month, source=source)
+        return cls(
+            kind=claim["kind"],
+            key=claim["key"],
+            value=claim["value"],
+            effective_from=month,
+            source=source,
+        )
 
 
 class Calculation(AppendOnly):

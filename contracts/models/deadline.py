@@ -50,7 +50,9 @@ class Deadline(Subject):
         )
         constraints = (
             models.UniqueConstraint(fields=["owner", "key"], name="one_deadline_per_step"),
-            models.CheckConstraint(condition=Q(due_date__gte=F("start_date")), name="due_after_start"),
+            models.CheckConstraint(
+                condition=Q(due_date__gte=F("start_date")), name="due_after_start"
+            ),
         )
 
     @property

@@ -46,7 +46,9 @@ def attachments_keep(
 
 def attachments_from(request: HttpRequest, member: Membership, subject: str) -> list[str]:
     """What the shared file field of a page posted."""
-    removed = [int(pk) for pk in request.POST.getlist("remove_file") if pk.isdecimal() and len(pk) < 18]
+    removed = [
+        int(pk) for pk in request.POST.getlist("remove_file") if pk.isdecimal() and len(pk) < 18
+    ]
     added = request.FILES.getlist("files")
     return attachments_keep(member, subject, add=added, remove=removed) if added or removed else []
 

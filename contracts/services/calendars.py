@@ -30,17 +30,27 @@ def calendar_fill(contract: Contract, *, keep_days: bool = False) -> None:
 def calendar_close_days(*, actor: User, contract: Contract, days: dict[date, str]) -> None:
     member = begin_setup(actor, contract.pk)
     known = calendar_of(contract).closed
-    new = {day: require_text(name, "Diga o motivo.", "name") for day, name in days.items() if day not in known}
+    new = {
+        day: require_text(name, "Diga o motivo.", "name")
+        for day, name in days.items()
+        if day not in known
+    }
     if not new:
-        raise RuleError("O calendário já tem " + ("esse dia." if len(days) == 1 else "esses dias."), "date")
-    ClosedDay.objects.bulk_create(ClosedDay(contract=contract, date=d, name=n[:120]) for d, n in new.items())
+        raise RuleError(
+            "O calendário já tem " + ("esse dia." if len(days) == 1 else "esses dias."), "date"
+        )
+    ClosedDay.objects.bulk_create(
+        ClosedDay(contract=contract, date=d, name=n[:120]) for d, n in new.items()
+    )
     listed = "; ".join(f"{format_date(day)} ({name})" for day, name in sorted(new.items())[:10])
     listed += f" e mais {len(new) - 10}" if len(new) > 10 else ""
     record(member, contract, "calendar.closed", f"Sem expediente: {listed}.")
     calendar = calendar_of(contract)
     for deadline in open_deadlines().filter(contract=contract).order_by("start_date"):
         deadline.refresh_from_db()  # An earlier turn of this loop may have moved it.
-        counted = calendar.due_date(deadline.start_date, deadline.days, business=deadline.business_days)
+        counted = calendar.due_date(
+            deadline.start_date, deadline.days, business=deadline.business_days
+        )
         due_date = max(counted, calendar.next_business_day(deadline.due_date))
         deadline_postpone(deadline, due_date, calendar=calendar, reason="o calendário mudou")
 

@@ -10,7 +10,7 @@ from validate_docbr import CNPJ
 from contracts.access import begin_setup
 from contracts.calendars import PRESETS
 from contracts.models import Contract, ContractPermission, Fact, Membership, Organisation, Party
-from contracts.roles import ADMINISTRATOR, RIGHTS, role_label
+from contracts.roles import ADMINISTRATOR, RIGHTS, role_label, role_phrase
 from contracts.services.calendars import calendar_fill
 from contracts.services.events import record
 from contracts.services.facts import facts_record, mechanism_store
@@ -67,7 +67,9 @@ def party_set(*, actor: User, contract: Contract, role: str, name: str, cnpj: st
         raise RuleError("Este CNPJ já é de outra parte do contrato.", "cnpj")
     organisation = Organisation.objects.filter(name=name, cnpj=cnpj).first()
     organisation = organisation or Organisation.objects.create(name=name, cnpj=cnpj)
-    Party.objects.update_or_create(contract=contract, role=role, defaults={"organisation": organisation})
+    Party.objects.update_or_create(
+        contract=contract, role=role, defaults={"organisation": organisation}
+    )
     record(member, contract, "party.set", f"{role_label(role)}: {name}{cnpj and f', CNPJ {cnpj}'}.")
 
 
@@ -75,7 +77,9 @@ def check_may_join(contract: Contract, user: User) -> None:
     if user.is_administrator:
         raise RuleError("Uma conta de administração não pode atuar por uma parte.", "email")
     if existing := contract.memberships.filter(user=user).first():
-        raise RuleError(f"{user.email} já atua neste contrato, por {role_label(existing.role).lower()}.", "email")
+        raise RuleError(
+            f"{user.email} já atua neste contrato, {role_phrase(existing.role, 'por')}.", "email"
+        )
 
 
 def membership_grant(contract: Contract, user: User, role: str) -> Membership:

@@ -8,7 +8,7 @@ from django.db import transaction
 from contracts.access import begin
 from contracts.calendars import ONE_DAY, Calendar
 from contracts.models import Contract, Deadline
-from contracts.roles import Right, role_label
+from contracts.roles import Right, role_phrase
 from contracts.selectors import calendar_of
 from contracts.services.events import notify
 from contracts.services.reminders import reminder_queue
@@ -82,7 +82,9 @@ def _new_deadline(calendar: Calendar, duty: Duty, follows: Deadline | None) -> D
     )
 
 
-def deadline_postpone(deadline: Deadline, due_date: date, *, calendar: Calendar, reason: str) -> None:
+def deadline_postpone(
+    deadline: Deadline, due_date: date, *, calendar: Calendar, reason: str
+) -> None:
     """Moves a deadline, and those that start when it ends. It never shortens one."""
     if due_date <= deadline.due_date:
         return
@@ -91,7 +93,7 @@ def deadline_postpone(deadline: Deadline, due_date: date, *, calendar: Calendar,
         subject=deadline.owner,
         action="deadline.postponed",
         summary=(
-            f"O prazo de {role_label(deadline.role).lower()} para “{deadline.action}” passou de "
+            f"O prazo {role_phrase(deadline.role, 'de')} para “{deadline.action}” passou de "
             f"{format_date(deadline.due_date)} para {format_date(due_date)}: {reason}."
         ),
         actor=None,
@@ -124,7 +126,7 @@ def deadline_chase(*, actor: User, deadline: Deadline) -> None:
         subject=deadline.owner,
         action=f"deadline.chased:{deadline.pk}",
         summary=(
-            f"Cobrança a {role_label(deadline.role).lower()}: “{deadline.action}” "
+            f"Cobrança {role_phrase(deadline.role, 'a')}: “{deadline.action}” "
             f"({deadline.about}) venceu em {format_date(deadline.due_date)}."
         ),
         actor=actor,

@@ -1,7 +1,5 @@
 from typing import Any
 
-from contracts.engine.presentation import present_memo
-from contracts.engine.statement import calculate
 from contracts.models import Calculation, Contract
 from contracts.selectors import parties_of
 from portal import clock
@@ -37,7 +35,6 @@ def contract_document(
         heading |= {
             "sheet": calculation.sheet,
             "figures": calculation.figures,
-            "memo": present_memo(calculate(calculation.load_case())),
             "mechanism_sha256": calculation.mechanism.sha256,
         }
     return document_request(

@@ -18,7 +18,9 @@ def mechanism_store(source: str) -> MechanismVersion:
     return MechanismVersion.objects.get_or_create(sha256=digest, defaults={"source": source})[0]
 
 
-def facts_record(contract: Contract, facts: Iterable[Fact], *, source: str, cause_url: str = "") -> None:
+def facts_record(
+    contract: Contract, facts: Iterable[Fact], *, source: str, cause_url: str = ""
+) -> None:
     for fact in facts:
         fact.contract, fact.cause_url = contract, cause_url
         fact.source = fact.source or source
@@ -36,7 +38,9 @@ def calculation_freeze(
     """What is stored is computed from the stored case itself, so the two cannot disagree."""
     trial.calculate()
     data = trial.case_data()
-    data["adjustments"] = [{"label": a.label, "amount": decimal_text(a.amount, 2)} for a in adjustments]
+    data["adjustments"] = [
+        {"label": a.label, "amount": decimal_text(a.amount, 2)} for a in adjustments
+    ]
     statement = calculate(read_case(data, mechanism=trial.case.mechanism))
     return Calculation.objects.create(
         contract=trial.basis.contract,

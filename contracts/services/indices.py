@@ -30,13 +30,17 @@ class Revision:
     new: Fraction
 
     def __str__(self) -> str:
-        return f"{self.month:%m/%Y}, de {format_number(self.old, 2)} para {format_number(self.new, 2)}"
+        return (
+            f"{self.month:%m/%Y}, de {format_number(self.old, 2)} para {format_number(self.new, 2)}"
+        )
 
 
 def index_name(text: str, file: IndexFile) -> str:
     name = text.strip().upper() or file.name
     if not re.fullmatch(r"[A-Z][A-Z0-9-]{1,29}", name):
-        raise RuleError("Informe a sigla do índice, como IPCA ou SELIC: letras, algarismos e hifens.", "name")
+        raise RuleError(
+            "Informe a sigla do índice, como IPCA ou SELIC: letras, algarismos e hifens.", "name"
+        )
     if file.name and file.name != name:
         raise RuleError(f"O arquivo diz trazer o {file.name}, e não o {name}.", "name")
     return name
@@ -45,7 +49,9 @@ def index_name(text: str, file: IndexFile) -> str:
 def _store(scope: int, name: str, file: IndexFile, source: str) -> tuple[bool, str]:
     """Whether anything changed, and a sentence that says what."""
     known = StoredIndices(scope)[name].values
-    changed = {point: value for point, value in sorted(file.values.items()) if known.get(point) != value}
+    changed = {
+        point: value for point, value in sorted(file.values.items()) if known.get(point) != value
+    }
     IndexValue.objects.bulk_create(
         IndexValue(
             scope=scope,
@@ -53,12 +59,18 @@ def _store(scope: int, name: str, file: IndexFile, source: str) -> tuple[bool, s
             measure=measure,
             month=month,
             value=decimal_text(value, 0, 30),
-            previous_value=decimal_text(known[measure, month], 0, 30) if (measure, month) in known else "",
+            previous_value=decimal_text(known[measure, month], 0, 30)
+            if (measure, month) in known
+            else "",
             source=source[:250],
         )
         for (measure, month), value in changed.items()
     )
-    revisions = [Revision(point[1], known[point], value) for point, value in changed.items() if point in known]
+    revisions = [
+        Revision(point[1], known[point], value)
+        for point, value in changed.items()
+        if point in known
+    ]
     months = [month for _, month in file.values]
     measures = " e ".join(m.label for m in Measure if any(point[0] is m for point in file.values))
     summary = (
@@ -79,13 +91,20 @@ def index_import(*, actor: User | None, name: str, file: IndexFile, source: str)
     if changed:
         role = ADMINISTRATOR if actor else ""
         audit_record(
-            scope=INSTALLATION, subject="indices", action="index.imported", summary=summary, actor=actor, role=role
+            scope=INSTALLATION,
+            subject="indices",
+            action="index.imported",
+            summary=summary,
+            actor=actor,
+            role=role,
         )
     return summary
 
 
 @transaction.atomic
-def index_import_for(*, actor: User, contract: Contract, name: str, file: IndexFile, source: str) -> str:
+def index_import_for(
+    *, actor: User, contract: Contract, name: str, file: IndexFile, source: str
+) -> str:
     """For one contract only: a party's upload must not move another contract's money."""
     member = begin_setup(actor, contract.pk)
     next_number(INSTALLATION, "index-import")
@@ -93,5 +112,7 @@ def index_import_for(*, actor: User, contract: Contract, name: str, file: IndexF
     if changed:
         entry = record(member, contract, "index.imported", summary)
         roles = set(Role) - {member.role}
-        notify(contract, entry, roles, subject="Índice importado", path=contract.page("readjustment"))
+        notify(
+            contract, entry, roles, subject="Índice importado", path=contract.page("readjustment")
+        )
     return summary

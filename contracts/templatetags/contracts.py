@@ -1,5 +1,4 @@
 from typing import Any
-
 from urllib.parse import quote
 
 from django import template
@@ -9,14 +8,20 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
 from contracts import charts
+from contracts.engine.casefile import read_case_text
+from contracts.engine.presentation import present_memo
+from contracts.engine.statement import calculate
 from contracts.models import Calculation
 from contracts.navigation import setup_sections
-from contracts.roles import role_label
+from contracts.roles import role_label, role_phrase
+from contracts.services.documents import CASE_FILE_NAME
+from portal.models import Document
 
 register = template.Library()
 MAX_RANKED = 8
 
 register.filter("role", role_label)
+register.filter("role_after", role_phrase)
 register.filter("setup_sections", setup_sections)
 register.filter("gauge_rows", charts.gauge_rows)
 
@@ -25,7 +30,9 @@ register.filter("gauge_rows", charts.gauge_rows)
 def waterfall(figures: dict[str, Any]) -> list[dict[str, Any]]:
     if "maximum" not in figures:
         return []
-    return charts.waterfall((figures["maximum_label"], figures["maximum"]), figures["steps"], "Total do período")
+    return charts.waterfall(
+        (figures["maximum_label"], figures["maximum"]), figures["steps"], "Total do período"
+    )
 
 
 @register.filter
@@ -40,7 +47,9 @@ def memo_link(memo_url: str, cell: Any) -> str:
     shown = cell if isinstance(cell, dict) else vars(cell)
     if not (memo_url and shown["key"]):
         return str(shown["value"])
-    return format_html('<a href="{}?valor={}">{}</a>', memo_url, quote(shown["key"]), shown["value"])
+    return format_html(
+        '<a href="{}?valor={}">{}</a>', memo_url, quote(shown["key"]), shown["value"]
+    )
 
 
 @register.simple_tag
@@ -52,3 +61,9 @@ def frozen_sheet(calculation: Calculation) -> str:
         return str(render_to_string("contracts/sheet.html", context))
 
     return mark_safe(caches["process"].get_or_set(f"sheet:{calculation.pk}", draw) or "")  # noqa: S308
+
+
+@register.filter
+def memo_of(document: Document) -> dict[str, Any]:
+    """From the very case file that the PDF carries, so that the two cannot disagree."""
+    return present_memo(calculate(read_case_text(document.embedded[CASE_FILE_NAME])))

@@ -39,7 +39,9 @@ def calendar_close(request: HttpRequest, pk: int) -> HttpResponse:
     back = reverse("calendar", args=[pk])
 
     def perform(data: dict[str, Any]) -> str:
-        calendar_close_days(actor=member.user, contract=member.contract, days={data["date"]: data["name"]})
+        calendar_close_days(
+            actor=member.user, contract=member.contract, days={data["date"]: data["name"]}
+        )
         return f"{back}?ano={data['date'].year}"
 
     context = page_context(

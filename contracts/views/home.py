@@ -31,7 +31,12 @@ def home(request: HttpRequest) -> HttpResponse:
         deadline
         for deadline in own
         if chosen in ("", str(deadline.contract_id), "atrasadas" if deadline.is_overdue else "")
-        and (words == [""] or all(w in slug(f"{deadline.action} {deadline.about} {deadline.contract}") for w in words))
+        and (
+            words == [""]
+            or all(
+                w in slug(f"{deadline.action} {deadline.about} {deadline.contract}") for w in words
+            )
+        )
     ]
     recent = Document.objects.filter(scope__in=list(names)).only("title", "scope", "created_at")
     context = {
@@ -40,7 +45,9 @@ def home(request: HttpRequest) -> HttpResponse:
         "count": len(own),
         "overdue": overdue,
         "others": others[:MAX_OTHERS],
-        "documents": [(d, names[d.scope]) for d in recent.order_by("-created_at", "-pk")[:RECENT_DOCUMENTS]],
+        "documents": [
+            (d, names[d.scope]) for d in recent.order_by("-created_at", "-pk")[:RECENT_DOCUMENTS]
+        ],
         "has_contracts": bool(names),
         "needs_second_factor": user.memberships.exclude(contract__in=list(names)).exists(),
     }

@@ -33,7 +33,9 @@ def memo_page(
     evaluator = statement.evaluator
     key = request.GET.get("valor")
     if not key:
-        return render(request, "contracts/memo_total.html", context | {"sheet": present_sheet(statement)})
+        return render(
+            request, "contracts/memo_total.html", context | {"sheet": present_sheet(statement)}
+        )
     ref = next((ref for ref in evaluator.known if ref.key == key), None)
     if ref is None:
         raise Http404
@@ -55,14 +57,21 @@ def calculation_memo(request: HttpRequest, pk: int) -> HttpResponse:
     calculation, member = fetch_calculation(request, pk)
     statement = calculate(calculation.load_case())
     return memo_page(
-        request, member, statement, about=calculation.title, back_url=calculation.owner_url, calculation=calculation
+        request,
+        member,
+        statement,
+        about=calculation.title,
+        back_url=calculation.owner_url,
+        calculation=calculation,
     )
 
 
 @require_safe
 def calculation_case(request: HttpRequest, pk: int) -> HttpResponse:
     calculation, _ = fetch_calculation(request, pk)
-    return attachment_response(calculation.case_file(), f"caso-{slug(calculation.title)}.json", "application/json")
+    return attachment_response(
+        calculation.case_file(), f"caso-{slug(calculation.title)}.json", "application/json"
+    )
 
 
 @require_safe

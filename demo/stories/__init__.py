@@ -30,7 +30,9 @@ def history_create(password: str, today: date) -> None:
         story(timeline, users)
     timeline.play()
     # The past's mail is shown as sent, and must not reach a real mail server.
-    OutboxMessage.objects.exclude(next_attempt_at=None).update(sent_at=F("created_at"), next_attempt_at=None)
+    OutboxMessage.objects.exclude(next_attempt_at=None).update(
+        sent_at=F("created_at"), next_attempt_at=None
+    )
     contracts_sweep()
 
 

@@ -26,21 +26,37 @@ def measure(month: date) -> Measure:
             return FIXED.get(cell.item) or chance.choice(["0%"] * 7 + ["1%", "2,5%", "5%"])
         if cell.ref.name == "RL_EA":
             return f"{chance.randrange(180, 260)}.{chance.randrange(100, 999)},40"
-        return "sim" if cell.ref.name == "EM_OBRAS" and cell.row in ("ti-abreu-e-lima", "ti-recife") else ""
+        return (
+            "sim"
+            if cell.ref.name == "EM_OBRAS" and cell.row in ("ti-abreu-e-lima", "ti-recife")
+            else ""
+        )
 
     return value
 
 
 def _facts(timeline: Timeline) -> list[Fact]:
     signed = timeline.month(-20).replace(day=15)
-    parameters = {"CPMAX_TI": "35000000.00", "CPMAX_BRT": "15000000.00", "ASSINATURA": signed.isoformat()}
-    facts = [Fact(kind=Fact.Kind.PARAMETER, key=name, value=value) for name, value in parameters.items()]
+    parameters = {
+        "CPMAX_TI": "35000000.00",
+        "CPMAX_BRT": "15000000.00",
+        "ASSINATURA": signed.isoformat(),
+    }
+    facts = [
+        Fact(kind=Fact.Kind.PARAMETER, key=name, value=value) for name, value in parameters.items()
+    ]
     facts.append(Fact(kind=Fact.Kind.INTEREST, value={"rate": "0.01"}))
     for number, unit in enumerate(find_mechanism(MECHANISM).units.values()):
         for work in WORKS[: number % 4]:
             if unit.attributes.get(f"PESO_{work}"):
                 accepted = timeline.month(-18 + number % 8).replace(day=10)
-                facts.append(Fact(kind=Fact.Kind.ATTRIBUTE, key=f"ACEITE_{work}[{unit.id}]", value=accepted.isoformat()))
+                facts.append(
+                    Fact(
+                        kind=Fact.Kind.ATTRIBUTE,
+                        key=f"ACEITE_{work}[{unit.id}]",
+                        value=accepted.isoformat(),
+                    )
+                )
     return facts
 
 
@@ -50,8 +66,25 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
 
     def start() -> None:
         nonlocal stage
-        stage = Stage.create(users, MECHANISM, name="Terminais e estações do Recife", calendar="recife", first_month=at(-9), facts=_facts(timeline))
-        stage.certify(ago(-200), ["INSS", "PIS", "Dívida Ativa da União", "Fazenda Municipal", "Fazenda Estadual", "Fazenda Federal"])
+        stage = Stage.create(
+            users,
+            MECHANISM,
+            name="Terminais e estações do Recife",
+            calendar="recife",
+            first_month=at(-9),
+            facts=_facts(timeline),
+        )
+        stage.certify(
+            ago(-200),
+            [
+                "INSS",
+                "PIS",
+                "Dívida Ativa da União",
+                "Fazenda Municipal",
+                "Fazenda Estadual",
+                "Fazenda Federal",
+            ],
+        )
         stage.certify(ago(-12), ["FGTS"])
 
     def submit(month: date) -> None:
@@ -67,7 +100,9 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
 
     def contest(role: str, month: date, item: str, value: str, grounds: str) -> None:
         subject = stage.report(month) if role == Role.CONCESSIONAIRE else stage.instalment(month)
-        stage.contest(role, subject, {f"value:{item}@{month:%Y-%m}": value}, f"{grounds} (Caso fictício.)")
+        stage.contest(
+            role, subject, {f"value:{item}@{month:%Y-%m}": value}, f"{grounds} (Caso fictício.)"
+        )
 
     def bill(month: date) -> None:
         stage.sweep()
@@ -78,10 +113,23 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
     for offset in (-8, -7, -6, -5):
         usual(at(offset))
     done = at(-7).replace(day=8)
-    timeline.on(done + timedelta(days=2), lambda: stage.request("ACEITE_FOTOVOLTAICAS[ti-aeroporto]", done.isoformat()))
+    timeline.on(
+        done + timedelta(days=2),
+        lambda: stage.request("ACEITE_FOTOVOLTAICAS[ti-aeroporto]", done.isoformat()),
+    )
 
     # A paid month is challenged, and the amount is deducted from a later one.
-    after(at(-7), 25, lambda: contest(Role.GRANTOR, at(-7), "DESCONTO[brt-derby]", "10%", "A fiscalização encontrou os elevadores parados."))
+    after(
+        at(-7),
+        25,
+        lambda: contest(
+            Role.GRANTOR,
+            at(-7),
+            "DESCONTO[brt-derby]",
+            "10%",
+            "A fiscalização encontrou os elevadores parados.",
+        ),
+    )
     after(at(-6), 12, lambda: stage.answer(stage.contract.disputes.get(number=1)))
     after(at(-6), 20, lambda: stage.decide(stage.contract.disputes.get(number=1)))
 
@@ -89,7 +137,13 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
     after(at(-4), 1, lambda: submit(at(-4)))
     after(at(-4), 3, lambda: stage.issue(stage.report(at(-4))))
     after(at(-4), 4, lambda: bill(at(-4)))
-    after(at(-4), 10, lambda: contest(Role.CONCESSIONAIRE, at(-4), "DESCONTO[ti-barro]", "1%", "A limpeza foi feita no prazo."))
+    after(
+        at(-4),
+        10,
+        lambda: contest(
+            Role.CONCESSIONAIRE, at(-4), "DESCONTO[ti-barro]", "1%", "A limpeza foi feita no prazo."
+        ),
+    )
     after(at(-4), 15, lambda: stage.pay(stage.instalment(at(-4)), tax_percent=5))
     after(at(-4), 38, lambda: stage.answer(stage.contract.disputes.get(number=2)))
     after(at(-4), 50, lambda: stage.decide(stage.contract.disputes.get(number=2)))
@@ -100,8 +154,23 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
     after(at(-3), 1, lambda: submit(at(-3)))
     timeline.on(ago(6), lambda: stage.issue(stage.report(at(-3)), {"DESCONTO[ti-macaxeira]": "8%"}))
     timeline.on(ago(6), lambda: bill(at(-3)))
-    timeline.on(ago(4), lambda: contest(Role.CONCESSIONAIRE, at(-3), "DESCONTO[ti-macaxeira]", "2%", "A falta de energia foi da distribuidora."))
+    timeline.on(
+        ago(4),
+        lambda: contest(
+            Role.CONCESSIONAIRE,
+            at(-3),
+            "DESCONTO[ti-macaxeira]",
+            "2%",
+            "A falta de energia foi da distribuidora.",
+        ),
+    )
 
     timeline.on(ago(1), lambda: submit(at(-2)))
-    timeline.on(ago(1), lambda: stage.request("ACEITE_FOTOVOLTAICAS[ti-barro]", ago(5).isoformat(), answers=1))
-    timeline.on(ago(1), lambda: stage.request("ACEITE_FOTOVOLTAICAS[brt-derby]", ago(3).isoformat(), answers=0))
+    timeline.on(
+        ago(1),
+        lambda: stage.request("ACEITE_FOTOVOLTAICAS[ti-barro]", ago(5).isoformat(), answers=1),
+    )
+    timeline.on(
+        ago(1),
+        lambda: stage.request("ACEITE_FOTOVOLTAICAS[brt-derby]", ago(3).isoformat(), answers=0),
+    )

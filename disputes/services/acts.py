@@ -12,19 +12,32 @@ from portal.errors import ConflictError
 from portal.models import AuditEntry, Document, User
 
 
-def dispute_begin(actor: User, dispute: Dispute, right: Right, state: str) -> tuple[Membership, Dispute]:
+def dispute_begin(
+    actor: User, dispute: Dispute, right: Right, state: str
+) -> tuple[Membership, Dispute]:
     member = begin(actor, dispute.contract_id, right)
     dispute = member.contract.disputes.get(pk=dispute.pk)
     if dispute.state != state:
-        raise ConflictError(f"Este ato não cabe: a situação da contestação é “{dispute.get_state_display()}”.")
+        raise ConflictError(
+            f"Este ato não cabe: a situação da contestação é “{dispute.get_state_display()}”."
+        )
     return member, dispute
 
 
-def announce(member: Membership, dispute: Dispute, action: str, summary: str, headline: str) -> AuditEntry:
+def announce(
+    member: Membership, dispute: Dispute, action: str, summary: str, headline: str
+) -> AuditEntry:
     entry = record(member, dispute, f"dispute.{action}", summary)
     roles = {Role.CONCESSIONAIRE, Role.VERIFIER, Role.GRANTOR} - {member.role}
     facts = [("Contra", dispute.about)]
-    notify(member.contract, entry, roles, subject=f"{dispute}: {headline}", path=dispute.get_absolute_url(), facts=facts)
+    notify(
+        member.contract,
+        entry,
+        roles,
+        subject=f"{dispute}: {headline}",
+        path=dispute.get_absolute_url(),
+        facts=facts,
+    )
     return entry
 
 
@@ -39,7 +52,12 @@ def file_act(
     document: Document | None = None,
 ) -> Filing:
     filing = dispute.filings.create(
-        kind=kind, text=text, is_late=is_late, byline=member.byline, document=document, filed_date=member.contract.today()
+        kind=kind,
+        text=text,
+        is_late=is_late,
+        byline=member.byline,
+        document=document,
+        filed_date=member.contract.today(),
     )
     attachments_share(attachments, filing.subject)
     return filing

@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from contracts.models import Attachment, Deadline, Membership
-from contracts.roles import SIDES, Right, Role, role_label
+from contracts.roles import SIDES, Right, Role, role_phrase
 from contracts.selectors import calendar_of, deadline_of, running_deadlines
 from contracts.services.deadlines import deadline_postpone
 from disputes.models import Dispute, Extension, Filing
@@ -23,38 +23,88 @@ WAIVER = "A concessionária dispensa o prazo para juntar provas."
 MAX_EXTENSION_DAYS = 365
 
 
-def _file_answer(member: Membership, dispute: Dispute, kind: Filing.Kind, text: str, attachments: Iterable[Attachment]) -> None:
+def _file_answer(
+    member: Membership,
+    dispute: Dispute,
+    kind: Filing.Kind,
+    text: str,
+    attachments: Iterable[Attachment],
+) -> None:
     if dispute.filings.filter(kind=kind).exists():
         raise ConflictError("A sua parte já se manifestou nesta contestação.")
     deadline = deadline_of(dispute.subject, kind.value)
     is_late = deadline is not None and deadline.days_left < 0
     file_act(member, dispute, kind, text, attachments, is_late=is_late)
     dispute.extensions.filter(deadline_key=kind.value).update(awaiting=[])
-    announce(member, dispute, kind.value, f"{kind.label}: entrega {'fora do' if is_late else 'no'} prazo.", str(kind.label).lower())
+    announce(
+        member,
+        dispute,
+        kind.value,
+        f"{kind.label}: entrega {'fora do' if is_late else 'no'} prazo.",
+        str(kind.label).lower(),
+    )
     dispute_sync(dispute)
 
 
 @transaction.atomic
-def dispute_answer(*, actor: User, dispute: Dispute, text: str = "", waives: bool = False, attachments: Iterable[Attachment] = ()) -> None:
+def dispute_answer(
+    *,
+    actor: User,
+    dispute: Dispute,
+    text: str = "",
+    waives: bool = False,
+    attachments: Iterable[Attachment] = (),
+) -> None:
     member, dispute = dispute_begin(actor, dispute, Right.SUBMIT, OPEN)
     if waives and dispute.role == Role.CONCESSIONAIRE:
         text = f"{WAIVER} {text}"
-    _file_answer(member, dispute, Filing.Kind.ANSWER, require_text(text, "Escreva a sua manifestação.", "text"), attachments)
+    _file_answer(
+        member,
+        dispute,
+        Filing.Kind.ANSWER,
+        require_text(text, "Escreva a sua manifestação.", "text"),
+        attachments,
+    )
 
 
 @transaction.atomic
-def dispute_give_opinion(*, actor: User, dispute: Dispute, text: str, third_firm: str = "", attachments: Iterable[Attachment] = ()) -> None:
+def dispute_give_opinion(
+    *,
+    actor: User,
+    dispute: Dispute,
+    text: str,
+    third_firm: str = "",
+    attachments: Iterable[Attachment] = (),
+) -> None:
     member, dispute = dispute_begin(actor, dispute, Right.VERIFY, OPEN)
     text = require_text(text, "Escreva o parecer.", "text")
-    text += f"\n\nCom avaliação de terceira empresa: {third_firm.strip()}." if third_firm.strip() else ""
+    text += (
+        f"\n\nCom avaliação de terceira empresa: {third_firm.strip()}."
+        if third_firm.strip()
+        else ""
+    )
     _file_answer(member, dispute, Filing.Kind.OPINION, text, attachments)
 
 
 @transaction.atomic
-def dispute_attach_body_opinion(*, actor: User, dispute: Dispute, text: str, attachments: Iterable[Attachment] = ()) -> None:
+def dispute_attach_body_opinion(
+    *, actor: User, dispute: Dispute, text: str, attachments: Iterable[Attachment] = ()
+) -> None:
     member, dispute = dispute_begin(actor, dispute, Right.DECIDE, OPEN)
-    file_act(member, dispute, Filing.Kind.BODY_OPINION, require_text(text, "Identifique o órgão e resuma o parecer.", "text"), attachments)
-    announce(member, dispute, "body_opinion", "Parecer do órgão responsável juntado.", "parecer do órgão responsável")
+    file_act(
+        member,
+        dispute,
+        Filing.Kind.BODY_OPINION,
+        require_text(text, "Identifique o órgão e resuma o parecer.", "text"),
+        attachments,
+    )
+    announce(
+        member,
+        dispute,
+        "body_opinion",
+        "Parecer do órgão responsável juntado.",
+        "parecer do órgão responsável",
+    )
 
 
 @transaction.atomic
@@ -62,7 +112,12 @@ def dispute_withdraw(*, actor: User, dispute: Dispute, text: str) -> None:
     member, dispute = dispute_begin(actor, dispute, Right.RESPOND, OPEN)
     if member.role != dispute.role:
         raise PermissionDenied
-    file_act(member, dispute, Filing.Kind.WITHDRAWAL, require_text(text, "Diga por que a retira.", "text"))
+    file_act(
+        member,
+        dispute,
+        Filing.Kind.WITHDRAWAL,
+        require_text(text, "Diga por que a retira.", "text"),
+    )
     dispute.state = Dispute.State.WITHDRAWN
     dispute.save()
     announce(member, dispute, "withdrawn", f"{dispute} retirada.", "retirada")
@@ -72,13 +127,21 @@ def dispute_withdraw(*, actor: User, dispute: Dispute, text: str) -> None:
 
 
 def extendable(dispute: Dispute, role: str) -> Deadline | None:
-    own = (d for d in running_deadlines(dispute.subject) if d.role == role and not d.key.startswith("anuencia"))
+    own = (
+        d
+        for d in running_deadlines(dispute.subject)
+        if d.role == role and not d.key.startswith("anuencia")
+    )
     is_pending = any(extension.awaiting for extension in dispute.extensions.filter(role=role))
     return next(own, None) if dispute.state == OPEN and not is_pending else None
 
 
 def awaiting_consent(dispute: Dispute, role: str) -> Extension | None:
-    return next((e for e in dispute.extensions.all() if role in e.awaiting), None) if dispute.state == OPEN else None
+    return (
+        next((e for e in dispute.extensions.all() if role in e.awaiting), None)
+        if dispute.state == OPEN
+        else None
+    )
 
 
 @transaction.atomic
@@ -87,9 +150,14 @@ def extension_ask(*, actor: User, dispute: Dispute, due_date: date, reason: str)
     member, dispute = dispute_begin(actor, dispute, Right.REQUEST, OPEN)
     deadline = extendable(dispute, member.role)
     if deadline is None:
-        raise ConflictError("A sua parte não tem prazo em curso nesta contestação, ou já pediu a prorrogação.")
+        raise ConflictError(
+            "A sua parte não tem prazo em curso nesta contestação, ou já pediu a prorrogação."
+        )
     if not 0 < (due_date - deadline.due_date).days <= MAX_EXTENSION_DAYS:
-        raise RuleError(f"Escolha uma data depois de {format_date(deadline.due_date)}, em até um ano.", "due_date")
+        raise RuleError(
+            f"Escolha uma data depois de {format_date(deadline.due_date)}, em até um ano.",
+            "due_date",
+        )
     extension = dispute.extensions.create(
         deadline_key=deadline.key,
         role=member.role,
@@ -112,9 +180,14 @@ def extension_answer(*, actor: User, dispute: Dispute, extension_id: int, consen
     extension.awaiting = [role for role in extension.awaiting if consents and role != member.role]
     extension.save()
     outcome = "consentida" if consents else "negada"
-    summary = f"Prorrogação pedida por {role_label(extension.role).lower()}, até {format_date(extension.due_date)}: {outcome}."
+    summary = f"Prorrogação pedida {role_phrase(extension.role, 'por')}, até {format_date(extension.due_date)}: {outcome}."
     announce(member, dispute, "extension_answered", summary, f"prorrogação {outcome}")
     deadline = deadline_of(dispute.subject, extension.deadline_key)
     if consents and not extension.awaiting and deadline:
-        deadline_postpone(deadline, extension.due_date, calendar=calendar_of(member.contract), reason="prorrogação consentida")
+        deadline_postpone(
+            deadline,
+            extension.due_date,
+            calendar=calendar_of(member.contract),
+            reason="prorrogação consentida",
+        )
     dispute_sync(dispute)

@@ -23,6 +23,7 @@ from portal.dates import format_date
 from portal.errors import ConflictError, require_text
 from portal.models import User
 from portal.numbers import format_centavos
+from portal.text import counted
 
 
 def _lapsed(dispute: Dispute) -> Deadline | None:
@@ -39,24 +40,53 @@ def conflicts_follow(contract: Contract) -> None:
             dispute.save()
             summary = f"O prazo para pedir a averiguação terminou em {format_date(deadline.due_date)}. O direito decaiu, e a decisão é definitiva."
             entry = record(contract, dispute, "dispute.lapsed", summary)
-            notify(contract, entry, SIDES, subject=f"{dispute}: encerrada", path=dispute.get_absolute_url())
+            notify(
+                contract,
+                entry,
+                SIDES,
+                subject=f"{dispute}: encerrada",
+                path=dispute.get_absolute_url(),
+            )
             dispute_sync(dispute)
 
 
 @transaction.atomic
-def conflict_ask(*, actor: User, dispute: Dispute, text: str, attachments: Iterable[Attachment] = ()) -> None:
+def conflict_ask(
+    *, actor: User, dispute: Dispute, text: str, attachments: Iterable[Attachment] = ()
+) -> None:
     member, dispute = dispute_begin(actor, dispute, Right.SUBMIT, Dispute.State.DECIDED)
     if deadline := _lapsed(dispute):
-        raise ConflictError(f"O prazo terminou em {format_date(deadline.due_date)}, e o direito decaiu.")
-    file_act(member, dispute, Filing.Kind.CONFLICT, require_text(text, "Apresente as razões do pedido.", "text"), attachments)
+        raise ConflictError(
+            f"O prazo terminou em {format_date(deadline.due_date)}, e o direito decaiu."
+        )
+    file_act(
+        member,
+        dispute,
+        Filing.Kind.CONFLICT,
+        require_text(text, "Apresente as razões do pedido.", "text"),
+        attachments,
+    )
     dispute.state = Dispute.State.IN_CONFLICT
     dispute.save()
-    announce(member, dispute, "conflict_asked", "A concessionária pediu a averiguação do conflito.", "averiguação pedida")
+    announce(
+        member,
+        dispute,
+        "conflict_asked",
+        "A concessionária pediu a averiguação do conflito.",
+        "averiguação pedida",
+    )
     dispute_sync(dispute)
 
 
 @transaction.atomic
-def conflict_close(*, actor: User, dispute: Dispute, won: Collection[int], text: str, attachments: Iterable[Attachment] = ()) -> None:
+def conflict_close(
+    *,
+    actor: User,
+    dispute: Dispute,
+    won: Collection[int],
+    text: str,
+    attachments: Iterable[Attachment] = (),
+) -> None:
     """Records an outcome reached outside the portal. `won` are the items that the concessionária won."""
     member, dispute = dispute_begin(actor, dispute, Right.DECIDE, Dispute.State.IN_CONFLICT)
     text = require_text(text, "Identifique o procedimento e resuma o seu resultado.", "text")
@@ -70,7 +100,11 @@ def conflict_close(*, actor: User, dispute: Dispute, won: Collection[int], text:
     effect = Target(dispute.target).stake(restored)
     dispute.state = Dispute.State.CLOSED
     dispute.save()
-    summary = "Averiguação encerrada: " + (f"a concessionária tem razão em {len(restored)} item(ns), no valor de {format_centavos(effect)}." if restored else "a decisão foi mantida.")
+    summary = "Averiguação encerrada: " + (
+        f"a concessionária tem razão em {counted(len(restored), 'item', 'itens')}, no valor de {format_centavos(effect)}."
+        if restored
+        else "a decisão foi mantida."
+    )
     announce(member, dispute, "conflict_closed", summary, "averiguação encerrada")
     title = f"Desfecho da averiguação da contestação nº {dispute.number}"
     document = decision_document(dispute, member, title, f"{summary}\n\n{text}", attachments)
@@ -84,7 +118,9 @@ def conflict_close(*, actor: User, dispute: Dispute, won: Collection[int], text:
         # With nothing in the ledger, the amount was taken from the period's own statement.
         return instalment.month if dispute.role == Role.GRANTOR else None
 
-    facts_record(contract, as_facts(restored, title), source=title, cause_url=dispute.get_absolute_url())
+    facts_record(
+        contract, as_facts(restored, title), source=title, cause_url=dispute.get_absolute_url()
+    )
     ledger_reconcile(Basis(contract), by_dispute=True, updated_from=updated_from)
     account_refresh(contract)
     dispute_sync(dispute)

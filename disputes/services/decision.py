@@ -23,6 +23,7 @@ from portal.dates import format_date
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import Document, User
 from portal.numbers import format_centavos
+from portal.text import counted
 
 NOT_YET = "A decisão só cabe depois da resposta e do parecer, ou do fim dos seus prazos."
 
@@ -36,7 +37,13 @@ class Ruling:
 
 
 @transaction.atomic
-def dispute_decide(*, actor: User, dispute: Dispute, rulings: Mapping[int, Ruling], attachments: Iterable[Attachment] = ()) -> None:
+def dispute_decide(
+    *,
+    actor: User,
+    dispute: Dispute,
+    rulings: Mapping[int, Ruling],
+    attachments: Iterable[Attachment] = (),
+) -> None:
     """`rulings` is by item id."""
     member, dispute = dispute_begin(actor, dispute, Right.DECIDE, Dispute.State.OPEN)
     deadline, contract = running(dispute, DECISION_KEY), member.contract
@@ -48,14 +55,26 @@ def dispute_decide(*, actor: User, dispute: Dispute, rulings: Mapping[int, Rulin
         _rule(target, item, rulings.get(item.pk))
     upheld = [item.ruled for item in items if item.ruled]
     dispute.decided_date, dispute.decided_centavos = contract.today(), target.stake(upheld)
-    dispute.state = Dispute.State.DECIDED if any(item.was_lost for item in items) else Dispute.State.CLOSED
+    dispute.state = (
+        Dispute.State.DECIDED if any(item.was_lost for item in items) else Dispute.State.CLOSED
+    )
     dispute.save()
     effect = format_centavos(dispute.decided_centavos, signed=True)
-    summary = f"{dispute} decidida{' fora do prazo' if deadline.is_overdue else ''}: {len(upheld)} de {len(items)} item(ns) acolhido(s). Efeito: {effect}."
+    summary = f"{dispute} decidida{' fora do prazo' if deadline.is_overdue else ''}: {counted(len(upheld), 'item acolhido', 'itens acolhidos')}, de {len(items)}. Efeito: {effect}."
     announce(member, dispute, "decided", summary, "decidida")
     attachments = list(attachments)
-    document = decision_document(dispute, member, f"Decisão da contestação nº {dispute.number}", summary, attachments)
-    file_act(member, dispute, Filing.Kind.DECISION, summary, attachments, is_late=deadline.is_overdue, document=document)
+    document = decision_document(
+        dispute, member, f"Decisão da contestação nº {dispute.number}", summary, attachments
+    )
+    file_act(
+        member,
+        dispute,
+        Filing.Kind.DECISION,
+        summary,
+        attachments,
+        is_late=deadline.is_overdue,
+        document=document,
+    )
     _apply(dispute, upheld)
     account_refresh(contract)
     dispute_sync(dispute)
@@ -64,12 +83,16 @@ def dispute_decide(*, actor: User, dispute: Dispute, rulings: Mapping[int, Rulin
 def _rule(target: Target, item: DisputeItem, ruling: Ruling | None) -> None:
     if ruling is None:
         raise RuleError(f"Falta decidir o item “{item.label}”.")
-    item.reasons = require_text(ruling.reasons, "Fundamente a decisão deste item.", f"reasons_{item.pk}")
+    item.reasons = require_text(
+        ruling.reasons, "Fundamente a decisão deste item.", f"reasons_{item.pk}"
+    )
     item.ruled = item.claimed if ruling.upheld else None
     if ruling.value.strip():
         try:
             if not ruling.upheld or item.key not in target.items:
-                raise ValueError("Outro valor só cabe em um item acolhido, que ainda faça parte do cálculo.")
+                raise ValueError(
+                    "Outro valor só cabe em um item acolhido, que ainda faça parte do cálculo."
+                )
             item.ruled = target.items[item.key].read(ruling.value)
             if item.ruled == item.original:
                 raise ValueError("Este é o valor atual: para mantê-lo, rejeite o item.")
@@ -84,14 +107,24 @@ def _apply(dispute: Dispute, upheld: list[Choice]) -> None:
     own = {cell.ref.key for cell in Calculator(report).grid().cells.values()} if report else set()
     facts = as_facts(upheld, source)
     in_report = [fact for fact in facts if fact.kind == Fact.Kind.VALUE and fact.key in own]
-    facts_record(dispute.contract, [f for f in facts if all(f is not o for o in in_report)], source=source, cause_url=dispute.get_absolute_url())
+    facts_record(
+        dispute.contract,
+        [f for f in facts if all(f is not o for o in in_report)],
+        source=source,
+        cause_url=dispute.get_absolute_url(),
+    )
     ledger_reconcile(Basis(dispute.contract), by_dispute=True)
     if report:
-        rulings = {Ref.from_key(fact.key).item: {"value": fact.value, "source": source} for fact in in_report}
+        rulings = {
+            Ref.from_key(fact.key).item: {"value": fact.value, "source": source}
+            for fact in in_report
+        }
         report_release(report, dispute.subject, upheld=bool(upheld), rulings=rulings)
 
 
-def decision_document(dispute: Dispute, member: Membership, title: str, summary: str, attachments: list[Attachment]) -> Document:
+def decision_document(
+    dispute: Dispute, member: Membership, title: str, summary: str, attachments: list[Attachment]
+) -> Document:
     filings = list(dispute.filings.all())
     context = {
         "about": dispute.about,
@@ -113,9 +146,19 @@ def decision_document(dispute: Dispute, member: Membership, title: str, summary:
             for item in dispute.items.all()
         ],
         "filings": [
-            {"kind": f.get_kind_display(), "who": f.byline, "when": format_date(f.filed_date), "is_late": f.is_late, "text": f.text}
+            {
+                "kind": f.get_kind_display(),
+                "who": f.byline,
+                "when": format_date(f.filed_date),
+                "is_late": f.is_late,
+                "text": f.text,
+            }
             for f in filings
         ],
-        "evidence": attachments_listed([*attachments_of(member, *(filing.subject for filing in filings)), *attachments]),
+        "evidence": attachments_listed(
+            [*attachments_of(member, *(filing.subject for filing in filings)), *attachments]
+        ),
     }
-    return contract_document(dispute.contract, title=title, template="disputes/decision_pdf.html", context=context)
+    return contract_document(
+        dispute.contract, title=title, template="disputes/decision_pdf.html", context=context
+    )

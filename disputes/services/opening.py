@@ -23,6 +23,7 @@ from portal.audit import next_number
 from portal.errors import RuleError, require_text
 from portal.models import User
 from portal.numbers import format_centavos
+from portal.text import counted
 
 
 @dataclass(frozen=True)
@@ -62,14 +63,25 @@ def read_claims(target: Target, typed: Mapping[str, str]) -> list[Claim]:
 
 
 def check_disputable(target: Target, claims: list[Claim]) -> None:
-    earlier = DisputeItem.objects.filter(dispute__contract=target.basis.contract).exclude(dispute__state=Dispute.State.WITHDRAWN)
+    earlier = DisputeItem.objects.filter(dispute__contract=target.basis.contract).exclude(
+        dispute__state=Dispute.State.WITHDRAWN
+    )
     for claim in claims:
         item = claim.item
         if not item.is_disputable:
-            raise RuleError(f"{item.label}: este dado vem do cadastro ou de outro relatório, e não se contesta aqui.", item.option)
+            raise RuleError(
+                f"{item.label}: este dado vem do cadastro ou de outro relatório, e não se contesta aqui.",
+                item.option,
+            )
         if twin := earlier.filter(key=item.key).select_related("dispute").first():
-            fate = "já está em discussão na" if twin.dispute.state == Dispute.State.OPEN else "já foi decidido, e não pode voltar a ser contestado:"
-            raise RuleError(f"{item.label} {fate} contestação nº {twin.dispute.number}.", item.option)
+            fate = (
+                "já está em discussão na"
+                if twin.dispute.state == Dispute.State.OPEN
+                else "já foi decidido, e não pode voltar a ser contestado:"
+            )
+            raise RuleError(
+                f"{item.label} {fate} contestação nº {twin.dispute.number}.", item.option
+            )
 
 
 @transaction.atomic
@@ -106,13 +118,21 @@ def dispute_open(
     )
     for claim in claims:
         item = claim.item
-        dispute.items.create(key=item.key, label=item.label[:400], original=item.original, claimed=claim.choice, effect_centavos=effect_of(target, claim.choice))
+        dispute.items.create(
+            key=item.key,
+            label=item.label[:400],
+            original=item.original,
+            claimed=claim.choice,
+            effect_centavos=effect_of(target, claim.choice),
+        )
     file_act(member, dispute, Filing.Kind.OPENING, grounds, attachments)
-    summary = f"{dispute} aberta, com {len(claims)} item(ns) e {format_centavos(abs(dispute.stake_centavos))} em disputa."
+    summary = f"{dispute} aberta, com {counted(len(claims), 'item', 'itens')} e {format_centavos(abs(dispute.stake_centavos))} em disputa."
     announce(member, dispute, "opened", summary, "aberta")
     if isinstance(subject, Report):
         report_contest(subject, member, dispute.subject, [claim.choice["fact"] for claim in claims])
-    _count_for_review(member, dispute, options_of(contract, target.basis.mechanism()).review_threshold)
+    _count_for_review(
+        member, dispute, options_of(contract, target.basis.mechanism()).review_threshold
+    )
     dispute_sync(dispute)
     return dispute
 
@@ -127,11 +147,19 @@ def effect_of(target: Target, choice: Choice) -> int | None:
 
 def _count_for_review(member: Membership, dispute: Dispute, threshold: int | None) -> None:
     contract = member.contract
-    recent = contract.disputes.filter(opened_date__gt=dates.same_day_later(dispute.opened_date, -12))
+    recent = contract.disputes.filter(
+        opened_date__gt=dates.same_day_later(dispute.opened_date, -12)
+    )
     count = recent.exclude(state=Dispute.State.WITHDRAWN).count()
     if threshold and count >= threshold:
         dispute.triggers_review = True
         dispute.save(update_fields=["triggers_review"])
         summary = f"Esta é a {count}ª contestação em 12 meses. As partes têm o dever de rever o anexo de pagamento."
         entry = record(contract, dispute, "dispute.review_due", summary)
-        notify(contract, entry, SIDES, subject="Dever de rever o anexo de pagamento", path=contract.page("dispute_list"))
+        notify(
+            contract,
+            entry,
+            SIDES,
+            subject="Dever de rever o anexo de pagamento",
+            path=contract.page("dispute_list"),
+        )

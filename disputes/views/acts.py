@@ -40,18 +40,34 @@ def _act(
     refusal: str = "",
     lead: str = "",
     with_files: bool = True,
-    arguments: Callable[[dict[str, Any]], dict[str, Any]] = lambda data: {k: v for k, v in data.items() if k != "token"},
+    arguments: Callable[[dict[str, Any]], dict[str, Any]] = lambda data: {
+        k: v for k, v in data.items() if k != "token"
+    },
 ) -> HttpResponse:
     uploads = Uploads(request, member, form) if with_files else None
 
     def perform(data: dict[str, Any]) -> str:
-        service(actor=member.user, dispute=dispute, **arguments(data), **({"attachments": uploads.kept} if uploads else {}))
+        service(
+            actor=member.user,
+            dispute=dispute,
+            **arguments(data),
+            **({"attachments": uploads.kept} if uploads else {}),
+        )
         return dispute.get_absolute_url()
 
     filings = list(dispute.filings.all())
-    facts = [(str(dispute), dispute.about), ("Em disputa", format_centavos(abs(dispute.stake_centavos)))]
-    facts += [(item.label, f"Atual: {item.original['text']}. Pretendido: {item.claimed['text']}.") for item in dispute.items.all()]
-    facts += [(f"{filing.get_kind_display()}, {format_date(filing.filed_date)}", filing.text) for filing in filings]
+    facts = [
+        (str(dispute), dispute.about),
+        ("Em disputa", format_centavos(abs(dispute.stake_centavos))),
+    ]
+    facts += [
+        (item.label, f"Atual: {item.original['text']}. Pretendido: {item.claimed['text']}.")
+        for item in dispute.items.all()
+    ]
+    facts += [
+        (f"{filing.get_kind_display()}, {format_date(filing.filed_date)}", filing.text)
+        for filing in filings
+    ]
     if dispute.state != state:
         refusal = f"Este ato não cabe: a situação da contestação é “{dispute.get_state_display()}”."
     context = page_context(
@@ -66,7 +82,9 @@ def _act(
         uploads=uploads,
         refusal=refusal,
     )
-    return action_page(request, form, perform, done="Registrado. As outras partes foram avisadas.", context=context)
+    return action_page(
+        request, form, perform, done="Registrado. As outras partes foram avisadas.", context=context
+    )
 
 
 def _already(dispute: Dispute, kind: str) -> str:
@@ -77,22 +95,49 @@ def _already(dispute: Dispute, kind: str) -> str:
 def answer(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.SUBMIT)
     is_own = dispute.role == Role.CONCESSIONAIRE
-    form = forms.OwnProofForm(*form_data(request)) if is_own else forms.TextForm(*form_data(request), label="Informações e comprovações")
-    return _act(request, dispute, member, form, answers.dispute_answer, title="Enviar a manifestação", refusal=_already(dispute, Filing.Kind.ANSWER))
+    form = (
+        forms.OwnProofForm(*form_data(request))
+        if is_own
+        else forms.TextForm(*form_data(request), label="Informações e comprovações")
+    )
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        answers.dispute_answer,
+        title="Enviar a manifestação",
+        refusal=_already(dispute, Filing.Kind.ANSWER),
+    )
 
 
 @page
 def opinion(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.VERIFY)
     form = forms.OpinionForm(*form_data(request))
-    return _act(request, dispute, member, form, answers.dispute_give_opinion, title="Enviar o parecer", refusal=_already(dispute, Filing.Kind.OPINION))
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        answers.dispute_give_opinion,
+        title="Enviar o parecer",
+        refusal=_already(dispute, Filing.Kind.OPINION),
+    )
 
 
 @page
 def body_opinion(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.DECIDE)
     form = forms.TextForm(*form_data(request), label="Órgão e resumo do parecer")
-    return _act(request, dispute, member, form, answers.dispute_attach_body_opinion, title="Juntar o parecer do órgão responsável")
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        answers.dispute_attach_body_opinion,
+        title="Juntar o parecer do órgão responsável",
+    )
 
 
 @page
@@ -101,27 +146,63 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     if member.role != dispute.role:
         raise PermissionDenied
     form = forms.TextForm(*form_data(request), label="Motivo")
-    return _act(request, dispute, member, form, answers.dispute_withdraw, title="Retirar a contestação", with_files=False)
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        answers.dispute_withdraw,
+        title="Retirar a contestação",
+        with_files=False,
+    )
 
 
 @page
 def extend(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.REQUEST)
     deadline = answers.extendable(dispute, member.role)
-    lead = f"O seu prazo vai até {format_date(deadline.due_date)}, e continua a correr até o consentimento." if deadline else ""
+    lead = (
+        f"O seu prazo vai até {format_date(deadline.due_date)}, e continua a correr até o consentimento."
+        if deadline
+        else ""
+    )
     refusal = "" if deadline else "A sua parte não tem prazo a prorrogar."
     form = forms.ExtensionForm(*form_data(request))
-    return _act(request, dispute, member, form, answers.extension_ask, title="Pedir a prorrogação", lead=lead, refusal=refusal, with_files=False)
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        answers.extension_ask,
+        title="Pedir a prorrogação",
+        lead=lead,
+        refusal=refusal,
+        with_files=False,
+    )
 
 
 @page
 def consent(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.RESPOND)
     asked = answers.awaiting_consent(dispute, member.role)
-    lead = f"{role_label(asked.role)} pede prazo até {format_date(asked.due_date)}: {asked.reason}" if asked else ""
+    lead = (
+        f"{role_label(asked.role)} pede prazo até {format_date(asked.due_date)}: {asked.reason}"
+        if asked
+        else ""
+    )
     refusal = "" if asked else "Nenhum pedido de prorrogação aguarda a sua resposta."
     form = forms.ConsentForm(*form_data(request), initial={"extension_id": asked and asked.pk})
-    return _act(request, dispute, member, form, answers.extension_answer, title="Responder à prorrogação", lead=lead, refusal=refusal, with_files=False)
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        answers.extension_answer,
+        title="Responder à prorrogação",
+        lead=lead,
+        refusal=refusal,
+        with_files=False,
+    )
 
 
 @page
@@ -147,7 +228,16 @@ def ask_conflict(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.SUBMIT)
     form = forms.TextForm(*form_data(request), label="Razões do pedido")
     lead = "A averiguação corre fora do portal, pela cláusula de conflitos do contrato. Aqui ficam o pedido e o desfecho."
-    return _act(request, dispute, member, form, conflict.conflict_ask, title="Pedir a averiguação do conflito", lead=lead, state=State.DECIDED)
+    return _act(
+        request,
+        dispute,
+        member,
+        form,
+        conflict.conflict_ask,
+        title="Pedir a averiguação do conflito",
+        lead=lead,
+        state=State.DECIDED,
+    )
 
 
 @page

@@ -43,23 +43,45 @@ def _typed(rows: ClaimRows) -> dict[str, str]:
         raise RuleError(str(error)) from None
 
 
-def _contest(request: HttpRequest, subject: Report | Instalment, member: Membership) -> HttpResponse:
+def _contest(
+    request: HttpRequest, subject: Report | Instalment, member: Membership
+) -> HttpResponse:
     refusal, target = opening_refusal(subject, member.role), Target(subject)
     is_post = request.method == "POST"
     try:
-        if refusal and not (is_post and (subject.version if isinstance(subject, Report) else subject.final)):
+        if refusal and not (
+            is_post and (subject.version if isinstance(subject, Report) else subject.final)
+        ):
             raise RuleError(refusal)
         rows = ClaimRows(target, request.POST if is_post else request.GET, disputable_only=True)
     except RuleError as error:
         messages.info(request, str(error))
         return redirect(subject)
-    form = OpeningForm(*form_data(request), initial={"revision": getattr(subject, "revision", None)})
+    form = OpeningForm(
+        *form_data(request), initial={"revision": getattr(subject, "revision", None)}
+    )
     uploads = Uploads(request, member, form, label="Provas")
-    context = page_context(member, "disputes", subject=subject, rows=rows, uploads=uploads, back_url=subject.get_absolute_url(), claims=[], problem="", conflict=False)
+    context = page_context(
+        member,
+        "disputes",
+        subject=subject,
+        rows=rows,
+        uploads=uploads,
+        back_url=subject.get_absolute_url(),
+        claims=[],
+        problem="",
+        conflict=False,
+    )
 
     def perform(data: dict[str, Any]) -> str:
-        given = {"grounds": data["grounds"], "revision": data["revision"], "attachments": uploads.kept}
-        return dispute_open(actor=member.user, subject=subject, typed=_typed(rows), **given).get_absolute_url()
+        given = {
+            "grounds": data["grounds"],
+            "revision": data["revision"],
+            "attachments": uploads.kept,
+        }
+        return dispute_open(
+            actor=member.user, subject=subject, typed=_typed(rows), **given
+        ).get_absolute_url()
 
     is_sending = is_post and request.POST.get("next") not in ("row", "preview")
     try:
@@ -71,5 +93,14 @@ def _contest(request: HttpRequest, subject: Report | Instalment, member: Members
     except RuleError as error:
         context["problem"] = "" if is_sending else str(error)
     if is_sending:
-        return action_page(request, form, perform, done="Contestação aberta. As outras partes foram avisadas.", context=context, template="disputes/open.html")
-    return render(request, "disputes/open.html", context | {"form": form})
+        return action_page(
+            request,
+            form,
+            perform,
+            done="Contestação aberta. As outras partes foram avisadas.",
+            context=context,
+            template="disputes/open.html",
+        )
+    # Not judged yet: the user only asked for another row, or for the amount.
+    kept = OpeningForm(initial={name: form[name].value() for name in form.fields})
+    return render(request, "disputes/open.html", context | {"form": kept})

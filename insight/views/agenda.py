@@ -28,9 +28,18 @@ WEEKDAYS = ("Domingo", "Segunda", "Terça", "Quarta", "Quinta", "Sexta", "Sábad
 
 def _deadlines(user: User) -> list[tuple[Deadline, bool]]:
     """Each open deadline of the user's contracts, and whether it is the user's own."""
-    roles = dict(user.memberships.filter(contract__in=contracts_of(user)).values_list("contract", "role"))
-    rows = ((d, d.role == roles[d.contract_id]) for d in open_deadlines().filter(contract__in=list(roles)))
-    return [(d, is_own) for d, is_own in rows if not (d.lapses and d.days_left < 0) and (is_own or roles[d.contract_id] != Role.AGENCY)]
+    roles = dict(
+        user.memberships.filter(contract__in=contracts_of(user)).values_list("contract", "role")
+    )
+    rows = (
+        (d, d.role == roles[d.contract_id])
+        for d in open_deadlines().filter(contract__in=list(roles))
+    )
+    return [
+        (d, is_own)
+        for d, is_own in rows
+        if not (d.lapses and d.days_left < 0) and (is_own or roles[d.contract_id] != Role.AGENCY)
+    ]
 
 
 @require_safe
@@ -43,7 +52,10 @@ def agenda(request: HttpRequest) -> HttpResponse:
     everyone = request.GET.get("partes") == "todas"
     deadlines = [(deadline, is_own) for deadline, is_own in _deadlines(user) if is_own or everyone]
     weeks = [
-        [(day, day.month == month.month, [pair for pair in deadlines if pair[0].due_date == day]) for day in week]
+        [
+            (day, day.month == month.month, [pair for pair in deadlines if pair[0].due_date == day])
+            for day in week
+        ]
         for week in calendar.Calendar(calendar.SUNDAY).monthdatescalendar(month.year, month.month)
     ]
     context = {
@@ -54,7 +66,10 @@ def agenda(request: HttpRequest) -> HttpResponse:
         "everyone": everyone,
         "before": f"{dates.add_months(month, -1):%Y-%m}",
         "after": f"{dates.add_months(month, 1):%Y-%m}",
-        "earlier": sum(is_own and deadline.is_overdue and deadline.due_date < month for deadline, is_own in deadlines),
+        "earlier": sum(
+            is_own and deadline.is_overdue and deadline.due_date < month
+            for deadline, is_own in deadlines
+        ),
     }
     return render(request, "insight/agenda.html", context)
 
@@ -68,9 +83,15 @@ def feed_settings(request: HttpRequest) -> HttpResponse:
         return redirect("feed_settings")
     if request.method == "POST":
         token = secrets.token_urlsafe(32)
-        CalendarFeed.objects.update_or_create(user=user, defaults={"token_sha256": token_digest(token)})
+        CalendarFeed.objects.update_or_create(
+            user=user, defaults={"token_sha256": token_digest(token)}
+        )
         address = settings.BASE_URL + reverse("feed", args=[token])
-    return render(request, "insight/feed.html", {"address": address, "has_feed": CalendarFeed.objects.filter(user=user).exists()})
+    return render(
+        request,
+        "insight/feed.html",
+        {"address": address, "has_feed": CalendarFeed.objects.filter(user=user).exists()},
+    )
 
 
 @login_not_required
@@ -78,9 +99,15 @@ def feed_settings(request: HttpRequest) -> HttpResponse:
 def feed(request: HttpRequest, token: str) -> HttpResponse:
     from icalendar import Calendar, Event
 
-    user = get_object_or_404(CalendarFeed, token_sha256=token_digest(token), user__is_active=True).user
+    user = get_object_or_404(
+        CalendarFeed, token_sha256=token_digest(token), user__is_active=True
+    ).user
     content = Calendar()
-    for name, value in (("prodid", "-//Apura//Prazos//PT-BR"), ("version", "2.0"), ("x-wr-calname", "Prazos do Apura")):
+    for name, value in (
+        ("prodid", "-//Apura//Prazos//PT-BR"),
+        ("version", "2.0"),
+        ("x-wr-calname", "Prazos do Apura"),
+    ):
         content.add(name, value)
     for deadline in (deadline for deadline, is_own in _deadlines(user) if is_own):
         event = Event()

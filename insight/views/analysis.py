@@ -26,7 +26,9 @@ from portal.numbers import to_centavos
 @require_safe
 def simulate_report(request: HttpRequest, pk: int) -> HttpResponse:
     report, member = fetch_report(request, pk)
-    return _simulate(request, report, member, report.version is not None, report.page("report_contest"))
+    return _simulate(
+        request, report, member, report.version is not None, report.page("report_contest")
+    )
 
 
 @require_safe
@@ -37,33 +39,63 @@ def simulate_instalment(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _line_differences(before: Calculated, after: Calculated) -> list[dict[str, Any]]:
-    old, new = ({line.ref: to_centavos(line.amount) for line in found.lines} for found in (before, after))
+    old, new = (
+        {line.ref: to_centavos(line.amount) for line in found.lines} for found in (before, after)
+    )
     rows = []
     for ref in dict.fromkeys([*old, *new]):
         if (difference := new.get(ref, 0) - old.get(ref, 0)) != 0:
             label = after.case.mechanism.symbols[ref.name].label
             label = f"{after.case.units[ref.unit].label}: {label}" if ref.unit else label
-            rows.append({"label": label, "before": old.get(ref, 0), "after": new.get(ref, 0), "difference": difference})
+            rows.append(
+                {
+                    "label": label,
+                    "before": old.get(ref, 0),
+                    "after": new.get(ref, 0),
+                    "difference": difference,
+                }
+            )
     return rows
 
 
-def _simulate(request: HttpRequest, subject: Report | Instalment, member: Membership, is_issued: bool, contest_url: str) -> HttpResponse:
+def _simulate(
+    request: HttpRequest,
+    subject: Report | Instalment,
+    member: Membership,
+    is_issued: bool,
+    contest_url: str,
+) -> HttpResponse:
     target = Target(subject)
     try:
         if not is_issued:
-            raise RuleError("A simulação parte de um relatório emitido ou de um demonstrativo final.")
+            raise RuleError(
+                "A simulação parte de um relatório emitido ou de um demonstrativo final."
+            )
         rows = ClaimRows(target, request.GET, disputable_only=False)
     except RuleError as error:
         messages.info(request, str(error))
         return redirect(subject)
     tab = "reports" if isinstance(subject, Report) else "payments"
-    context = page_context(member, tab, subject=subject, rows=rows, total=to_centavos(target.statement.total), problem="", result=None, contest_url=contest_url)
+    context = page_context(
+        member,
+        tab,
+        subject=subject,
+        rows=rows,
+        total=to_centavos(target.statement.total),
+        problem="",
+        result=None,
+        contest_url=contest_url,
+    )
     try:
         if rows.pairs:
             claims = read_claims(target, rows.typed())
             after = target.calculate([claim.choice for claim in claims])
             total = to_centavos(after.total)
-            context["result"] = {"lines": _line_differences(target.statement, after), "total": total, "difference": total - context["total"]}
+            context["result"] = {
+                "lines": _line_differences(target.statement, after),
+                "total": total,
+                "difference": total - context["total"],
+            }
             context["cannot_contest"] = opening_refusal(subject, member.role)
             try:
                 check_disputable(target, claims)
@@ -78,11 +110,15 @@ def _simulate(request: HttpRequest, subject: Report | Instalment, member: Member
 def explain_difference(request: HttpRequest, pk: int) -> HttpResponse:
     statement, member = fetch(request, Statement.objects.select_related("instalment"), pk)
     instalment = statement.instalment
-    earlier = member.contract.statements.filter(instalment__component=instalment.component, instalment__month__lt=instalment.month)
+    earlier = member.contract.statements.filter(
+        instalment__component=instalment.component, instalment__month__lt=instalment.month
+    )
     previous = earlier.order_by("-instalment__month", "is_provisional").first()
     context = instalment_context(member, instalment, statement=statement, previous=None)
     if previous and previous.calculation and statement.calculation:
-        parts = split_difference(previous.calculation.load_case(), statement.calculation.load_case())
+        parts = split_difference(
+            previous.calculation.load_case(), statement.calculation.load_case()
+        )
         context |= {
             "previous": previous,
             "parts": parts,

@@ -22,36 +22,72 @@ from portal.sheets.writer import MONTH, XLSX, Book, Styled, money
 from portal.text import slug
 from portal.views import listing, searched
 
-
-HEADINGS = ["Devido", "Acrescido", "Descontado", "A pagar", "Em disputa", "Faturado", "Pago", "Saldo"]
+HEADINGS = [
+    "Devido",
+    "Acrescido",
+    "Descontado",
+    "A pagar",
+    "Em disputa",
+    "Faturado",
+    "Pago",
+    "Saldo",
+]
 
 
 def _amounts(row: LedgerRow, disputed: int) -> list[int]:
-    return [row.due, row.added, row.deducted, row.payable, disputed, row.invoiced, row.paid, row.balance]
+    return [
+        row.due,
+        row.added,
+        row.deducted,
+        row.payable,
+        disputed,
+        row.invoiced,
+        row.paid,
+        row.balance,
+    ]
 
 
-def rows_with_disputes(contract: Contract, instalments: Iterable[Instalment]) -> list[tuple[LedgerRow, int]]:
+def rows_with_disputes(
+    contract: Contract, instalments: Iterable[Instalment]
+) -> list[tuple[LedgerRow, int]]:
     """A dispute stands on the row of its period's last month, once."""
     listed = list(instalments)
     disputed = in_dispute([contract.pk], "month")
-    return [(row, disputed.pop(row.instalment.end_date.replace(day=1), 0)) for row in ledger_rows(contract, listed)]
+    return [
+        (row, disputed.pop(row.instalment.end_date.replace(day=1), 0))
+        for row in ledger_rows(contract, listed)
+    ]
 
 
 def entries_of(contract: Contract) -> QuerySet[LedgerEntry]:
-    return contract.entries.select_related("instalment", "landing__statement").defer("landing__statement__adjustments")
+    return contract.entries.select_related("instalment", "landing__statement").defer(
+        "landing__statement__adjustments"
+    )
 
 
 @require_safe
 def ledger(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     contract = member.contract
-    context: dict[str, Any] = listing(request, searched(request, instalments_of(contract), "label", month="month"), FILTERS)
+    context: dict[str, Any] = listing(
+        request, searched(request, instalments_of(contract), "label", month="month"), FILTERS
+    )
     shown = [instalment.pk for instalment in context["page"]]
-    entries = entries_of(contract).filter(Q(landing=None) | Q(landing__statement__instalment__in=shown)).order_by("-pk")
+    entries = (
+        entries_of(contract)
+        .filter(Q(landing=None) | Q(landing__statement__instalment__in=shown))
+        .order_by("-pk")
+    )
     context |= {
         "headings": HEADINGS,
         "rows": [
-            (row.instalment, [format_centavos(c).replace("R$ ", "") if c else "—" for c in _amounts(row, disputed)])
+            (
+                row.instalment,
+                [
+                    format_centavos(c).replace("R$ ", "") if c else "—"
+                    for c in _amounts(row, disputed)
+                ],
+            )
             for row, disputed in rows_with_disputes(contract, context["page"])
         ],
         "names_components": len({instalment.component for instalment in context["page"]}) > 1,
@@ -65,7 +101,10 @@ def ledger(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def ledger_export(request: HttpRequest, pk: int) -> HttpResponse:
     contract = authorize(signed_in(request), pk).contract
-    titles = [f"{contract}: conta corrente", *(["Dados fictícios."] if contract.is_fictitious else [])]
+    titles = [
+        f"{contract}: conta corrente",
+        *(["Dados fictícios."] if contract.is_fictitious else []),
+    ]
     book = Book()
     book.table(
         "Por mês",
@@ -90,7 +129,9 @@ def ledger_export(request: HttpRequest, pk: int) -> HttpResponse:
                 entry.get_kind_display(),
                 entry.created_date,
                 money(entry.centavos),
-                str(entry.landing.statement) if hasattr(entry, "landing") else "Aguarda o próximo demonstrativo",
+                str(entry.landing.statement)
+                if hasattr(entry, "landing")
+                else "Aguarda o próximo demonstrativo",
                 entry.memo,
                 settings.BASE_URL + entry.cause_url,
             ]

@@ -8,4 +8,13 @@ from measurements.models.report import (
 )
 from measurements.models.request import Request, RequestStep
 
-__all__ = ["Acceptance", "Draft", "Report", "ReportVersion", "Request", "RequestStep", "Submission", "SubmissionReturn"]
+__all__ = [
+    "Acceptance",
+    "Draft",
+    "Report",
+    "ReportVersion",
+    "Request",
+    "RequestStep",
+    "Submission",
+    "SubmissionReturn",
+]

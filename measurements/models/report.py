@@ -47,7 +47,9 @@ class Report(ConcurrentTransitionMixin, Subject):
     class Meta:
         ordering = ("-month", "period")
         constraints = (
-            models.UniqueConstraint(fields=["contract", "period", "month"], name="one_report_per_period"),
+            models.UniqueConstraint(
+                fields=["contract", "period", "month"], name="one_report_per_period"
+            ),
             models.CheckConstraint(
                 condition=Q(state__in=["rascunho", "submetido", "devolvido"], version=None)
                 | Q(state__in=["emitido", "contestado", "homologado"], version__isnull=False),
@@ -97,7 +99,9 @@ class Report(ConcurrentTransitionMixin, Subject):
     def send_back(self) -> None:
         self.submission = None
 
-    @transition(state, [State.DRAFT, State.SUBMITTED, State.RETURNED, State.CONTESTED], State.ISSUED)
+    @transition(
+        state, [State.DRAFT, State.SUBMITTED, State.RETURNED, State.CONTESTED], State.ISSUED
+    )
     def issue(self, version: "ReportVersion") -> None:
         self.version, self.awaits_version = version, False
 
@@ -105,7 +109,12 @@ class Report(ConcurrentTransitionMixin, Subject):
     def contest(self, subject: str, claim: dict[str, object]) -> None:
         self.claims[subject] = claim
 
-    @transition(state, State.CONTESTED, State.ISSUED, conditions=[lambda r: not (r.claims or r.awaits_version)])
+    @transition(
+        state,
+        State.CONTESTED,
+        State.ISSUED,
+        conditions=[lambda r: not (r.claims or r.awaits_version)],
+    )
     def stand(self) -> None:
         """Every contestation ended and changed nothing."""
 
@@ -129,7 +138,9 @@ class Draft(models.Model):
     saved_at = models.DateTimeField(null=True)
 
     class Meta:
-        constraints = (models.UniqueConstraint(fields=["report", "role"], name="one_draft_per_party"),)
+        constraints = (
+            models.UniqueConstraint(fields=["report", "role"], name="one_draft_per_party"),
+        )
 
 
 class Submission(AppendOnly, Subject):
@@ -147,7 +158,9 @@ class Submission(AppendOnly, Subject):
 
     class Meta:
         ordering = ("number",)
-        constraints = (models.UniqueConstraint(fields=["contract", "number"], name="one_receipt_number"),)
+        constraints = (
+            models.UniqueConstraint(fields=["contract", "number"], name="one_receipt_number"),
+        )
 
     def get_absolute_url(self) -> str:
         return reverse("submission", args=[self.pk])
@@ -183,7 +196,9 @@ class ReportVersion(AppendOnly, Subject):
 
     class Meta:
         ordering = ("number",)
-        constraints = (models.UniqueConstraint(fields=["report", "number"], name="one_version_number"),)
+        constraints = (
+            models.UniqueConstraint(fields=["report", "number"], name="one_version_number"),
+        )
 
     def get_absolute_url(self) -> str:
         return reverse("report_version", args=[self.pk])

@@ -41,7 +41,9 @@ class Request(Subject):
         ordering = ("-number",)
         constraints = (
             models.UniqueConstraint(fields=["contract", "number"], name="one_request_number"),
-            models.UniqueConstraint(fields=["contract", "key"], condition=Q(state="aberto"), name="one_open_request"),
+            models.UniqueConstraint(
+                fields=["contract", "key"], condition=Q(state="aberto"), name="one_open_request"
+            ),
         )
 
     def __str__(self) -> str:

@@ -21,7 +21,9 @@ def drafting_begin(report: Report, role: str, draft_revision: int | None) -> Dra
     drafting = Drafting(calculator, role)
     draft = drafting.draft
     if draft_revision is not None and draft_revision != draft.revision:
-        when = f" em {format_moment(report.contract.local(draft.saved_at))}" if draft.saved_at else ""
+        when = (
+            f" em {format_moment(report.contract.local(draft.saved_at))}" if draft.saved_at else ""
+        )
         raise ConflictError(
             f"{draft.saved_by or 'Alguém'} salvou este rascunho{when}, depois que você abriu a página. "
             "Nada foi sobrescrito."
@@ -45,7 +47,9 @@ def draft_save(
     member, report = report_begin(actor, report, Right.WRITE_DRAFT, revision)
     drafting = drafting_begin(report, member.role, draft_revision)
     draft = drafting.draft
-    draft.typed = drafting.with_rulings(draft.typed | {i: t for i, t in typed.items() if i in drafting.grid.cells})
+    draft.typed = drafting.with_rulings(
+        draft.typed | {i: t for i, t in typed.items() if i in drafting.grid.cells}
+    )
     draft.reasons |= reasons or {}
     draft.parts |= parts or {}
     draft.notes = draft.notes if notes is None else notes

@@ -23,9 +23,13 @@ def reports_open_due(contract: Contract, basis: Basis | None = None) -> None:
     for period in {period for mechanism in basis.mechanisms() for period in mechanism.reports}:
         span = PERIOD_MONTHS[period]
         for month in basis.periods(span, contract.first_month, through):
-            rule = (period, month) not in existing and basis.mechanism(dates.last_day(month, span)).reports.get(period)
+            rule = (period, month) not in existing and basis.mechanism(
+                dates.last_day(month, span)
+            ).reports.get(period)
             if rule and _is_needed(basis, rule, month, span):
-                report = contract.reports.create(period=period, month=month, label=rule.label[:200], stage_date=contract.today())
+                report = contract.reports.create(
+                    period=period, month=month, label=rule.label[:200], stage_date=contract.today()
+                )
                 record(contract, report, "report.opened", f"{report}: período aberto.")
                 report_sync(report, basis)
 
@@ -34,7 +38,9 @@ def _is_needed(basis: Basis, rule: ReportRule, month: date, span: int) -> bool:
     if rule.guard is None:
         return True
     try:
-        return Evaluator(basis.trial(rule.component, month, span=span).case).holds(rule.guard, Context(None, month, span))
+        return Evaluator(basis.trial(rule.component, month, span=span).case).holds(
+            rule.guard, Context(None, month, span)
+        )
     except EngineError:
         return True  # Better a report that shows the fault than a period that never opens.
 

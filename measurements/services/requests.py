@@ -13,7 +13,7 @@ from contracts.engine.mechanism import span_of
 from contracts.engine.values import Kind, Ref, Stored
 from contracts.forms import show_stored
 from contracts.models import Attachment, Fact, Membership
-from contracts.roles import Right, Role, role_label
+from contracts.roles import Right, Role, role_phrase
 from contracts.selectors import running_deadlines
 from contracts.services.attachments import attachments_share
 from contracts.services.deadlines import Duty, deadlines_sync
@@ -30,14 +30,23 @@ from portal.models import User
 
 @transaction.atomic
 def request_open(
-    *, actor: User, contract_id: int, key: str, grounds: str, value: Stored = True, declares: bool = False, attachments: Iterable[Attachment] = ()
+    *,
+    actor: User,
+    contract_id: int,
+    key: str,
+    grounds: str,
+    value: Stored = True,
+    declares: bool = False,
+    attachments: Iterable[Attachment] = (),
 ) -> Request:
     member = begin(actor, contract_id, Right.REQUEST)
     contract = member.contract
     kind = Requestable(Basis(contract), Ref.from_key(key).name)
     choices = kind.choices()
     if key not in choices:
-        raise ConflictError("Isto já foi pedido ou registrado, ou não cabe para esta unidade ou período.", "key")
+        raise ConflictError(
+            "Isto já foi pedido ou registrado, ou não cabe para esta unidade ou período.", "key"
+        )
     if kind.rule.declaration and not declares:
         raise RuleError("Este pedido depende da declaração.", "declares")
     _check_value(kind, value)
@@ -77,7 +86,9 @@ def may_answer(request: Request, role: str) -> bool:
     """The last role need not wait for an earlier one that let its term pass."""
     if not request.is_open or role not in (request.turn, request.route[-1]):
         return False
-    return role == request.turn or any(deadline.is_overdue for deadline in running_deadlines(request.subject))
+    return role == request.turn or any(
+        deadline.is_overdue for deadline in running_deadlines(request.subject)
+    )
 
 
 @transaction.atomic
@@ -100,18 +111,31 @@ def request_answer(
         raise ConflictError("O pedido não aguarda, ou já não aguarda, a resposta da sua parte.")
     basis, ref = Basis(member.contract), Ref.from_key(request.key)
     if ref.name not in requestable(basis.mechanism()):
-        raise ConflictError("O mecanismo do contrato já não prevê este pedido. Peça a quem o abriu que o retire.")
+        raise ConflictError(
+            "O mecanismo do contrato já não prevê este pedido. Peça a quem o abriu que o retire."
+        )
     kind = Requestable(basis, ref.name)
     if member.role != request.turn:
         if agrees and not request.is_advisory:
-            raise RuleError(f"A aprovação depende de {role_label(request.turn).lower()}. Cobre o prazo, ou recuse o pedido.")
-        text = f"Sem a resposta de {role_label(request.turn).lower()}, cujo prazo venceu. {text}"
+            raise RuleError(
+                f"A aprovação depende {role_phrase(request.turn, 'de')}. Cobre o prazo, ou recuse o pedido."
+            )
+        text = f"Sem a resposta {role_phrase(request.turn, 'de')}, cujo prazo venceu. {text}"
         request.position = len(request.route) - 1
-    if agrees and kind.rule.in_advance and ref.month and kind.today > dates.last_day(ref.month, span_of(kind.symbol)):
+    if (
+        agrees
+        and kind.rule.in_advance
+        and ref.month
+        and kind.today > dates.last_day(ref.month, span_of(kind.symbol))
+    ):
         raise RuleError("A aprovação tinha de ser prévia, e o período já terminou.")
     if not agrees:
         require_text(text, "Explique por que não concorda.", "text")
-    elif value not in (None, request.value) and request.is_advisory and member.role == request.route[-1]:
+    elif (
+        value not in (None, request.value)
+        and request.is_advisory
+        and member.role == request.route[-1]
+    ):
         assert value is not None
         _check_value(kind, value)
         text = f"Pedido: {request.value_text}. {require_text(text, 'Explique a mudança de data.', 'text')}"
@@ -120,13 +144,26 @@ def request_answer(
     _sync(request, basis)
 
 
-def _answer(member: Membership, request: Request, kind: Requestable, *, agrees: bool, text: str, attachments: Iterable[Attachment]) -> None:
+def _answer(
+    member: Membership,
+    request: Request,
+    kind: Requestable,
+    *,
+    agrees: bool,
+    text: str,
+    attachments: Iterable[Attachment],
+) -> None:
     step = request.steps.create(role=member.role, agrees=agrees, text=text, byline=member.byline)
     attachments_share(attachments, step.subject)
     request.stage_date = member.contract.today()
     if request.position < len(request.route) - 1 and (agrees or request.is_advisory):
         request.position += 1
-        record(member, request, "request.checked", f"{request}. Resposta {'favorável' if agrees else 'contrária'}. {text}".strip())
+        record(
+            member,
+            request,
+            "request.checked",
+            f"{request}. Resposta {'favorável' if agrees else 'contrária'}. {text}".strip(),
+        )
     else:
         request.state = Request.State.APPROVED if agrees else Request.State.REFUSED
         _announce(member, request, f"request.{request.state}", request.state, text)
@@ -152,19 +189,37 @@ def request_withdraw(*, actor: User, request: Request) -> None:
     _sync(request, Basis(member.contract))
 
 
-def _announce(member: Membership, request: Request, action: str, outcome: str, text: str = "") -> None:
+def _announce(
+    member: Membership, request: Request, action: str, outcome: str, text: str = ""
+) -> None:
     value = request.value_text and f" ({request.value_text})"
     entry = record(member, request, action, f"{request}{value}: {outcome}. {text}".strip())
     roles = {request.role, *request.route, Role.CONCESSIONAIRE} - {member.role, request.turn}
-    notify(member.contract, entry, roles, subject=f"{request}, {outcome}", path=request.get_absolute_url())
+    notify(
+        member.contract,
+        entry,
+        roles,
+        subject=f"{request}, {outcome}",
+        path=request.get_absolute_url(),
+    )
 
 
 def _sync(request: Request, basis: Basis) -> None:
     duties = []
     if request.is_open:
         is_last = request.position == len(request.route) - 1
-        name, action = ("aprovacao", "Decidir o pedido") if is_last else ("conferencia", "Conferir o pedido")
+        name, action = (
+            ("aprovacao", "Decidir o pedido") if is_last else ("conferencia", "Conferir o pedido")
+        )
         term = term_for(request.contract, basis.mechanism(), name)
         url = reverse("request_answer", args=[request.pk])
-        duties.append(Duty(f"etapa:{request.position}", request.turn, action, url, term, request.stage_date))
-    deadlines_sync(request.contract, owner=request.subject, owner_url=request.get_absolute_url(), about=str(request), duties=duties)
+        duties.append(
+            Duty(f"etapa:{request.position}", request.turn, action, url, term, request.stage_date)
+        )
+    deadlines_sync(
+        request.contract,
+        owner=request.subject,
+        owner_url=request.get_absolute_url(),
+        about=str(request),
+        duties=duties,
+    )

@@ -29,7 +29,9 @@ MAX_LISTED_FAULTS = 20
 def review_for_sending(drafting: Drafting, expected_total: int | None) -> Review:
     report = drafting.report
     if not report.has_ended:
-        raise RuleError(f"O período só termina em {format_date(report.end_date)}. Até lá, o rascunho fica guardado.")
+        raise RuleError(
+            f"O período só termina em {format_date(report.end_date)}. Até lá, o rascunho fica guardado."
+        )
     review = drafting.review()
     if not review.is_ready:
         raise RuleError("\n".join(drafting.faults(review)[:MAX_LISTED_FAULTS]))
@@ -44,7 +46,12 @@ def review_for_sending(drafting: Drafting, expected_total: int | None) -> Review
 
 @transaction.atomic
 def report_submit(
-    *, actor: User, report: Report, revision: int | None = None, draft_revision: int | None = None, expected_total: int | None = None
+    *,
+    actor: User,
+    report: Report,
+    revision: int | None = None,
+    draft_revision: int | None = None,
+    expected_total: int | None = None,
 ) -> Submission:
     member, report = report_begin(actor, report, Right.SUBMIT, revision)
     drafting = drafting_begin(report, member.role, draft_revision)
@@ -54,9 +61,15 @@ def report_submit(
     if review.statement:
         trial = drafting.calculator.trial(values, f"{member.byline}, recibo nº {number}")
         title = f"{report}, valores declarados no recibo nº {number}"
-        calculation = calculation_freeze(trial, title=title, owner_url=report.get_absolute_url(), is_issued=False)
+        calculation = calculation_freeze(
+            trial, title=title, owner_url=report.get_absolute_url(), is_issued=False
+        )
     evidence = list(private_attachments(member, report.subject))
-    content = {"values": values, "notes": drafting.draft.notes, "files": attachments_listed(evidence)}
+    content = {
+        "values": values,
+        "notes": drafting.draft.notes,
+        "files": attachments_listed(evidence),
+    }
     submission = report.submissions.create(
         contract=report.contract,
         number=number,
@@ -72,7 +85,13 @@ def report_submit(
     report.submit(submission)
     report_advance(report, drafting.calculator.basis)
     amount = f", no valor de {format_centavos(calculation.total_centavos)}" if calculation else ""
-    entry = record(member, report, "report.submitted", f"Medições enviadas{amount}. Recibo nº {number}.", Audience.PARTIES)
+    entry = record(
+        member,
+        report,
+        "report.submitted",
+        f"Medições enviadas{amount}. Recibo nº {number}.",
+        Audience.PARTIES,
+    )
     notify(
         report.contract,
         entry,
@@ -98,7 +117,13 @@ def report_return(*, actor: User, report: Report, reason: str, revision: int | N
     summary = f"Medições do recibo nº {submission.number} devolvidas: {reason}"
     entry = record(member, report, "report.returned", summary, Audience.PARTIES)
     roles = {Role.CONCESSIONAIRE, Role.GRANTOR}
-    return notify(report.contract, entry, roles, subject=f"Devolvido: {report}", path=report.get_absolute_url())
+    return notify(
+        report.contract,
+        entry,
+        roles,
+        subject=f"Devolvido: {report}",
+        path=report.get_absolute_url(),
+    )
 
 
 def _keep_only_own_work(report: Report, submission: Submission) -> None:
@@ -111,7 +136,10 @@ def _keep_only_own_work(report: Report, submission: Submission) -> None:
             item: draft.typed[item]
             for item, cell in grid.cells.items()
             if item in draft.typed
-            and (item in read.errors or not same_value(cell, read.values.get(item), submission.values.get(item)))
+            and (
+                item in read.errors
+                or not same_value(cell, read.values.get(item), submission.values.get(item))
+            )
         }
         draft.revision += 1
         draft.save()

@@ -34,7 +34,12 @@ from portal.numbers import format_centavos
 
 @transaction.atomic
 def report_issue(
-    *, actor: User, report: Report, revision: int | None = None, draft_revision: int | None = None, expected_total: int | None = None
+    *,
+    actor: User,
+    report: Report,
+    revision: int | None = None,
+    draft_revision: int | None = None,
+    expected_total: int | None = None,
 ) -> ReportVersion:
     member, report = report_begin(actor, report, Right.VERIFY, revision)
     drafting = drafting_begin(report, member.role, draft_revision)
@@ -44,7 +49,9 @@ def report_issue(
     title = f"{report}, versão {number}"
     sources = _sources(drafting, member, values)
     trial = drafting.calculator.trial(values, sources)
-    calculation = calculation_freeze(trial, title=title, owner_url=report.get_absolute_url(), is_issued=True)
+    calculation = calculation_freeze(
+        trial, title=title, owner_url=report.get_absolute_url(), is_issued=True
+    )
     summary = f"Versão {number} emitida, no valor de {format_centavos(calculation.total_centavos)}."
     entry = record(member, report, "report.issued", summary)
     evidence = attachments_of(member, report.submission.subject) if report.submission else []
@@ -53,10 +60,17 @@ def report_issue(
     content: dict[str, Any] = {
         "corrections": review.corrections,
         "changes": review.changes,
-        "parts": [{"label": p.label, "clause": p.clause, "text": draft.parts[name]} for name, p in parts.items()],
+        "parts": [
+            {"label": p.label, "clause": p.clause, "text": draft.parts[name]}
+            for name, p in parts.items()
+        ],
         "notes": draft.notes,
     }
-    issued = {"what": f"Emissão da versão {number}", "who": member.byline, "when": _moment(report, clock.now())}
+    issued = {
+        "what": f"Emissão da versão {number}",
+        "who": member.byline,
+        "when": _moment(report, clock.now()),
+    }
     version = report.versions.create(
         contract=report.contract,
         number=number,
@@ -70,7 +84,11 @@ def report_issue(
             report.contract,
             title=title,
             template="measurements/report_pdf.html",
-            context=content | {"approvals": [*report_approvals(report), issued], "evidence": attachments_listed(evidence)},
+            context=content
+            | {
+                "approvals": [*report_approvals(report), issued],
+                "evidence": attachments_listed(evidence),
+            },
             calculation=calculation,
             supersedes=previous.document if previous else None,
         ),
@@ -82,11 +100,19 @@ def report_issue(
     report.issue(version)
     report_advance(report, drafting.calculator.basis)
     # The two sides hear of it from their new deadline.
-    notify(report.contract, entry, {Role.AGENCY}, subject=f"Emitido: {title}", path=report.get_absolute_url())
+    notify(
+        report.contract,
+        entry,
+        {Role.AGENCY},
+        subject=f"Emitido: {title}",
+        path=report.get_absolute_url(),
+    )
     return version
 
 
-def _sources(drafting: Drafting, member: Membership, values: Mapping[str, Stored]) -> dict[str, str]:
+def _sources(
+    drafting: Drafting, member: Membership, values: Mapping[str, Stored]
+) -> dict[str, str]:
     submission, rulings = drafting.report.submission, drafting.report.rulings
 
     def source(item: str) -> str:
@@ -109,10 +135,21 @@ def report_approvals(report: Report) -> list[dict[str, str]]:
     """Who did what and when, for a document."""
     acts = []
     if submission := report.submission:
-        acts.append((f"Envio das medições (recibo nº {submission.number})", submission.byline, submission.submitted_at))
-    for version in report.versions.only("number", "byline", "issued_at", "report").prefetch_related("acceptances"):
+        acts.append(
+            (
+                f"Envio das medições (recibo nº {submission.number})",
+                submission.byline,
+                submission.submitted_at,
+            )
+        )
+    for version in report.versions.only("number", "byline", "issued_at", "report").prefetch_related(
+        "acceptances"
+    ):
         acts.append((f"Emissão da versão {version.number}", version.byline, version.issued_at))
-        acts += [(f"Aceite da versão {version.number}", a.byline, a.accepted_at) for a in version.acceptances.all()]
+        acts += [
+            (f"Aceite da versão {version.number}", a.byline, a.accepted_at)
+            for a in version.acceptances.all()
+        ]
     if report.homologated_at:
         acts.append(("Homologação", report.homologated_by, report.homologated_at))
     return [{"what": what, "who": who, "when": _moment(report, when)} for what, who, when in acts]
@@ -128,17 +165,27 @@ def report_accept(*, actor: User, report: Report, revision: int | None = None) -
     report.version.acceptances.create(role=member.role, byline=member.byline)
     entry = record(member, report, "report.accepted", f"Versão {report.version.number} aceita.")
     report_sync(report)
-    notify(report.contract, entry, {other_side(member.role)}, subject=f"Aceito: {report}", path=report.get_absolute_url())
+    notify(
+        report.contract,
+        entry,
+        {other_side(member.role)},
+        subject=f"Aceito: {report}",
+        path=report.get_absolute_url(),
+    )
 
 
-def report_contest(report: Report, member: Membership, subject: str, facts: list[dict[str, Any]]) -> None:
+def report_contest(
+    report: Report, member: Membership, subject: str, facts: list[dict[str, Any]]
+) -> None:
     """For the disputes app, which holds the lock."""
     refuse(response_refusal(report, member.role))
     report.contest(subject, {"role": member.role, "facts": facts})
     report_advance(report)
 
 
-def report_release(report: Report, subject: str, *, upheld: bool, rulings: Mapping[str, Any]) -> None:
+def report_release(
+    report: Report, subject: str, *, upheld: bool, rulings: Mapping[str, Any]
+) -> None:
     """A contestation ended. The report stands, or waits for its next version."""
     del report.claims[subject]
     report.awaits_version |= upheld
@@ -154,7 +201,15 @@ def report_mark_homologated(report: Report, member: Membership | None) -> None:
     assert report.version
     report.homologate(member.byline if member else "Pelo decurso do prazo, como prevê o contrato")
     report_advance(report)
-    summary = f"Versão {report.version.number} homologada{'' if member else ' pelo decurso do prazo'}."
+    summary = (
+        f"Versão {report.version.number} homologada{'' if member else ' pelo decurso do prazo'}."
+    )
     summary = f"{summary} {Calculator(report).rule.homologation_note}".strip()
     entry = record(member or report.contract, report, "report.homologated", summary)
-    notify(report.contract, entry, set(Role) - {entry.role}, subject=f"Homologado: {report}", path=report.get_absolute_url())
+    notify(
+        report.contract,
+        entry,
+        set(Role) - {entry.role},
+        subject=f"Homologado: {report}",
+        path=report.get_absolute_url(),
+    )

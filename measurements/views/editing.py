@@ -37,7 +37,11 @@ def fetch_drafting(request: HttpRequest, pk: int) -> tuple[Drafting, Membership,
     """Always the user's own party's draft. The last is why it cannot be written now, if so."""
     report, member = fetch_report(request, pk, Right.WRITE_DRAFT)
     calculator = Calculator(report)
-    return Drafting(calculator, member.role), member, writing_refusal(report, member.role, calculator.starter)
+    return (
+        Drafting(calculator, member.role),
+        member,
+        writing_refusal(report, member.role, calculator.starter),
+    )
 
 
 def revisions(drafting: Drafting) -> dict[str, Any]:
@@ -54,8 +58,16 @@ def _posted(request: HttpRequest, drafting: Drafting) -> dict[str, Any]:
     parts = drafting.calculator.rule.parts
     return {
         "typed": drafting.with_rulings(posted_values(drafting.grid, request.POST)),
-        "reasons": {r: posted_text(request.POST, REASON_PREFIX + r) for r in rows if REASON_PREFIX + r in request.POST},
-        "parts": {p: posted_text(request.POST, PART_PREFIX + p) for p in parts if PART_PREFIX + p in request.POST},
+        "reasons": {
+            r: posted_text(request.POST, REASON_PREFIX + r)
+            for r in rows
+            if REASON_PREFIX + r in request.POST
+        },
+        "parts": {
+            p: posted_text(request.POST, PART_PREFIX + p)
+            for p in parts
+            if PART_PREFIX + p in request.POST
+        },
         "notes": posted_text(request.POST, "notes") if "notes" in request.POST else None,
     }
 
@@ -65,7 +77,9 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     drafting, member, refusal = fetch_drafting(request, pk)
     report, draft = drafting.report, drafting.draft
     if request.method == "GET":
-        return leave(request, drafting, refusal) if refusal else _grid_page(request, member, drafting)
+        return (
+            leave(request, drafting, refusal) if refusal else _grid_page(request, member, drafting)
+        )
     form, posted = DraftForm(request.POST), _posted(request, drafting)
     upload_problems = [] if refusal else attachments_from(request, member, report.subject)
     try:
@@ -73,13 +87,35 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
             raise ConflictError("A página estava desatualizada. Nada foi salvo ainda.")
         seen = {name: form.cleaned_data[name] for name in revisions(drafting)}
         token = form_token(request, form.cleaned_data)
-        once(member.user, token, lambda: draft_save(actor=member.user, report=report, **posted, **seen).pk)
+        once(
+            member.user,
+            token,
+            lambda: draft_save(actor=member.user, report=report, **posted, **seen).pk,
+        )
     except ConflictError as error:
-        theirs = {item: text for item, text in draft.typed.items() if posted["typed"].get(item, text) != text}
+        theirs = {
+            item: text
+            for item, text in draft.typed.items()
+            if posted["typed"].get(item, text) != text
+        }
         draft.typed, draft.notes = posted["typed"], posted["notes"] or ""
-        draft.reasons, draft.parts = draft.reasons | posted["reasons"], draft.parts | posted["parts"]
-        clashes = [(drafting.grid.cells[item].label, text, draft.typed[item]) for item, text in theirs.items()]
-        return _grid_page(request, member, drafting, status=409, conflict=str(error), clashes=clashes, refusal=refusal)
+        draft.reasons, draft.parts = (
+            draft.reasons | posted["reasons"],
+            draft.parts | posted["parts"],
+        )
+        clashes = [
+            (drafting.grid.cells[item].label, text, draft.typed[item])
+            for item, text in theirs.items()
+        ]
+        return _grid_page(
+            request,
+            member,
+            drafting,
+            status=409,
+            conflict=str(error),
+            clashes=clashes,
+            refusal=refusal,
+        )
     for problem in upload_problems:
         messages.error(request, problem)
     if request.POST.get("next") == "review" and not upload_problems:
@@ -88,12 +124,16 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("report_import" if request.POST.get("next") == "import" else "report_edit", pk)
 
 
-def _grid_page(request: HttpRequest, member: Membership, drafting: Drafting, status: int = 200, **more: Any) -> HttpResponse:
+def _grid_page(
+    request: HttpRequest, member: Membership, drafting: Drafting, status: int = 200, **more: Any
+) -> HttpResponse:
     report, draft, grid = drafting.report, drafting.draft, drafting.grid
     reading = grid.read(draft.typed)
     is_checked = "conferir" in request.GET
     review = drafting.review() if is_checked else None
-    errors = reading.errors | ({cell.item: "Falta o valor." for cell in reading.blanks} if is_checked else {})
+    errors = reading.errors | (
+        {cell.item: "Falta o valor." for cell in reading.blanks} if is_checked else {}
+    )
     unexplained = {row["row"] for row in review.unexplained} if review else set()
     reference = drafting.declared or (drafting.earlier[1] if drafting.earlier else None)
     tables = Layout(draft.typed, errors, reference, locked=report.rulings).tables(grid)
@@ -112,16 +152,33 @@ def _grid_page(request: HttpRequest, member: Membership, drafting: Drafting, sta
         form=DraftForm(initial=revisions(drafting) | {"token": new_token()}),
         tables=tables,
         running=running,
-        reference_label="" if not reference else "Declarado" if drafting.declared else "Período anterior",
+        reference_label=""
+        if not reference
+        else "Declarado"
+        if drafting.declared
+        else "Período anterior",
         has_unit_lines=drafting.calculator.has_unit_lines,
         errors=[(cell_id(item), grid.cells[item].label, error) for item, error in errors.items()],
-        problems=[*review.problems, *(f"{r['label']}: justifique a alteração." for r in review.unexplained)] if review else [],
+        problems=[
+            *review.problems,
+            *(f"{r['label']}: justifique a alteração." for r in review.unexplained),
+        ]
+        if review
+        else [],
         asks_reasons=drafting.is_verifier and bool(drafting.declared or report.version),
         has_extras=any(cell.is_extra and cell.unit for cell in grid.cells.values()),
-        shows_extras=any(cell.is_extra and draft.typed.get(item) for item, cell in grid.cells.items()),
-        parts=[(n, p, draft.parts.get(n, "")) for n, p in drafting.calculator.rule.parts.items() if drafting.is_verifier],
+        shows_extras=any(
+            cell.is_extra and draft.typed.get(item) for item, cell in grid.cells.items()
+        ),
+        parts=[
+            (n, p, draft.parts.get(n, ""))
+            for n, p in drafting.calculator.rule.parts.items()
+            if drafting.is_verifier
+        ],
         kept=list(private_attachments(member, report.subject)),
-        evidence=attachments_of(member, report.submission.subject) if drafting.declared and report.submission else [],
+        evidence=attachments_of(member, report.submission.subject)
+        if drafting.declared and report.submission
+        else [],
         returned=last_return(report),
         **{"conflict": "", "clashes": [], "refusal": ""} | more,
     )
@@ -133,20 +190,33 @@ def _running(drafting: Drafting, typed: dict[str, str]) -> dict[str, Any]:
     amounts, is_whole = amounts_by_unit(drafting.calculator, reading.values)
     pending = len(reading.errors) + len(reading.blanks)
     total = sum(amounts.values())
-    declared = drafting.report.submission.total_centavos if drafting.declared and drafting.report.submission else None
+    declared = (
+        drafting.report.submission.total_centavos
+        if drafting.declared and drafting.report.submission
+        else None
+    )
     is_final = is_whole and not pending
     if pending:
         remark = f"Total parcial: {pending} {'campo' if pending == 1 else 'campos'} por preencher ou corrigir."
     elif not is_whole:
         remark = "Total parcial: o cálculo depende de outros dados."
     else:
-        remark = "" if declared is None else f"Declarado: {format_centavos(declared)}. Diferença: {format_centavos(total - declared, signed=True)}."
+        remark = (
+            ""
+            if declared is None
+            else f"Declarado: {format_centavos(declared)}. Diferença: {format_centavos(total - declared, signed=True)}."
+        )
     corrections = drafting.corrections(drafting.declared | reading.values)
     return {
         "total": format_centavos(total) if amounts or is_final else "—",
         "remark": remark,
         "amounts": {row: format_centavos(amount) for row, amount in amounts.items()},
-        "effects": {r["row"]: "alterado" if r["effect"] is None else format_centavos(r["effect"], signed=True) for r in corrections},
+        "effects": {
+            r["row"]: "alterado"
+            if r["effect"] is None
+            else format_centavos(r["effect"], signed=True)
+            for r in corrections
+        },
         "errors": {cell_id(item): error for item, error in reading.errors.items()},
     }
 
@@ -188,8 +258,14 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         suspects=suspect_values(drafting.calculator, drafting.grid, found.reading.values),
         kept=list(private_attachments(member, report.subject)),
     )
-    done = "Relatório emitido. As partes foram avisadas." if drafting.is_verifier else "Medições enviadas ao verificador."
-    return action_page(request, form, perform, done=done, context=context, template="measurements/review.html")
+    done = (
+        "Relatório emitido. As partes foram avisadas."
+        if drafting.is_verifier
+        else "Medições enviadas ao verificador."
+    )
+    return action_page(
+        request, form, perform, done=done, context=context, template="measurements/review.html"
+    )
 
 
 @require_safe
@@ -199,4 +275,11 @@ def draft_memo(request: HttpRequest, pk: int) -> HttpResponse:
     if statement is None:
         return leave(request, drafting, refusal or "O rascunho ainda não pode ser calculado.")
     report = drafting.report
-    return memo_page(request, member, statement, about=f"{report}, rascunho", back_url=report.page("report_review"), calculation=None)
+    return memo_page(
+        request,
+        member,
+        statement,
+        about=f"{report}, rascunho",
+        back_url=report.page("report_review"),
+        calculation=None,
+    )

@@ -38,18 +38,25 @@ _STAGES = [
 ]
 
 
-def fetch_report(request: HttpRequest, pk: int, right: Right = Right.READ) -> tuple[Report, Membership]:
+def fetch_report(
+    request: HttpRequest, pk: int, right: Right = Right.READ
+) -> tuple[Report, Membership]:
     return fetch(request, Report.objects.select_related("version", "submission"), pk, right)
 
 
 def report_context(member: Membership, report: Report, **more: Any) -> dict[str, Any]:
-    return page_context(member, "reports", report=report, back_url=report.get_absolute_url(), **more)
+    return page_context(
+        member, "reports", report=report, back_url=report.get_absolute_url(), **more
+    )
 
 
 def version_facts(report: Report) -> list[tuple[str, str]]:
     facts = [("Relatório", str(report))]
     if version := report.version:
-        facts += [("Versão", str(version.number)), ("Valor verificado", format_centavos(version.total_centavos))]
+        facts += [
+            ("Versão", str(version.number)),
+            ("Valor verificado", format_centavos(version.total_centavos)),
+        ]
     return facts
 
 
@@ -57,7 +64,9 @@ def version_facts(report: Report) -> list[tuple[str, str]]:
 def report_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     rows = searched(request, reports_listed(member), "label", month="month")
-    context = listing(request, rows, [(state.value, state.label, Q(state=state)) for state in State])
+    context = listing(
+        request, rows, [(state.value, state.label, Q(state=state)) for state in State]
+    )
     context["rows"] = with_deadlines(context["page"])
     return render(request, "measurements/list.html", page_context(member, "reports", **context))
 
@@ -65,17 +74,31 @@ def report_list(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
     report, member = fetch_report(request, pk)
-    submissions = list(report.submissions.defer("values").select_related("sent_back")) if reads_submissions(member) else []
+    submissions = (
+        list(report.submissions.defer("values").select_related("sent_back"))
+        if reads_submissions(member)
+        else []
+    )
     shown = report.version or (report.submission if submissions else None)
     is_homologable = not homologation_refusal(report)
-    current = 3 if is_homologable else next((n for n, (_, states) in enumerate(_STAGES) if report.state in states), 4)
-    may_write = member.role in (Role.CONCESSIONAIRE, Role.VERIFIER) and report.state != State.HOMOLOGATED
+    current = (
+        3
+        if is_homologable
+        else next((n for n, (_, states) in enumerate(_STAGES) if report.state in states), 4)
+    )
+    may_write = (
+        member.role in (Role.CONCESSIONAIRE, Role.VERIFIER) and report.state != State.HOMOLOGATED
+    )
     context = report_context(
         member,
         report,
-        stages=[(label, "done" if n < current else "now" if n == current else "") for n, (label, _) in enumerate(_STAGES)],
+        stages=[
+            (label, "done" if n < current else "now" if n == current else "")
+            for n, (label, _) in enumerate(_STAGES)
+        ],
         deadlines=running_deadlines(report.subject),
-        can_write=may_write and not writing_refusal(report, member.role, Calculator(report).starter),
+        can_write=may_write
+        and not writing_refusal(report, member.role, Calculator(report).starter),
         can_respond=not response_refusal(report, member.role),
         is_contesting=any(claim["role"] == member.role for claim in report.claims.values()),
         can_homologate=is_homologable and member.role == Role.GRANTOR,
@@ -84,7 +107,9 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
         attachments=attachments_of(member, shown.subject) if shown else [],
         submissions=submissions,
         returned=last_return(report) if submissions else None,
-        versions=report.versions.only("number", "report", "issued_at", "total_centavos", "document").prefetch_related("acceptances"),
+        versions=report.versions.only(
+            "number", "report", "issued_at", "total_centavos", "document"
+        ).prefetch_related("acceptances"),
         history=history_of(member, [report.subject]),
     )
     return render(request, "measurements/report.html", context)
@@ -97,7 +122,9 @@ def last_return(report: Report) -> SubmissionReturn | None:
 
 @require_safe
 def version_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    version, member = fetch(request, ReportVersion.objects.select_related("report", "calculation"), pk)
+    version, member = fetch(
+        request, ReportVersion.objects.select_related("report", "calculation"), pk
+    )
     previous = version.report.versions.filter(number=version.number - 1).first()
     context = report_context(
         member,
@@ -112,7 +139,9 @@ def version_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def submission_detail(request: HttpRequest, pk: int) -> HttpResponse:
-    submission, member = fetch(request, Submission.objects.select_related("report"), pk, Right.READ_SUBMITTED)
+    submission, member = fetch(
+        request, Submission.objects.select_related("report"), pk, Right.READ_SUBMITTED
+    )
     cells = Calculator(submission.report).grid(Role.CONCESSIONAIRE).cells
     declared: dict[str, list[str]] = {}
     for item, cell in cells.items():
@@ -120,7 +149,11 @@ def submission_detail(request: HttpRequest, pk: int) -> HttpResponse:
             text = f"{cell.symbol.heading}: {cell.shown(submission.values[item])}"
             declared.setdefault(cell.unit.label if cell.unit else "Contrato", []).append(text)
     context = report_context(
-        member, submission.report, submission=submission, declared=declared, attachments=attachments_of(member, submission.subject)
+        member,
+        submission.report,
+        submission=submission,
+        declared=declared,
+        attachments=attachments_of(member, submission.subject),
     )
     return render(request, "measurements/submission.html", context)
 
@@ -130,7 +163,9 @@ def send_back(request: HttpRequest, pk: int) -> HttpResponse:
     report, member = fetch_report(request, pk, Right.VERIFY)
 
     def perform(data: dict[str, Any]) -> str:
-        report_return(actor=member.user, report=report, reason=data["reason"], revision=data["revision"])
+        report_return(
+            actor=member.user, report=report, reason=data["reason"], revision=data["revision"]
+        )
         return report.get_absolute_url()
 
     context = report_context(
@@ -140,7 +175,9 @@ def send_back(request: HttpRequest, pk: int) -> HttpResponse:
         lead="A concessionária recebe o motivo e um novo prazo. As suas correções ficam guardadas no seu rascunho.",
         facts=version_facts(report),
         button="Devolver à concessionária",
-        refusal="" if report.state == State.SUBMITTED else "Este relatório não aguarda verificação.",
+        refusal=""
+        if report.state == State.SUBMITTED
+        else "Este relatório não aguarda verificação.",
     )
     form = ReturnForm(*form_data(request), initial={"revision": report.revision})
     return action_page(request, form, perform, done="Medições devolvidas.", context=context)

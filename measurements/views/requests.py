@@ -10,7 +10,7 @@ from contracts.access import authorize, fetch, page_context
 from contracts.basis import Basis
 from contracts.engine.values import Ref
 from contracts.forms import Uploads
-from contracts.roles import Right, role_label
+from contracts.roles import Right, role_phrase
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
 from measurements.forms import AnswerForm, RequestForm
 from measurements.models import Request
@@ -31,10 +31,17 @@ from portal.views import listing, searched
 def request_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     rows = searched(request, member.contract.requests.all(), "title", "grounds")
-    context = listing(request, rows, [(state.value, state.label, Q(state=state)) for state in Request.State])
-    kinds = {name: rule.label for name, (_, rule) in requestable(Basis(member.contract).mechanism()).items()}
+    context = listing(
+        request, rows, [(state.value, state.label, Q(state=state)) for state in Request.State]
+    )
+    kinds = {
+        name: rule.label
+        for name, (_, rule) in requestable(Basis(member.contract).mechanism()).items()
+    }
     context |= {"rows": with_deadlines(context["page"]), "kinds": kinds}
-    return render(request, "measurements/request_list.html", page_context(member, "requests", **context))
+    return render(
+        request, "measurements/request_list.html", page_context(member, "requests", **context)
+    )
 
 
 @require_http_methods(["GET", "POST"])
@@ -48,18 +55,24 @@ def request_new(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     uploads = Uploads(request, member, form)
 
     def perform(data: dict[str, Any]) -> str:
-        given = {field: data[field] for field in ("key", "grounds", "value", "declares") if field in data}
-        return request_open(actor=member.user, contract_id=pk, attachments=uploads.kept, **given).get_absolute_url()
+        given = {
+            field: data[field] for field in ("key", "grounds", "value", "declares") if field in data
+        }
+        return request_open(
+            actor=member.user, contract_id=pk, attachments=uploads.kept, **given
+        ).get_absolute_url()
 
     context = page_context(
         member,
         "requests",
         title=f"Novo pedido: {kind.rule.label}",
-        lead=f"Respondem, nesta ordem: {', '.join(role_label(role).lower() for role in kind.route)}.",
+        lead=f"Respondem, nesta ordem: {', '.join(role_phrase(role) for role in kind.route)}.",
         button="Enviar o pedido",
         back_url=member.contract.page("request_list"),
         uploads=uploads,
-        refusal="" if form.choices else "No momento, não há unidade nem período em que este pedido caiba.",
+        refusal=""
+        if form.choices
+        else "No momento, não há unidade nem período em que este pedido caiba.",
     )
     return action_page(request, form, perform, done="Pedido enviado.", context=context)
 
@@ -92,12 +105,22 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
     uploads = Uploads(request, member, form)
 
     def perform(data: dict[str, Any]) -> str:
-        given = {field: data[field] for field in ("agrees", "text", "value", "position") if field in data}
+        given = {
+            field: data[field] for field in ("agrees", "text", "value", "position") if field in data
+        }
         request_answer(actor=member.user, request=found, attachments=uploads.kept, **given)
         return found.get_absolute_url()
 
-    facts = [("Pedido por", found.byline), ("Data ou valor", found.value_text), ("Fundamentos", found.grounds), ("Declaração", found.declaration)]
-    facts += [(step.byline, f"{'De acordo' if step.agrees else 'Em desacordo'}. {step.text}") for step in found.steps.all()]
+    facts = [
+        ("Pedido por", found.byline),
+        ("Data ou valor", found.value_text),
+        ("Fundamentos", found.grounds),
+        ("Declaração", found.declaration),
+    ]
+    facts += [
+        (step.byline, f"{'De acordo' if step.agrees else 'Em desacordo'}. {step.text}")
+        for step in found.steps.all()
+    ]
     context = page_context(
         member,
         "requests",
@@ -107,7 +130,9 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
         button="Registrar a decisão" if decides else "Registrar a resposta",
         back_url=found.get_absolute_url(),
         uploads=uploads,
-        refusal="" if may_answer(found, member.role) else "O pedido não aguarda a resposta da sua parte.",
+        refusal=""
+        if may_answer(found, member.role)
+        else "O pedido não aguarda a resposta da sua parte.",
     )
     return action_page(request, form, perform, done="Resposta registrada.", context=context)
 
@@ -123,6 +148,13 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         return found.get_absolute_url()
 
     context = page_context(
-        member, "requests", title="Retirar o pedido", lead=str(found), button="Retirar o pedido", back_url=found.get_absolute_url()
+        member,
+        "requests",
+        title="Retirar o pedido",
+        lead=str(found),
+        button="Retirar o pedido",
+        back_url=found.get_absolute_url(),
     )
-    return action_page(request, ActionForm(*form_data(request)), perform, done="Pedido retirado.", context=context)
+    return action_page(
+        request, ActionForm(*form_data(request)), perform, done="Pedido retirado.", context=context
+    )

@@ -38,13 +38,21 @@ def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
         return leave(request, drafting, refusal)
     grid, report, calculator = drafting.grid, drafting.report, drafting.calculator
     declared = calculator.mechanism.declaration.measurements
-    symbols = {name: m for name, m in declared.items() if m.is_reported and m.period == report.period}
+    symbols = {
+        name: m for name, m in declared.items() if m.is_reported and m.period == report.period
+    }
     form = SheetForm(*form_data(request))
-    found = form.read(lambda content: read_values(content, grid.case, symbols, lambda _: report.month))
+    found = form.read(
+        lambda content: read_values(content, grid.case, symbols, lambda _: report.month)
+    )
     context = report_context(member, report, form=form)
     if found is None:
         return render(request, "measurements/import.html", context)
-    given = {ref.item: grid.cells[ref.item].as_typed(v) for ref, v in found.values.items() if ref.item in grid.cells}
+    given = {
+        ref.item: grid.cells[ref.item].as_typed(v)
+        for ref, v in found.values.items()
+        if ref.item in grid.cells
+    }
     typed = drafting.with_rulings(drafting.draft.typed | given)
     before, after = grid.read(drafting.draft.typed), grid.read(typed)
     context |= {
@@ -54,7 +62,11 @@ def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
         "changes": compare(calculator, before.values, after.values, found.reasons, grid.cells),
         "old_total": calculator.total(before.values),
         "new_total": calculator.total(after.values),
-        "untouched": [cell.label for item, cell in grid.cells.items() if cell.required and item not in given],
-        "ignored": [grid.case.describe(r) for r, v in found.values.items() if v and r.item not in grid.cells],
+        "untouched": [
+            cell.label for item, cell in grid.cells.items() if cell.required and item not in given
+        ],
+        "ignored": [
+            grid.case.describe(r) for r, v in found.values.items() if v and r.item not in grid.cells
+        ],
     }
     return render(request, "measurements/import_preview.html", context)

@@ -23,8 +23,14 @@ class Invoice(Subject):
     class Meta:
         ordering = ("pk",)
         constraints = (
-            models.UniqueConstraint(fields=["instalment"], condition=Q(cancelled_date=None), name="one_invoice"),
-            models.UniqueConstraint(fields=["contract", "number"], condition=Q(cancelled_date=None), name="one_invoice_number"),
+            models.UniqueConstraint(
+                fields=["instalment"], condition=Q(cancelled_date=None), name="one_invoice"
+            ),
+            models.UniqueConstraint(
+                fields=["contract", "number"],
+                condition=Q(cancelled_date=None),
+                name="one_invoice_number",
+            ),
         )
 
 
@@ -51,7 +57,8 @@ class Payment(AppendOnly, Subject):
         ordering = ("pk",)
         constraints = (
             models.CheckConstraint(
-                condition=Q(centavos=F("credited_centavos") + F("withheld_centavos")) & ~Q(centavos=0),
+                condition=Q(centavos=F("credited_centavos") + F("withheld_centavos"))
+                & ~Q(centavos=0),
                 name="payment_adds_up",
             ),
         )
@@ -66,5 +73,7 @@ class Certificate(AppendOnly, Subject):
     class Meta:
         ordering = ("valid_until", "pk")
         constraints = (
-            models.CheckConstraint(condition=Q(valid_until__gte=F("received_date")), name="received_while_valid"),
+            models.CheckConstraint(
+                condition=Q(valid_until__gte=F("received_date")), name="received_while_valid"
+            ),
         )

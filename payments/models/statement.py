@@ -26,6 +26,8 @@ class Instalment(Subject):
     final = models.OneToOneField("Statement", models.PROTECT, null=True, related_name="+")
     # The day from which the concessionária could invoice.
     available_date = models.DateField(null=True)
+    # What a provisional statement would total.
+    estimated_centavos = models.BigIntegerField(null=True)
     # What holds it up, or holds up its correction: [{"text": ..., "url": ...}].
     obstacles = models.JSONField(default=list)
     # The mechanism gives it no line, so there is nothing to issue.
@@ -34,13 +36,17 @@ class Instalment(Subject):
     # The ledger has accounted for the facts and index values up to these.
     last_fact_id = models.BigIntegerField(default=0)
     last_index_id = models.BigIntegerField(default=0)
+    # While it waits: the state of its inputs when it was last tried, to try again only on a change.
+    tried_with = models.CharField(max_length=200, blank=True)
     readjustment_digest = models.CharField(max_length=64, blank=True)
 
     class Meta:
         ordering = ("-month", "pk")
         constraints = (
             models.UniqueConstraint(
-                fields=["contract", "component", "month"], condition=~Q(component=SETTLEMENT), name="one_instalment"
+                fields=["contract", "component", "month"],
+                condition=~Q(component=SETTLEMENT),
+                name="one_instalment",
             ),
         )
 
@@ -124,7 +130,9 @@ class LedgerEntry(AppendOnly):
     label = models.TextField()
     memo = models.TextField(blank=True)
     cause_url = models.CharField(max_length=200)
-    payment = models.ForeignKey("payments.Payment", models.PROTECT, null=True, related_name="charges")
+    payment = models.ForeignKey(
+        "payments.Payment", models.PROTECT, null=True, related_name="charges"
+    )
     # For a refund: the service month from which it is updated when it lands.
     updated_from = models.DateField(null=True)
     created_date = models.DateField()

@@ -3,6 +3,7 @@
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Sum
 
 from contracts.access import begin
 from contracts.basis import Basis
@@ -26,6 +27,7 @@ from payments.terms import Terms
 from portal import dates
 from portal.errors import ConflictError
 from portal.models import User
+from portal.numbers import to_centavos
 
 
 def account_refresh(contract: Contract) -> None:
@@ -36,12 +38,19 @@ def account_refresh(contract: Contract) -> None:
     ledger_reconcile(basis)
     charges_reconcile(basis)
     updates_enter(basis)
-    waiting = contract.instalments.filter(final=None).exclude(is_empty=True, last_fact_id=basis.last_fact_id)
-    for instalment in sorted(waiting.select_related("provisional"), key=lambda i: (i.end_date, i.pk)):
-        _advance(instalment, basis)
+    waiting = contract.instalments.filter(final=None).exclude(
+        is_empty=True, last_fact_id=basis.last_fact_id
+    )
+    for instalment in sorted(
+        waiting.select_related("provisional"), key=lambda i: (i.end_date, i.pk)
+    ):
+        if instalment.tried_with != _inputs_state(instalment, basis):
+            _advance(instalment, basis)
     _settle_after_the_end(basis)
     terms = Terms(basis)
-    for instalment in contract.instalments.filter(is_closed=False).select_related("provisional", "final"):
+    for instalment in contract.instalments.filter(is_closed=False).select_related(
+        "provisional", "final"
+    ):
         instalment_sync(instalment, terms)
     certificates_sync(terms)
 
@@ -49,33 +58,55 @@ def account_refresh(contract: Contract) -> None:
 def _open_instalments(basis: Basis) -> None:
     contract = basis.contract
     existing = set(contract.instalments.values_list("component", "month"))
-    kinds = {name: PERIOD_MONTHS[c.period] for m in basis.mechanisms() for name, c in m.paid_components.items()}
+    kinds = {
+        name: PERIOD_MONTHS[c.period]
+        for m in basis.mechanisms()
+        for name, c in m.paid_components.items()
+    }
     for name, span in kinds.items():
-        through = min(dates.add_months(contract.today(), -span), last_billed_month(basis, name) or date.max)
+        through = min(
+            dates.add_months(contract.today(), -span), last_billed_month(basis, name) or date.max
+        )
         for month in basis.periods(span, contract.first_month, through):
-            component = (name, month) not in existing and basis.mechanism(dates.last_day(month, span)).paid_components.get(name)
+            component = (name, month) not in existing and basis.mechanism(
+                dates.last_day(month, span)
+            ).paid_components.get(name)
             if component:
-                contract.instalments.create(component=name, month=month, span=span, label=component.label[:200])
+                contract.instalments.create(
+                    component=name, month=month, span=span, label=component.label[:200]
+                )
+
+
+def _inputs_state(instalment: Instalment, basis: Basis) -> str:
+    """A report that it has yet to read can open only with a new month or a new fact."""
+    revisions = instalment.reports.aggregate(total=Sum("revision"))["total"]
+    return (
+        f"{basis.last_fact_id} {basis.indices.last_id} {revisions} {basis.contract.today():%Y-%m}"
+    )
 
 
 def _advance(instalment: Instalment, basis: Basis) -> None:
     is_paid = instalment.component in basis.mechanism(instalment.end_date).paid_components
     readiness = readiness_as_agreed(instalment, basis) if is_paid else None
-    has_lines = readiness and not (readiness.is_final and readiness.statement and not readiness.statement.lines)
-    was = instalment.is_empty, instalment.obstacles, instalment.available_date, instalment.last_fact_id
-    instalment.is_empty = not has_lines and not instalment.provisional
+    has_lines = readiness and not (
+        readiness.is_final and readiness.statement and not readiness.statement.lines
+    )
+    instalment.is_empty, instalment.is_closed = not has_lines and not instalment.provisional, False
     instalment.last_fact_id = basis.last_fact_id
     if readiness and not instalment.is_empty:
         instalment.obstacles = readiness.obstacles
         instalment.reports.set(readiness.reports)
         if not instalment.provisional:
-            instalment.available_date = (instalment.available_date or basis.contract.today()) if readiness.allows_provisional else None
-        if readiness.is_final:
-            statement_issue(instalment, basis, readiness)
-            ledger_reconcile(basis)
-    if was != (instalment.is_empty, instalment.obstacles, instalment.available_date, instalment.last_fact_id) and not instalment.final:
-        instalment.is_closed = False
-        instalment.save()
+            instalment.estimated_centavos = (
+                to_centavos(readiness.statement.total) if readiness.statement else None
+            )
+            since = instalment.available_date or basis.contract.today()
+            instalment.available_date = since if readiness.allows_provisional else None
+    instalment.tried_with = _inputs_state(instalment, basis)
+    instalment.save()
+    if readiness and readiness.is_final and not instalment.is_empty:
+        statement_issue(instalment, basis, readiness)
+        ledger_reconcile(basis)
 
 
 def _settle_after_the_end(basis: Basis) -> None:
@@ -83,17 +114,29 @@ def _settle_after_the_end(basis: Basis) -> None:
     contract, today = basis.contract, basis.contract.today()
     component = main_component(basis, today)
     last = last_billed_month(basis, component)
-    if last is None or today < dates.last_day(last) + ONE_DAY or not pending_entries(contract).exists():
+    if (
+        last is None
+        or today < dates.last_day(last) + ONE_DAY
+        or not pending_entries(contract).exists()
+    ):
         return
-    if not contract.instalments.filter(component=component, is_empty=False, provisional=None, final=None).exists():
+    if not contract.instalments.filter(
+        component=component, is_empty=False, provisional=None, final=None
+    ).exists():
         label = "Acerto de contas após o fim do contrato"
-        instalment = contract.instalments.create(component=SETTLEMENT, month=dates.add_months(today, -1), span=1, label=label)
+        instalment = contract.instalments.create(
+            component=SETTLEMENT, month=dates.add_months(today, -1), span=1, label=label
+        )
         statement_issue(instalment, basis, None)
 
 
-def instalment_begin(actor: User, instalment: Instalment, right: Right) -> tuple[Membership, Instalment]:
+def instalment_begin(
+    actor: User, instalment: Instalment, right: Right
+) -> tuple[Membership, Instalment]:
     member = begin(actor, instalment.contract_id, right)
-    return member, member.contract.instalments.select_related("provisional", "final").get(pk=instalment.pk)
+    return member, member.contract.instalments.select_related("provisional", "final").get(
+        pk=instalment.pk
+    )
 
 
 @transaction.atomic
@@ -108,7 +151,9 @@ def statement_take_provisional(*, actor: User, instalment: Instalment) -> Statem
         reasons = " ".join(obstacle["text"] for obstacle in instalment.obstacles)
         raise ConflictError(f"Ainda não cabe um demonstrativo provisório. {reasons}".strip())
     terms = Terms(basis)
-    withheld = disputed_part(instalment, readiness) if terms.options.provisional == "incontroversa" else 0
+    withheld = (
+        disputed_part(instalment, readiness) if terms.options.provisional == "incontroversa" else 0
+    )
     statement = statement_issue(instalment, basis, readiness, asked_by=member, withheld=withheld)
     instalment_sync(instalment, terms)
     return statement

@@ -13,7 +13,9 @@ from portal.models import User
 
 
 @transaction.atomic
-def report_homologate(*, actor: User, report: Report, revision: int | None = None) -> list[Statement]:
+def report_homologate(
+    *, actor: User, report: Report, revision: int | None = None
+) -> list[Statement]:
     """The final statements that waited only for this report are issued with it."""
     member, report = report_begin(actor, report, Right.DECIDE, revision)
     report_mark_homologated(report, member)
@@ -23,7 +25,13 @@ def report_homologate(*, actor: User, report: Report, revision: int | None = Non
 
 def reports_homologate_silent(contract: Contract) -> None:
     """Where the contract says so, once the poder concedente's every term on the report has passed."""
-    for report in contract.reports.filter(state=Report.State.ISSUED) if contract.silence_homologates else ():
+    for report in (
+        contract.reports.filter(state=Report.State.ISSUED) if contract.silence_homologates else ()
+    ):
         running = running_deadlines(report.subject)
-        if running and all(deadline.is_overdue for deadline in running) and not homologation_refusal(report):
+        if (
+            running
+            and all(deadline.is_overdue for deadline in running)
+            and not homologation_refusal(report)
+        ):
             report_mark_homologated(report, None)

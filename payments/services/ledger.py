@@ -30,15 +30,29 @@ Kind = LedgerEntry.Kind
 UpdatedFrom = Callable[[Instalment], date | None]
 
 
-def entry_add(instalment: Instalment, kind: str, centavos: int, label: str, cause_url: str, **more: Any) -> LedgerEntry:
+def entry_add(
+    instalment: Instalment, kind: str, centavos: int, label: str, cause_url: str, **more: Any
+) -> LedgerEntry:
     contract = instalment.contract
     entry = contract.entries.create(
-        instalment=instalment, kind=kind, centavos=centavos, label=label, cause_url=cause_url, created_date=contract.today(), **more
+        instalment=instalment,
+        kind=kind,
+        centavos=centavos,
+        label=label,
+        cause_url=cause_url,
+        created_date=contract.today(),
+        **more,
     )
     summary = f"Lançamento de {format_centavos(centavos, signed=True)}. {label}."
     logged = record(contract, instalment, "ledger.entered", summary)
     if kind != Kind.CARRY:
-        notify(contract, logged, SIDES, subject=f"Lançamento: {Kind(kind).label}", path=contract.page("ledger"))
+        notify(
+            contract,
+            logged,
+            SIDES,
+            subject=f"Lançamento: {Kind(kind).label}",
+            path=contract.page("ledger"),
+        )
     return entry
 
 
@@ -72,7 +86,11 @@ def _difference(instalment: Instalment, basis: Basis, reports: StoredReports) ->
 def differences(basis: Basis, facts: list[Fact]) -> list[Difference]:
     """What recording these facts would do to each issued instalment. Stores nothing."""
     supposed, reports = basis.supposing(facts), StoredReports(basis.contract)
-    found = (_difference(i, supposed, reports) for i in _issued(basis) if supposed.may_affect(facts, i.end_date))
+    found = (
+        _difference(i, supposed, reports)
+        for i in _issued(basis)
+        if supposed.may_affect(facts, i.end_date)
+    )
     return [difference for difference in found if difference.centavos or difference.after is None]
 
 
@@ -86,10 +104,16 @@ def _causes(instalment: Instalment, basis: Basis) -> Iterator[tuple[Basis, str, 
     for url, group in groupby(new, lambda fact: fact.cause_url):
         facts = list(group)
         if basis.may_affect(facts, instalment.end_date):
-            yield basis.as_known_at(facts[-1].pk), facts[-1].source, url or basis.contract.page("contract_overview")
+            yield (
+                basis.as_known_at(facts[-1].pk),
+                facts[-1].source,
+                url or basis.contract.page("contract_overview"),
+            )
 
 
-def ledger_reconcile(basis: Basis, *, by_dispute: bool = False, updated_from: UpdatedFrom = lambda _: None) -> None:
+def ledger_reconcile(
+    basis: Basis, *, by_dispute: bool = False, updated_from: UpdatedFrom = lambda _: None
+) -> None:
     """Enters what new facts and indices change in issued statements. The caller holds the lock."""
     reports = StoredReports(basis.contract)
     stale = Q(last_fact_id__lt=basis.last_fact_id) | Q(last_index_id__lt=basis.indices.last_id)
@@ -99,10 +123,20 @@ def ledger_reconcile(basis: Basis, *, by_dispute: bool = False, updated_from: Up
         for step, cause, url in _causes(instalment, basis):
             difference = _difference(instalment, step, reports)
             if amount := difference.centavos:
-                kind = (Kind.REFUND if amount > 0 else Kind.DEDUCTION) if by_dispute else Kind.TRUE_UP
+                kind = (
+                    (Kind.REFUND if amount > 0 else Kind.DEDUCTION) if by_dispute else Kind.TRUE_UP
+                )
                 memo = f"Valia {format_centavos(difference.before)}; passa a valer {format_centavos(difference.after or 0)}."
                 since = updated_from(instalment) if amount > 0 else None
-                entry_add(instalment, kind, amount, f"{kind.label} sobre {instalment.period_text}: {cause}", url, memo=memo, updated_from=since)
+                entry_add(
+                    instalment,
+                    kind,
+                    amount,
+                    f"{kind.label} sobre {instalment.period_text}: {cause}",
+                    url,
+                    memo=memo,
+                    updated_from=since,
+                )
         if difference is None:
             untouched.append(instalment.pk)
             continue
@@ -110,7 +144,9 @@ def ledger_reconcile(basis: Basis, *, by_dispute: bool = False, updated_from: Up
         if difference.after is not None:
             mark_accounted(instalment, basis)
         instalment.save()
-    Instalment.objects.filter(pk__in=untouched).update(last_fact_id=basis.last_fact_id, last_index_id=basis.indices.last_id)
+    Instalment.objects.filter(pk__in=untouched).update(
+        last_fact_id=basis.last_fact_id, last_index_id=basis.indices.last_id
+    )
 
 
 def mark_accounted(instalment: Instalment, basis: Basis) -> None:
@@ -126,35 +162,71 @@ def charge_of(payment: Payment, basis: Basis) -> LateCharge:
         fact = basis.fact(Fact.Kind.INTEREST, "", month)
         return fact.value if fact else None
 
-    days = {dates.parse_month(month): count for month, count in sorted(payment.lateness["days"].items())}
+    days = {
+        dates.parse_month(month): count for month, count in sorted(payment.lateness["days"].items())
+    }
     index, fine = payment.lateness["index"], Fraction(payment.lateness["fine"])
-    return late_charge(payment.centavos, days, index=index, fine=fine, indices=basis.indices, interest_of=interest_of)
+    return late_charge(
+        payment.centavos,
+        days,
+        index=index,
+        fine=fine,
+        indices=basis.indices,
+        interest_of=interest_of,
+    )
 
 
 def charges_reconcile(basis: Basis) -> None:
-    late = basis.contract.payments.filter(lateness__isnull=False).select_related("instalment", "reversal")
+    late = basis.contract.payments.filter(lateness__isnull=False).select_related(
+        "instalment", "reversal"
+    )
     for payment in late.prefetch_related("charges"):
         charge, instalment = charge_of(payment, basis), payment.instalment
-        for name, kind in (("correction", Kind.CORRECTION), ("fine", Kind.FINE), ("interest", Kind.INTEREST)):
+        for name, kind in (
+            ("correction", Kind.CORRECTION),
+            ("fine", Kind.FINE),
+            ("interest", Kind.INTEREST),
+        ):
             entered = sum(entry.centavos for entry in payment.charges.all() if entry.kind == kind)
             if amount := getattr(charge, name) - entered:
                 label = f"{kind.label}, pagamento de {dates.format_date(payment.paid_date)} ({instalment.period_text})"
                 memo = charge.workings.get(name, "O pagamento foi estornado.")
                 memo += f" Já lançados: {format_centavos(entered)}." if entered else ""
-                entry_add(instalment, kind, amount, label, instalment.get_absolute_url(), memo=memo, payment=payment)
+                entry_add(
+                    instalment,
+                    kind,
+                    amount,
+                    label,
+                    instalment.get_absolute_url(),
+                    memo=memo,
+                    payment=payment,
+                )
 
 
-def updates_enter(basis: Basis, landing: Iterable[LedgerEntry] = (), month: date | None = None) -> None:
+def updates_enter(
+    basis: Basis, landing: Iterable[LedgerEntry] = (), month: date | None = None
+) -> None:
     """Updates refunds: those `landing` now in `month`, and landed ones whose index came late."""
     contract = basis.contract
-    landed = contract.entries.filter(updated_from__isnull=False, landing__isnull=False).select_related("landing__statement__instalment")
+    landed = contract.entries.filter(
+        updated_from__isnull=False, landing__isnull=False
+    ).select_related("landing__statement__instalment")
     refunds = [(entry, entry.landing.statement.instalment.month) for entry in landed]
     refunds += [(entry, month) for entry in landing if entry.updated_from and month]
     for refund, end in refunds:
         marker = f"{refund.cause_url}#lancamento-{refund.pk}"
-        if refund.updated_from and not contract.entries.filter(kind=Kind.UPDATE, cause_url=marker).exists():
+        if (
+            refund.updated_from
+            and not contract.entries.filter(kind=Kind.UPDATE, cause_url=marker).exists()
+        ):
             monthly = options_of(contract, basis.mechanism()).refund_update == "mensal"
-            found = refund_update(refund.centavos, basis.case(end).readjustment, refund.updated_from, end, monthly=monthly)
+            found = refund_update(
+                refund.centavos,
+                basis.case(end).readjustment,
+                refund.updated_from,
+                end,
+                monthly=monthly,
+            )
             if found and found[0]:
                 label = f"{Kind.UPDATE.label}, de {refund.updated_from:%m/%Y} a {end:%m/%Y}"
                 entry_add(refund.instalment, Kind.UPDATE, found[0], label, marker, memo=found[1])

@@ -25,7 +25,11 @@ def paying_refusal(instalment: Instalment) -> str:
     balance = balance_of(instalment)
     if balance == 0:
         return "Não há saldo a pagar neste demonstrativo."
-    return "A concessionária ainda não enviou a fatura." if balance > 0 and not invoice_of(instalment) else ""
+    return (
+        "A concessionária ainda não enviou a fatura."
+        if balance > 0 and not invoice_of(instalment)
+        else ""
+    )
 
 
 @transaction.atomic
@@ -46,16 +50,25 @@ def payment_record(
     if refusal := paying_refusal(instalment):
         raise ConflictError(refusal)
     if expected_balance not in (None, balance):
-        raise ConflictError(f"Outro pagamento foi registrado depois que você abriu a página. O saldo agora é {format_centavos(balance)}.")
+        raise ConflictError(
+            f"Outro pagamento foi registrado depois que você abriu a página. O saldo agora é {format_centavos(balance)}."
+        )
     taxes = {name: amount for name, amount in (withheld or {}).items() if amount}
     gross = credited + sum(taxes.values())
     if gross <= 0 or min([credited, *taxes.values()]) < 0:
         raise RuleError("Os valores devem ser positivos.", "credited")
     if gross > abs(balance):
-        raise RuleError(f"O crédito e as retenções somam {format_centavos(gross)}, e o saldo é {format_centavos(abs(balance))}.", "credited")
+        raise RuleError(
+            f"O crédito e as retenções somam {format_centavos(gross)}, e o saldo é {format_centavos(abs(balance))}.",
+            "credited",
+        )
     if paid_date > contract.today():
-        raise RuleError("Registre o pagamento depois do crédito: a data está no futuro.", "paid_date")
-    due_date, lateness = _timing(instalment, Terms(basis), paid_date) if balance > 0 else (None, None)
+        raise RuleError(
+            "Registre o pagamento depois do crédito: a data está no futuro.", "paid_date"
+        )
+    due_date, lateness = (
+        _timing(instalment, Terms(basis), paid_date) if balance > 0 else (None, None)
+    )
     sign = 1 if balance > 0 else -1
     payment = instalment.payments.create(
         contract=contract,
@@ -71,28 +84,54 @@ def payment_record(
     )
     attachments_share(attachments, payment.subject)
     summary = f"{'Pagamento' if sign > 0 else 'Restituição'} de {format_centavos(gross)} em {dates.format_date(paid_date)}."
-    summary += f" Venceu em {dates.format_date(due_date)}." if due_date and paid_date > due_date else ""
-    _announce(member, instalment, "payment.recorded", " ".join([summary, *charge_of(payment, basis).notes]))
+    summary += (
+        f" Venceu em {dates.format_date(due_date)}." if due_date and paid_date > due_date else ""
+    )
+    _announce(
+        member,
+        instalment,
+        "payment.recorded",
+        " ".join([summary, *charge_of(payment, basis).notes]),
+    )
     return payment
 
 
-def _timing(instalment: Instalment, terms: Terms, paid_date: date) -> tuple[date, dict[str, Any] | None]:
+def _timing(
+    instalment: Instalment, terms: Terms, paid_date: date
+) -> tuple[date, dict[str, Any] | None]:
     """The due date, and the lateness to be charged. Days on hold are not the payer's fault."""
     invoice, options = invoice_of(instalment), terms.options
     assert invoice
     if paid_date < invoice.received_date:
-        raise RuleError(f"A fatura só foi recebida em {dates.format_date(invoice.received_date)}.", "paid_date")
+        raise RuleError(
+            f"A fatura só foi recebida em {dates.format_date(invoice.received_date)}.", "paid_date"
+        )
     if invoice.is_deferred and paid_date <= dates.last_day(invoice.received_date):
         first = dates.format_date(dates.add_months(invoice.received_date, 1))
-        raise RuleError(f"A fatura chegou com {invoice.days_late} dias de atraso: só pode ser paga a partir de {first}.", "paid_date")
-    due, missing = terms.payment_due(instalment, invoice, paid_date), terms.missing_certificates(paid_date)
+        raise RuleError(
+            f"A fatura chegou com {invoice.days_late} dias de atraso: só pode ser paga a partir de {first}.",
+            "paid_date",
+        )
+    due, missing = (
+        terms.payment_due(instalment, invoice, paid_date),
+        terms.missing_certificates(paid_date),
+    )
     if missing or due is None:
-        raise RuleError(f"Pagamento retido: em {dates.format_date(paid_date)}, falta certidão válida de {', '.join(missing)}.", "paid_date")
-    late = days_by_month(day for day in days_after(due.day, paid_date) if not terms.missing_certificates(day))
+        raise RuleError(
+            f"Pagamento retido: em {dates.format_date(paid_date)}, falta certidão válida de {', '.join(missing)}.",
+            "paid_date",
+        )
+    late = days_by_month(
+        day for day in days_after(due.day, paid_date) if not terms.missing_certificates(day)
+    )
     if not (late and options.charges_late_payment):
         return due.day, None
     days = {f"{month:%Y-%m}": count for month, count in late.items()}
-    return due.day, {"days": days, "index": options.correction_index, "fine": decimal_text(options.fine)}
+    return due.day, {
+        "days": days,
+        "index": options.correction_index,
+        "fine": decimal_text(options.fine),
+    }
 
 
 @transaction.atomic
@@ -118,5 +157,11 @@ def payment_reverse(*, actor: User, payment: Payment, reason: str) -> None:
 
 def _announce(member: Membership, instalment: Instalment, action: str, summary: str) -> None:
     entry = record(member, instalment, action, summary)
-    notify(member.contract, entry, {Role.CONCESSIONAIRE}, subject=f"Pagamento: {instalment}", path=instalment.get_absolute_url())
+    notify(
+        member.contract,
+        entry,
+        {Role.CONCESSIONAIRE},
+        subject=f"Pagamento: {instalment}",
+        path=instalment.get_absolute_url(),
+    )
     account_refresh(member.contract)

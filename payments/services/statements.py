@@ -41,10 +41,27 @@ def disputed_part(instalment: Instalment, readiness: Readiness) -> int:
     basis, reports = readiness.trial.basis, StoredReports(instalment.contract)
     total, part = readiness.trial.total(), 0
     for report in readiness.reports:
-        ruled = [{"kind": Fact.Kind.VALUE, "key": f"{item}@{report.month:%Y-%m}", "value": r["value"], "effective_from": None} for item, r in report.rulings.items()]
-        for claims in [*(claim["facts"] for claim in report.claims.values()), ruled if report.awaits_version else []]:
+        ruled = [
+            {
+                "kind": Fact.Kind.VALUE,
+                "key": f"{item}@{report.month:%Y-%m}",
+                "value": r["value"],
+                "effective_from": None,
+            }
+            for item, r in report.rulings.items()
+        ]
+        for claims in [
+            *(claim["facts"] for claim in report.claims.values()),
+            ruled if report.awaits_version else [],
+        ]:
             try:
-                part += max(0, total - instalment_trial(instalment, basis.supposing(map(Fact.from_claim, claims)), reports).total())
+                part += max(
+                    0,
+                    total
+                    - instalment_trial(
+                        instalment, basis.supposing(map(Fact.from_claim, claims)), reports
+                    ).total(),
+                )
             except EngineError:
                 continue
     return min(part, max(total, 0))
@@ -62,14 +79,37 @@ def _entries_to_land(instalment: Instalment, basis: Basis, base: int) -> list[Le
     entries = list(pending_entries(contract))
     last = last_billed_month(basis, instalment.component)
     excess = min(base, 0) - base - sum(entry.centavos for entry in entries)
-    if excess > 0 and instalment.component != SETTLEMENT and (last is None or instalment.end_date < last):
-        entries.append(entry_add(instalment, Kind.CARRY, excess, "Desconto que não coube, levado ao próximo demonstrativo", url))
-        entry_add(instalment, Kind.CARRY, -excess, f"Desconto que não coube em {instalment.period_text}", url)
+    if (
+        excess > 0
+        and instalment.component != SETTLEMENT
+        and (last is None or instalment.end_date < last)
+    ):
+        entries.append(
+            entry_add(
+                instalment,
+                Kind.CARRY,
+                excess,
+                "Desconto que não coube, levado ao próximo demonstrativo",
+                url,
+            )
+        )
+        entry_add(
+            instalment,
+            Kind.CARRY,
+            -excess,
+            f"Desconto que não coube em {instalment.period_text}",
+            url,
+        )
     return entries
 
 
 def statement_issue(
-    instalment: Instalment, basis: Basis, readiness: Readiness | None, *, asked_by: Membership | None = None, withheld: int = 0
+    instalment: Instalment,
+    basis: Basis,
+    readiness: Readiness | None,
+    *,
+    asked_by: Membership | None = None,
+    withheld: int = 0,
 ) -> Statement:
     """Provisional when a party asks for it. Without `readiness`, it holds only ledger entries."""
     contract, provisional = instalment.contract, instalment.provisional
@@ -81,12 +121,31 @@ def statement_issue(
         adjustments.append(_adjustment("Parte controversa, retida até a decisão", -withheld))
     if provisional:
         base, difference = 0, total - provisional.base_centavos
-        adjustments.append(_adjustment(f"Já cobrado no {provisional}", -provisional.base_centavos, provisional.get_absolute_url()))
+        adjustments.append(
+            _adjustment(
+                f"Já cobrado no {provisional}",
+                -provisional.base_centavos,
+                provisional.get_absolute_url(),
+            )
+        )
         if difference:
             memo = f"Final: {format_centavos(total)}; provisório: {format_centavos(provisional.base_centavos)}."
             label = f"{Kind.DIFFERENCE.label} de {instalment.period_text}"
-            entry_add(instalment, Kind.DIFFERENCE, difference, label, instalment.get_absolute_url(), memo=memo)
-            adjustments.append(_adjustment("Diferença, levada ao próximo demonstrativo", -difference, contract.page("ledger")))
+            entry_add(
+                instalment,
+                Kind.DIFFERENCE,
+                difference,
+                label,
+                instalment.get_absolute_url(),
+                memo=memo,
+            )
+            adjustments.append(
+                _adjustment(
+                    "Diferença, levada ao próximo demonstrativo",
+                    -difference,
+                    contract.page("ledger"),
+                )
+            )
     else:
         entries = _entries_to_land(instalment, basis, base)
         adjustments += [_adjustment(e.label, e.centavos, e.cause_url, e.memo) for e in entries]
@@ -99,7 +158,9 @@ def statement_issue(
         is_issued=True,
         adjustments=[Adjustment(a["label"], Fraction(a["centavos"], 100)) for a in adjustments],
     )
-    summary = f"{name} emitido: total de {format_centavos(total)}; a pagar, {format_centavos(payable)}."
+    summary = (
+        f"{name} emitido: total de {format_centavos(total)}; a pagar, {format_centavos(payable)}."
+    )
     logged = record(asked_by or contract, instalment, "statement.issued", summary)
     content = {
         "name": name,
@@ -109,7 +170,10 @@ def statement_issue(
         "total": total,
         "payable": payable,
         "adjustments": adjustments,
-        "reports": [{"name": str(r), "approvals": report_approvals(r)} for r in (readiness.reports if readiness else [])],
+        "reports": [
+            {"name": str(r), "approvals": report_approvals(r)}
+            for r in (readiness.reports if readiness else [])
+        ],
     }
     statement = instalment.statements.create(
         contract=contract,

@@ -36,53 +36,105 @@ def invoice_new(request: HttpRequest, pk: int) -> HttpResponse:
     uploads = Uploads(request, member, form, label="Arquivo da fatura")
 
     def perform(data: dict[str, Any]) -> str:
-        invoice_send(actor=member.user, instalment=instalment, number=data["number"], centavos=data["centavos"], attachments=uploads.kept)
+        invoice_send(
+            actor=member.user,
+            instalment=instalment,
+            number=data["number"],
+            centavos=data["centavos"],
+            attachments=uploads.kept,
+        )
         return instalment.get_absolute_url()
 
     facts = [("Pagamento", str(instalment))]
     if statement := instalment.billed:
-        facts += [("Demonstrativo", str(statement)), ("A pagar", format_centavos(statement.payable_centavos))]
+        facts += [
+            ("Demonstrativo", str(statement)),
+            ("A pagar", format_centavos(statement.payable_centavos)),
+        ]
     if missing := terms.missing_certificates(member.contract.today()):
-        facts.append(("Certidões que faltam", f"{', '.join(missing)}. Sem elas, o pagamento fica retido."))
+        facts.append(
+            ("Certidões que faltam", f"{', '.join(missing)}. Sem elas, o pagamento fica retido.")
+        )
     context = instalment_context(
-        member, instalment, title="Enviar a fatura", facts=facts, button="Enviar a fatura", uploads=uploads, refusal=invoicing_refusal(instalment, terms)
+        member,
+        instalment,
+        title="Enviar a fatura",
+        facts=facts,
+        button="Enviar a fatura",
+        uploads=uploads,
+        refusal=invoicing_refusal(instalment, terms),
     )
     return action_page(request, form, perform, done="Fatura enviada.", context=context)
 
 
 @require_http_methods(["GET", "POST"])
 def cancel_invoice(request: HttpRequest, pk: int) -> HttpResponse:
-    invoice, member = fetch(request, Invoice.objects.select_related("instalment"), pk, Right.INVOICE)
+    invoice, member = fetch(
+        request, Invoice.objects.select_related("instalment"), pk, Right.INVOICE
+    )
 
     def perform(data: dict[str, Any]) -> str:
-        invoice_cancel(actor=member.user, instalment=invoice.instalment, invoice_id=pk, reason=data["reason"])
+        invoice_cancel(
+            actor=member.user, instalment=invoice.instalment, invoice_id=pk, reason=data["reason"]
+        )
         return invoice.instalment.get_absolute_url()
 
     context = instalment_context(
-        member, invoice.instalment, title=f"Cancelar a fatura nº {invoice.number}", lead="O prazo de pagamento só volta a correr com a nova fatura.", button="Cancelar a fatura"
+        member,
+        invoice.instalment,
+        title=f"Cancelar a fatura nº {invoice.number}",
+        lead="O prazo de pagamento só volta a correr com a nova fatura.",
+        button="Cancelar a fatura",
     )
-    return action_page(request, ReasonForm(*form_data(request)), perform, done="Fatura cancelada.", context=context)
+    return action_page(
+        request, ReasonForm(*form_data(request)), perform, done="Fatura cancelada.", context=context
+    )
 
 
 @require_http_methods(["GET", "POST"])
 def payment_new(request: HttpRequest, pk: int) -> HttpResponse:
     instalment, member = fetch_instalment(request, pk, Right.PAY)
     balance, invoice = balance_of(instalment), invoice_of(instalment)
-    form = PaymentForm(*form_data(request), initial={"expected_balance": balance, "paid_date": member.contract.today()})
+    form = PaymentForm(
+        *form_data(request),
+        initial={"expected_balance": balance, "paid_date": member.contract.today()},
+    )
     uploads = Uploads(request, member, form, label="Arquivo do aviso de crédito")
 
     def perform(data: dict[str, Any]) -> str:
-        given = {name: data[name] for name in ("paid_date", "credited", "reference", "expected_balance")}
-        payment_record(actor=member.user, instalment=instalment, withheld=form.withheld(), attachments=uploads.kept, **given)
+        given = {
+            name: data[name] for name in ("paid_date", "credited", "reference", "expected_balance")
+        }
+        payment_record(
+            actor=member.user,
+            instalment=instalment,
+            withheld=form.withheld(),
+            attachments=uploads.kept,
+            **given,
+        )
         return instalment.get_absolute_url()
 
     facts = [("Pagamento", str(instalment)), ("Saldo", format_centavos(abs(balance)))]
     if invoice:
-        facts.append(("Fatura", f"nº {invoice.number}, recebida em {format_date(invoice.received_date)}"))
-        due = Terms(Basis(member.contract)).payment_due(instalment, invoice, member.contract.today())
-        facts.append(("Vencimento", format_date(due.day) if due else "Suspenso, por falta de certidão"))
+        facts.append(
+            ("Fatura", f"nº {invoice.number}, recebida em {format_date(invoice.received_date)}")
+        )
+        due = Terms(Basis(member.contract)).payment_due(
+            instalment, invoice, member.contract.today()
+        )
+        facts.append(
+            ("Vencimento", format_date(due.day) if due else "Suspenso, por falta de certidão")
+        )
     title = "Registrar a restituição recebida" if balance < 0 else "Registrar o pagamento"
-    context = instalment_context(member, instalment, title=title, facts=facts, button=title, uploads=uploads, refusal=paying_refusal(instalment))
+    context = instalment_context(
+        member,
+        instalment,
+        title=title,
+        facts=facts,
+        button=title,
+        uploads=uploads,
+        refusal=paying_refusal(instalment),
+    )
     return action_page(request, form, perform, done="Registro feito.", context=context)
 
 
@@ -99,10 +151,19 @@ def reverse_payment(request: HttpRequest, pk: int) -> HttpResponse:
         payment.instalment,
         title="Estornar um registro de pagamento",
         lead="Para corrigir um registro errado. Ele continua no histórico, anulado por um lançamento oposto.",
-        facts=[("Data", format_date(payment.paid_date)), ("Valor", format_centavos(payment.centavos))],
+        facts=[
+            ("Data", format_date(payment.paid_date)),
+            ("Valor", format_centavos(payment.centavos)),
+        ],
         button="Estornar",
     )
-    return action_page(request, ReasonForm(*form_data(request)), perform, done="Registro estornado.", context=context)
+    return action_page(
+        request,
+        ReasonForm(*form_data(request)),
+        perform,
+        done="Registro estornado.",
+        context=context,
+    )
 
 
 @require_safe
@@ -113,10 +174,17 @@ def certificates(request: HttpRequest, pk: int) -> HttpResponse:
     missing = terms.missing_certificates(member.contract.today())
     files = attachments_of(member, *(certificate.subject for certificate in latest.values()))
     rows = [
-        (kind, latest.get(kind), kind not in missing, [f for f in files if kind in latest and f.subject == latest[kind].subject])
+        (
+            kind,
+            latest.get(kind),
+            kind not in missing,
+            [f for f in files if kind in latest and f.subject == latest[kind].subject],
+        )
         for kind in terms.options.certificates
     ]
-    return render(request, "payments/certificates.html", page_context(member, "payments", rows=rows))
+    return render(
+        request, "payments/certificates.html", page_context(member, "payments", rows=rows)
+    )
 
 
 @require_http_methods(["GET", "POST"])
@@ -124,13 +192,29 @@ def certificate_new(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk, Right.INVOICE)
     contract, back = member.contract, member.contract.page("certificates")
     kinds = Terms(Basis(contract)).options.certificates
-    form = CertificateForm(*form_data(request), kinds=kinds, initial={"kinds": request.GET.getlist("tipo")})
+    form = CertificateForm(
+        *form_data(request), kinds=kinds, initial={"kinds": request.GET.getlist("tipo")}
+    )
     uploads = Uploads(request, member, form, label="Arquivo da certidão")
 
     def perform(data: dict[str, Any]) -> str:
-        certificates_add(actor=member.user, contract=contract, kinds=data["kinds"], valid_until=data["valid_until"], attachments=uploads.kept)
+        certificates_add(
+            actor=member.user,
+            contract=contract,
+            kinds=data["kinds"],
+            valid_until=data["valid_until"],
+            attachments=uploads.kept,
+        )
         return back
 
     refusal = "" if kinds else "Este contrato não exige certidões."
-    context = page_context(member, "payments", title="Enviar uma certidão", button="Enviar a certidão", back_url=back, uploads=uploads, refusal=refusal)
+    context = page_context(
+        member,
+        "payments",
+        title="Enviar uma certidão",
+        button="Enviar a certidão",
+        back_url=back,
+        uploads=uploads,
+        refusal=refusal,
+    )
     return action_page(request, form, perform, done="Certidão registrada.", context=context)

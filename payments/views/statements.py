@@ -35,18 +35,24 @@ FILTERS = [
 ]
 
 
-def fetch_instalment(request: HttpRequest, pk: int, right: Right = Right.READ) -> tuple[Instalment, Membership]:
+def fetch_instalment(
+    request: HttpRequest, pk: int, right: Right = Right.READ
+) -> tuple[Instalment, Membership]:
     return fetch(request, Instalment.objects.select_related("provisional", "final"), pk, right)
 
 
 def instalment_context(member: Membership, instalment: Instalment, **more: Any) -> dict[str, Any]:
-    return page_context(member, "payments", instalment=instalment, back_url=instalment.get_absolute_url(), **more)
+    return page_context(
+        member, "payments", instalment=instalment, back_url=instalment.get_absolute_url(), **more
+    )
 
 
 @require_safe
 def instalment_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
-    context = listing(request, searched(request, instalments_of(member.contract), "label", month="month"), FILTERS)
+    context = listing(
+        request, searched(request, instalments_of(member.contract), "label", month="month"), FILTERS
+    )
     context["rows"] = with_deadlines(context["page"])
     return render(request, "payments/list.html", page_context(member, "payments", **context))
 
@@ -57,21 +63,29 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
     basis = Basis(member.contract)
     terms, invoice, balance = Terms(basis), invoice_of(instalment), balance_of(instalment)
     # Live, because the sweep may not have seen the latest step of a report yet.
-    readiness = None if instalment.final or instalment.is_empty else readiness_as_agreed(instalment, basis)
+    readiness = (
+        None if instalment.final or instalment.is_empty else readiness_as_agreed(instalment, basis)
+    )
     payments = instalment.payments.select_related("reversal")
     context = instalment_context(
         member,
         instalment,
         obstacles=readiness.obstacles if readiness else instalment.obstacles,
-        can_take_provisional=bool(readiness and readiness.allows_provisional and not instalment.billed),
+        can_take_provisional=bool(
+            readiness and readiness.allows_provisional and not instalment.billed
+        ),
         can_invoice=not invoicing_refusal(instalment, terms),
         can_pay=not paying_refusal(instalment),
         missing_signers=[] if invoice else terms.missing_signers(instalment),
-        missing_certificates=terms.missing_certificates(member.contract.today()) if invoice and balance > 0 else [],
+        missing_certificates=terms.missing_certificates(member.contract.today())
+        if invoice and balance > 0
+        else [],
         statements=instalment.statements.order_by("-number"),
         invoice=invoice,
         invoice_files=attachments_of(member, invoice.subject) if invoice else [],
-        payments=[(p, attachments_of(member, p.subject), charge_of(p, basis).notes) for p in payments],
+        payments=[
+            (p, attachments_of(member, p.subject), charge_of(p, basis).notes) for p in payments
+        ],
         balance=balance,
         entries=instalment.entries.select_related("landing__statement"),
         reports=instalment.reports.defer("claims", "rulings"),
@@ -85,7 +99,11 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
 def statement_detail(request: HttpRequest, pk: int) -> HttpResponse:
     rows = Statement.objects.select_related("instalment", "calculation").defer("calculation__case")
     statement, member = fetch(request, rows, pk)
-    return render(request, "payments/statement.html", instalment_context(member, statement.instalment, statement=statement))
+    return render(
+        request,
+        "payments/statement.html",
+        instalment_context(member, statement.instalment, statement=statement),
+    )
 
 
 @require_http_methods(["GET", "POST"])
@@ -102,7 +120,10 @@ def homologate(request: HttpRequest, pk: int) -> HttpResponse:
         report,
         title="Homologar o relatório",
         lead="A homologação é definitiva. Com ela saem, assinados, os demonstrativos de pagamento que só aguardavam este relatório.",
-        facts=[*version_facts(report), ("Concessionária", "Aceitou" if has_accepted else "Não aceitou expressamente")],
+        facts=[
+            *version_facts(report),
+            ("Concessionária", "Aceitou" if has_accepted else "Não aceitou expressamente"),
+        ],
         button="Homologar",
         refusal=homologation_refusal(report),
     )
@@ -131,4 +152,10 @@ def take_provisional(request: HttpRequest, pk: int) -> HttpResponse:
         button="Emitir o provisório",
         refusal="Este período já tem demonstrativo." if instalment.billed else "",
     )
-    return action_page(request, ActionForm(*form_data(request)), perform, done="Demonstrativo provisório emitido.", context=context)
+    return action_page(
+        request,
+        ActionForm(*form_data(request)),
+        perform,
+        done="Demonstrativo provisório emitido.",
+        context=context,
+    )

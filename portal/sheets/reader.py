@@ -61,7 +61,10 @@ def _csv(content: bytes) -> Source:
     if declared:
         text = "\n" + text[declared.end() :]
     delimiter = declared[1] if declared else max(";\t|,", key=lambda d: _regularity(text, d))
-    yield "", csv.reader(io.StringIO(text.rstrip("\x1a")), delimiter=delimiter, skipinitialspace=True)
+    yield (
+        "",
+        csv.reader(io.StringIO(text.rstrip("\x1a")), delimiter=delimiter, skipinitialspace=True),
+    )
 
 
 def _regularity(text: str, delimiter: str) -> float:

@@ -12,7 +12,13 @@ PERCENT = "0.00####%"
 DAY = "dd/mm/yyyy"
 MONTH = "mm/yyyy"
 
-HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#17384F", "text_wrap": True, "valign": "top"}
+HEADING = {
+    "bold": True,
+    "font_color": "#FFFFFF",
+    "bg_color": "#17384F",
+    "text_wrap": True,
+    "valign": "top",
+}
 TITLE = {"bold": True, "font_size": 13}
 INPUT = {"bg_color": "#FFF8DC", "border": 1, "border_color": "#D9D2B0"}
 UNUSED = {"bg_color": "#E4E7EA"}
@@ -60,11 +66,19 @@ class Book:
         else:
             sheet.write_string(row, column, str(value), self.format(style))
 
-    def write_row(self, sheet: Any, row: int, values: Iterable[object], style: dict[str, Any] | None = None) -> None:
+    def write_row(
+        self, sheet: Any, row: int, values: Iterable[object], style: dict[str, Any] | None = None
+    ) -> None:
         for column, value in enumerate(values):
             self.write(sheet, row, column, Styled(value, style) if style else value)
 
-    def table(self, name: str, titles: Sequence[str], header: Sequence[str], rows: Iterable[Iterable[object]]) -> Any:
+    def table(
+        self,
+        name: str,
+        titles: Sequence[str],
+        header: Sequence[str],
+        rows: Iterable[Iterable[object]],
+    ) -> Any:
         sheet = self.sheet(name, [42, *[20] * (len(header) - 1)])
         for row, title in enumerate(titles):
             self.write(sheet, row, 0, Styled(title, {} if row else TITLE))

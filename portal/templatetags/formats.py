@@ -4,8 +4,10 @@ from fractions import Fraction
 from django import template
 
 from portal import dates, numbers
+from portal.text import lower_first
 
 register = template.Library()
+register.filter("lower_first", lower_first)
 
 
 @register.filter

@@ -19,7 +19,12 @@ from portal.sheets.cells import column_name
 from portal.sheets.writer import HEADING, INPUT, TITLE, Book, Styled
 
 SUMMARY, OWN, UNITS, TABLES = "Demonstrativo", "Contrato", "Unidades", "Tabelas"
-NUMBER_FORMATS = {Kind.MONEY: writer.MONEY, Kind.PERCENT: writer.PERCENT, Kind.DATE: writer.DAY, Kind.MONTH: writer.MONTH}
+NUMBER_FORMATS = {
+    Kind.MONEY: writer.MONEY,
+    Kind.PERCENT: writer.PERCENT,
+    Kind.DATE: writer.DAY,
+    Kind.MONTH: writer.MONTH,
+}
 MAX_FORMULA_LENGTH = 8192
 UNIT_HEADER_ROWS = 5
 SPARE_ROWS = 10
@@ -31,7 +36,9 @@ def statement_workbook(statement: Statement, title: str = "") -> bytes:
     try:
         return _Layout(statement).write(title)
     except RecursionError:
-        raise CalculationError("Há fórmulas demais, uma dependendo da outra, para uma planilha.") from None
+        raise CalculationError(
+            "Há fórmulas demais, uma dependendo da outra, para uma planilha."
+        ) from None
 
 
 class _Layout:
@@ -43,7 +50,9 @@ class _Layout:
         case = statement.case
         for line in statement.component.lines:
             formula = case.mechanism.declaration.formulas[line.symbol]
-            for unit in [None] if formula.scope == CONTRACT else statement.evaluator.units_in(formula.scope):
+            for unit in (
+                [None] if formula.scope == CONTRACT else statement.evaluator.units_in(formula.scope)
+            ):
                 ref = Ref(line.symbol, unit.id if unit else None, case.month)
                 amount = statement.evaluator.value(ref)
                 assert isinstance(amount, Fraction)
@@ -51,9 +60,15 @@ class _Layout:
                 label = f"{formula.label}: {unit.label}" if unit else formula.label
                 self.lines.append((label, Cell(-amount if line.subtracts else amount, address)))
         # Inputs first; then the steps, each after those it uses.
-        steps = sorted(self.plan.steps.items(), key=lambda item: any(c.formula for c in item[1].cells.values()))
-        self.rows = {key: n + 1 for n, key in enumerate(k for k, step in steps if None in step.cells)}
-        self.columns = {key: n + 2 for n, key in enumerate(k for k, step in steps if None not in step.cells)}
+        steps = sorted(
+            self.plan.steps.items(), key=lambda item: any(c.formula for c in item[1].cells.values())
+        )
+        self.rows = {
+            key: n + 1 for n, key in enumerate(k for k, step in steps if None in step.cells)
+        }
+        self.columns = {
+            key: n + 2 for n, key in enumerate(k for k, step in steps if None not in step.cells)
+        }
         self.unit_rows = {unit_id: UNIT_HEADER_ROWS + n for n, unit_id in enumerate(case.units)}
         tables = dict.fromkeys(t.table for t in self.plan.targets if isinstance(t, ListColumn))
         self.tables = {table: 4 * n for n, table in enumerate(tables)}
@@ -73,11 +88,17 @@ class _Layout:
             sheet, cells = TABLES, f"${letter}$3:${letter}${2 + len(_table_rows(target.table[1]))}"
         elif isinstance(target, Column):
             letter = column_name(self.columns[target.step])
-            sheet, cells = UNITS, f"{letter}${UNIT_HEADER_ROWS + 1}:{letter}${UNIT_HEADER_ROWS + len(self.unit_rows)}"
+            sheet, cells = (
+                UNITS,
+                f"{letter}${UNIT_HEADER_ROWS + 1}:{letter}${UNIT_HEADER_ROWS + len(self.unit_rows)}",
+            )
         elif target.unit is None:
             sheet, cells = OWN, f"$B${self.rows[target.step] + 1}"
         else:
-            sheet, cells = UNITS, f"{column_name(self.columns[target.step])}{self.unit_rows[target.unit] + 1}"
+            sheet, cells = (
+                UNITS,
+                f"{column_name(self.columns[target.step])}{self.unit_rows[target.unit] + 1}",
+            )
         return cells if sheet == here else f"{sheet}!{cells}"
 
     def _put(self, sheet: Any, row: int, column: int, cell: Cell, kind: Kind, **more: Any) -> None:
@@ -87,15 +108,21 @@ class _Layout:
             shown = f"ver a aba {TABLES}" if is_list else cell.value
             self.book.write(sheet, row, column, Styled(shown, style | ({} if is_list else INPUT)))
             if kind is Kind.YES_NO:
-                sheet.data_validation(row, column, row, column, {"validate": "list", "source": ["sim", "não"]})
+                sheet.data_validation(
+                    row, column, row, column, {"validate": "list", "source": ["sim", "não"]}
+                )
             return
         formula = re.sub(
-            f"{MARK}([0-9]+){MARK}", lambda n: self._address(self.plan.targets[int(n[1])], sheet.name), cell.formula
+            f"{MARK}([0-9]+){MARK}",
+            lambda n: self._address(self.plan.targets[int(n[1])], sheet.name),
+            cell.formula,
         )
         if cell.value is None:
             formula = f'IFERROR({formula},"{NOT_NEEDED}")'
         if len(formula) > MAX_FORMULA_LENGTH:
-            raise CalculationError("Uma fórmula do mecanismo é longa demais para uma planilha; divida-a em partes.")
+            raise CalculationError(
+                "Uma fórmula do mecanismo é longa demais para uma planilha; divida-a em partes."
+            )
         sheet.write_formula(row, column, f"={formula}", self.book.format(style), _cached(cell))
 
     def _summary(self, title: str) -> None:
@@ -103,7 +130,9 @@ class _Layout:
         sheet = self.book.sheet(SUMMARY, [78, 24])
         self.book.write(sheet, 0, 0, Styled(title or f"{shown['title']}: {shown['period']}", TITLE))
         self.book.write(sheet, 1, 0, shown["mechanism"])
-        self.book.write(sheet, 2, 0, "Mude uma célula amarela nas outras abas, e o total acompanha.")
+        self.book.write(
+            sheet, 2, 0, "Mude uma célula amarela nas outras abas, e o total acompanha."
+        )
         rows = [(a.label, Cell(a.amount)) for a in statement.case.adjustments]
         if rows:
             rows.append(("A pagar", Cell(statement.payable, f"ROUND(SUM(B5:B{5 + len(rows)}),2)")))
@@ -111,21 +140,37 @@ class _Layout:
         total = f"ROUND(SUM(B{first}:B{first + max(len(self.lines), 1) - 1}),2)"
         self.book.write(sheet, 4, 0, Styled("Total", TITLE))
         self._put(sheet, 4, 1, Cell(statement.total, total), Kind.MONEY, **TITLE)
-        rows.append(("Diferença para o valor calculado pelo Apura", Cell(Fraction(0), f"ROUND(B5-({values.store(Kind.MONEY, statement.total)}),2)")))
+        rows.append(
+            (
+                "Diferença para o valor calculado pelo Apura",
+                Cell(Fraction(0), f"ROUND(B5-({values.store(Kind.MONEY, statement.total)}),2)"),
+            )
+        )
         self.book.write_row(sheet, first - 2, ["Linha", "Valor"], HEADING)
         for start, block in ((5, rows), (first - 1, self.lines)):
             for row, (label, cell) in enumerate(block, start=start):
                 self.book.write(sheet, row, 0, label)
                 self._put(sheet, row, 1, cell, Kind.MONEY)
-        for row, note in enumerate([*shown["notices"], shown["rounding"]], start=first + len(self.lines)):
+        for row, note in enumerate(
+            [*shown["notices"], shown["rounding"]], start=first + len(self.lines)
+        ):
             self.book.write(sheet, row, 0, Styled(note, {"text_wrap": True, "italic": True}))
 
     def _contract(self) -> None:
         sheet = self.book.sheet(OWN, [58, 22, 20, 28, 14, 70])
-        self.book.write_row(sheet, 0, ["Descrição", "Valor", "Símbolo", "Período", "Cláusula", "Fórmula do mecanismo"], HEADING)
+        self.book.write_row(
+            sheet,
+            0,
+            ["Descrição", "Valor", "Símbolo", "Período", "Cláusula", "Fórmula do mecanismo"],
+            HEADING,
+        )
         for key, row in self.rows.items():
             heading = self.plan.steps[key].heading
-            self.book.write_row(sheet, row, [heading.label, "", heading.name, heading.period, heading.clause, heading.text])
+            self.book.write_row(
+                sheet,
+                row,
+                [heading.label, "", heading.name, heading.period, heading.clause, heading.text],
+            )
             self._put(sheet, row, 1, self.plan.steps[key].cells[None], heading.kind)
         sheet.freeze_panes(1, 0)
 
@@ -139,9 +184,21 @@ class _Layout:
         for key, column in self.columns.items():
             step = self.plan.steps[key]
             heading = step.heading
-            for row, text in enumerate([heading.text, heading.clause, heading.period, heading.label]):
-                self.book.write(sheet, row, column, Styled(text, {"text_wrap": row > 0, "valign": "top", "align": "left" if row else "fill"}))
-            self.book.write(sheet, UNIT_HEADER_ROWS - 1, column, Styled(heading.name or heading.label, HEADING))
+            for row, text in enumerate(
+                [heading.text, heading.clause, heading.period, heading.label]
+            ):
+                self.book.write(
+                    sheet,
+                    row,
+                    column,
+                    Styled(
+                        text,
+                        {"text_wrap": row > 0, "valign": "top", "align": "left" if row else "fill"},
+                    ),
+                )
+            self.book.write(
+                sheet, UNIT_HEADER_ROWS - 1, column, Styled(heading.name or heading.label, HEADING)
+            )
             for unit, cell in step.cells.items():
                 self._put(sheet, self.unit_rows[unit or ""], column, cell, heading.kind)
         sheet.freeze_panes(UNIT_HEADER_ROWS, 1)
@@ -149,7 +206,13 @@ class _Layout:
     def _tables(self) -> None:
         sheet = self.book.sheet(TABLES, [14] * 4 * len(self.tables))
         for (name, table), first in self.tables.items():
-            header = ["Mês"] if isinstance(table, tuple) else ["Chave", "Valor"] if table.entries else ["De", "Até", "Valor"]
+            header = (
+                ["Mês"]
+                if isinstance(table, tuple)
+                else ["Chave", "Valor"]
+                if table.entries
+                else ["De", "Até", "Valor"]
+            )
             self.book.write(sheet, 0, first, Styled(name, TITLE))
             for row, cells in enumerate([header, *_table_rows(table)], start=1):
                 for offset, value in enumerate(cells):
@@ -164,7 +227,11 @@ def _table_rows(table: Lookup | tuple[date, ...]) -> list[list[object]]:
         return [[month] for month in (*table, *[None] * SPARE_ROWS)]
     rows: list[list[object]] = [[key, value] for key, value in table.entries.items()]
     return rows or [
-        [-NO_LIMIT if band.low is None else band.low, NO_LIMIT if band.high is None else band.high, band.value]
+        [
+            -NO_LIMIT if band.low is None else band.low,
+            NO_LIMIT if band.high is None else band.high,
+            band.value,
+        ]
         for band in table.bands
     ]
 

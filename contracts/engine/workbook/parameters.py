@@ -14,7 +14,9 @@ from portal.numbers import decimal_text
 def parameter_place(plan: Plan, evaluator: Evaluator, ref: Ref, symbol: Parameter) -> Place:
     value, readjusted = evaluator.find(ref), evaluator.readjusted.get(ref)
     changes = evaluator.case.parameters.get(ref.name, [])
-    start = max((first for first, _ in changes if first <= (ref.month or date.max)), default=date.min)
+    start = max(
+        (first for first, _ in changes if first <= (ref.month or date.max)), default=date.min
+    )
     place = Place((ref.name, start), None)
     period = f"desde {start:%m/%Y}" if start.year > 1900 else ""
     heading = Heading(symbol.label, symbol.kind, ref.name, period, symbol.clause)

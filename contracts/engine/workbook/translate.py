@@ -65,7 +65,11 @@ class Translator:
                 if ref not in self.evaluator.case.overrides:
                     cell.formula = self._formula(ref, symbol, cell.value)
             period = dates.format_period(ref.month, span_of(symbol)) if ref.month else ""
-            self.plan.put(place, Heading(symbol.label, symbol.kind, ref.name, period, symbol.clause, text), cell)
+            self.plan.put(
+                place,
+                Heading(symbol.label, symbol.kind, ref.name, period, symbol.clause, text),
+                cell,
+            )
         return place
 
     def _formula(self, ref: Ref, symbol: Formula, value: Value | None) -> str:
@@ -87,7 +91,11 @@ class Translator:
             case Literal(str() as value):
                 return _text(value)
             case Literal(Fraction() as value, text):
-                return f"{decimal_text(value * 100, 0, 40)}%" if "%" in text else decimal_text(value, 0, 40)
+                return (
+                    f"{decimal_text(value * 100, 0, 40)}%"
+                    if "%" in text
+                    else decimal_text(value, 0, 40)
+                )
             case Name():
                 return self._name(node, context)
             case Brackets(inner):
@@ -101,7 +109,11 @@ class Translator:
 
     def _place_of(self, node: Node, context: Context) -> Place | None:
         try:
-            return self.place(self.evaluator.ref(node.name, context)) if isinstance(node, Name) else None
+            return (
+                self.place(self.evaluator.ref(node.name, context))
+                if isinstance(node, Name)
+                else None
+            )
         except FormulaError:
             return None  # The symbol is another group's.
 
@@ -126,7 +138,9 @@ class Translator:
     def _binary(self, node: Binary, context: Context) -> str:
         left, right = self.translate(node.left, context), self.translate(node.right, context)
         kind = kind_of(self.mechanism, node.left)
-        is_exact = all(isinstance(side, Literal) or self._is_input(side) for side in (node.left, node.right))
+        is_exact = all(
+            isinstance(side, Literal) or self._is_input(side) for side in (node.left, node.right)
+        )
         if node.operator[0] in "<=>" and kind and kind.is_numeric and not is_exact:
             # Binary noise must not move a value across a limit.
             return f"ROUND({left}-({right}),{6 if kind is Kind.MONEY else 11}){node.operator}0"
@@ -152,12 +166,18 @@ class Translator:
                 # AND and OR would read every argument, even one that the engine never reaches.
                 text = args.pop()
                 for earlier in reversed(args):
-                    text = f"IF({earlier},{text},FALSE)" if name == "E" else f"IF({earlier},TRUE,{text})"
+                    text = (
+                        f"IF({earlier},{text},FALSE)"
+                        if name == "E"
+                        else f"IF({earlier},TRUE,{text})"
+                    )
                 return f"({text})"
             case "ERRO":
                 return NO_VALUE
             case "ARRED" | "TRUNCAR" | "CENTAVOS":
-                mode = {"ARRED": Rounding.HALF_UP, "TRUNCAR": Rounding.TRUNCATE}.get(name, self.evaluator.rounding)
+                mode = {"ARRED": Rounding.HALF_UP, "TRUNCAR": Rounding.TRUNCATE}.get(
+                    name, self.evaluator.rounding
+                )
                 size = self.attempt(lambda: self.evaluator.evaluate(nodes[0], context))
                 return rounded(args[0], mode, size, *args[1:])
             case "PRIMEIRO_DIA":
@@ -174,7 +194,11 @@ class Translator:
         subject = call.arguments[0]
         place = self._place_of(subject, context) if self._is_input(subject) else None
         value = self.plan.mention(place) if place else self.translate(subject, context)
-        test = f"{value}<={self.translate(call.arguments[1], context)}" if call.arguments[1:] else "TRUE"
+        test = (
+            f"{value}<={self.translate(call.arguments[1], context)}"
+            if call.arguments[1:]
+            else "TRUE"
+        )
         return f"IF(ISBLANK({value}),FALSE,{test})" if place else f"({test})"
 
     def _over_units(self, call: Call, context: Context) -> str:
@@ -194,7 +218,9 @@ class Translator:
             if conditions:
                 text = f'IF({self.translate(conditions[0], inner)},{text},"")'
             chosen = Call("SE", (conditions[0], term, Literal("", '""'))) if conditions else term
-            self.plan.put(Place(key, unit.id), heading, Cell(self._value(chosen, inner), f"({text})"))
+            self.plan.put(
+                Place(key, unit.id), heading, Cell(self._value(chosen, inner), f"({text})")
+            )
         if not units:
             return NO_VALUE if call.function == "MEDIA" else "0"
         column = self.plan.mention(Column(key))
@@ -206,16 +232,29 @@ class Translator:
 
     def _over_months(self, call: Call, context: Context) -> str:
         """The number of months fixes the workbook's shape, so it is taken as it is in this case."""
-        given = self._value(call.arguments[1], context) if call.arguments[1:] else Fraction(context.span)
-        if not isinstance(given, Fraction) or given.denominator != 1 or not 0 <= given <= MAX_MONTHS:
+        given = (
+            self._value(call.arguments[1], context)
+            if call.arguments[1:]
+            else Fraction(context.span)
+        )
+        if (
+            not isinstance(given, Fraction)
+            or given.denominator != 1
+            or not 0 <= given <= MAX_MONTHS
+        ):
             return NO_VALUE
         count, term = whole_number(given, 0, MAX_MONTHS, "O número de meses"), call.arguments[0]
         if call.function in ("ANTERIOR", "POSTERIOR"):
-            month = dates.add_months(context.month, -count if call.function == "ANTERIOR" else count)
+            month = dates.add_months(
+                context.month, -count if call.function == "ANTERIOR" else count
+            )
             return f"({self.translate(term, context._replace(month=month))})"
         self.evaluator.spend(count)
         months = [dates.add_months(context.month, context.span - count + n) for n in range(count)]
-        total = "+".join(f"({self.translate(term, Context(context.unit, m, 1))})" for m in months) or "0"
+        total = (
+            "+".join(f"({self.translate(term, Context(context.unit, m, 1))})" for m in months)
+            or "0"
+        )
         return f"(({total})/{count})" if call.function == "MEDIA_MESES" else f"({total})"
 
     def _look_up(self, call: Call, context: Context) -> str:

@@ -11,7 +11,9 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", metavar="ARQUIVO", help="um arquivo, ou o nome de um mecanismo embutido")
+        parser.add_argument(
+            "file", metavar="ARQUIVO", help="um arquivo, ou o nome de um mecanismo embutido"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:

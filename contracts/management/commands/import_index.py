@@ -15,8 +15,12 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", nargs="?", type=Path, metavar="ARQUIVO")
-        parser.add_argument("--name", default="", help="a sigla, como IPCA ou SELIC, se o arquivo não a diz")
-        parser.add_argument("--online", action="store_true", help="consulta as APIs do IBGE e do Banco Central")
+        parser.add_argument(
+            "--name", default="", help="a sigla, como IPCA ou SELIC, se o arquivo não a diz"
+        )
+        parser.add_argument(
+            "--online", action="store_true", help="consulta as APIs do IBGE e do Banco Central"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         path = options["file"]
@@ -39,7 +43,13 @@ class Command(BaseCommand):
 
 def _name_in(filename: str) -> str:
     """SGS files carry only their series' number, and only in the file's name."""
-    marks = {"sgs.4390": "SELIC", "sgs4390": "SELIC", "sgs.433": "IPCA", "sgs433": "IPCA", "ipca_": "IPCA"}
+    marks = {
+        "sgs.4390": "SELIC",
+        "sgs4390": "SELIC",
+        "sgs.433": "IPCA",
+        "sgs433": "IPCA",
+        "ipca_": "IPCA",
+    }
     plain = filename.lower()
     for mark, name in marks.items():
         if mark in plain and not plain.partition(mark)[2][:1].isdigit():

@@ -1,3 +1,4 @@
+import gc
 import os
 import secrets
 import signal
@@ -19,10 +20,10 @@ from demo.certificate import certificate_create
 from demo.stage import ACCOUNTS
 from demo.stories import history_create
 from portal import clock
+from portal.documents import unrendered
 from portal.models import User
 
-PROCESSES = ("serve", "worker", "beat")
-STOP_SECONDS = 8
+STOP_SECONDS = 3
 START_SECONDS = 60
 
 
@@ -32,7 +33,9 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--load-only", action="store_true", help="só prepara os dados")
-        parser.add_argument("--use-services", action="store_true", help="usa DATABASE_URL, REDIS_URL e o S3")
+        parser.add_argument(
+            "--use-services", action="store_true", help="usa DATABASE_URL, REDIS_URL e o S3"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         # Set even for SIGINT, which a shell tells its background jobs to ignore.
@@ -48,46 +51,61 @@ class Command(BaseCommand):
             self.stdout.write("\nDemonstração encerrada. Os dados ficam guardados.")
 
     def _prepare(self) -> str:
-        settings.SECRET_KEY = os.environ.get("APURA_SECRET_KEY") or _kept("secret-key", secrets.token_urlsafe(50))
+        settings.SECRET_KEY = os.environ.get("APURA_SECRET_KEY") or _kept(
+            "secret-key", secrets.token_urlsafe(50)
+        )
         if not Path(settings.SIGNING_CERTIFICATE).exists():
             certificate_create(Path(settings.SIGNING_CERTIFICATE))
         chosen = os.environ.get("APURA_DEMO_PASSWORD")
         password = chosen or _kept("password", secrets.token_urlsafe(9))
+        gc.set_threshold(
+            200_000
+        )  # Loading makes millions of small objects; collecting often only slows it.
         call_command("migrate", verbosity=0)
         accounts = User.objects.filter(email__in=[f"{role}@demo.test" for role in ACCOUNTS])
         if first := accounts.first():
             if not first.check_password(password):
                 accounts.update(password=make_password(password))
         elif User.objects.exists():
-            raise CommandError("Estes dados são de uma instalação de verdade. Indique outra pasta em APURA_DATA_DIR.")
+            raise CommandError(
+                "Estes dados são de uma instalação de verdade. Indique outra pasta em APURA_DATA_DIR."
+            )
         else:
             self.stdout.write("Criando o histórico fictício…")
             self.stdout.flush()
             history_create(password, timezone.localdate(clock.now()))
+        unrendered().update(next_attempt_at=clock.now())  # Ctrl-C may have cut one off.
         connections.close_all()
         return password
 
     def _run(self, password: str) -> None:
         children: list[subprocess.Popen[bytes]] = []
         try:
-            for name in PROCESSES:
-                # A session of its own, so that Ctrl-C reaches only this process, which stops the rest.
-                children.append(subprocess.Popen([sys.executable, "-m", "portal", name], start_new_session=True, env=_environment()))  # noqa: S603
-            give_up, is_announced = time.monotonic() + START_SECONDS, False
-            while all(child.poll() is None for child in children) and (is_announced or time.monotonic() < give_up):
-                if not is_announced and (is_announced := _is_listening()):
-                    accounts = "\n".join(f"  {role}@demo.test" for role in ACCOUNTS)
-                    self.stdout.write(f"\nO Apura está em {settings.BASE_URL}/\n\nContas:\n{accounts}\nSenha: {password}\n\nCtrl-C encerra.")
-                    self.stdout.flush()
+            children.append(_start("serve"))
+            give_up = time.monotonic() + START_SECONDS
+            while children[0].poll() is None and time.monotonic() < give_up and not _is_listening():
                 time.sleep(0.1)
+            if _is_listening():
+                children += [_start("worker"), _start("beat")]
+                accounts = "\n".join(f"  {role}@demo.test" for role in ACCOUNTS)
+                self.stdout.write(f"\nO Apura está em {settings.BASE_URL}/\n\nContas:\n{accounts}")
+                self.stdout.write(f"Senha: {password}\n\nCtrl-C encerra.")
+                self.stdout.flush()
+                while all(child.poll() is None for child in children):
+                    time.sleep(0.2)
             raise CommandError("Um dos processos da demonstração parou. Veja a mensagem acima.")
         finally:
             _stop(children)
 
 
-def _environment() -> dict[str, str]:
+def _start(command: str) -> "subprocess.Popen[bytes]":
     root = str(Path(__file__).resolve().parents[3])
-    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")])), "C_FORCE_ROOT": "1"}
+    path = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"PYTHONPATH": path, "PYTHONWARNINGS": "ignore"}
+    # A session of its own, so that Ctrl-C reaches only this process, which stops the rest.
+    return subprocess.Popen(
+        [sys.executable, "-m", "portal", command], start_new_session=True, env=environment
+    )  # noqa: S603
 
 
 def _kept(name: str, fresh: str) -> str:

@@ -21,7 +21,9 @@ class Command(BaseCommand):
         if problems:
             self.stderr.write("\n".join(problems))
             raise SystemExit(1)
-        self.stdout.write(f"Conferem {StoredFile.objects.count()} arquivos, entre eles {len(signed)} documentos assinados.")
+        self.stdout.write(
+            f"Conferem {StoredFile.objects.count()} arquivos, entre eles {len(signed)} documentos assinados."
+        )
 
 
 def _fault(file: StoredFile, certificate: str | None) -> str:
@@ -34,5 +36,9 @@ def _fault(file: StoredFile, certificate: str | None) -> str:
     if certificate is None:
         return ""
     statuses = [status for _, status in signature_statuses(content, [])]
-    is_ours = len(statuses) == 1 and is_unaltered(statuses[0]) and statuses[0].signing_cert.sha256.hex() == certificate
+    is_ours = (
+        len(statuses) == 1
+        and is_unaltered(statuses[0])
+        and statuses[0].signing_cert.sha256.hex() == certificate
+    )
     return "" if is_ours else "a assinatura não confere."

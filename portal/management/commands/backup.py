@@ -17,4 +17,6 @@ class Command(BaseCommand):
             rows, files = backup_write(options["file"])
         except (BackupError, OSError) as error:
             raise CommandError(f"A cópia não foi feita: {error}") from None
-        self.stdout.write(f"Cópia gravada: {rows} registros e {files} arquivos. A chave secreta e o certificado não vão nela.")
+        self.stdout.write(
+            f"Cópia gravada: {rows} registros e {files} arquivos. A chave secreta e o certificado não vão nela."
+        )

@@ -31,7 +31,17 @@ class Command(BaseCommand):
         if User.objects.filter(email=email).exists():
             raise CommandError(f"Já existe uma conta com o e-mail {email}.")
         with transaction.atomic():
-            user = User.objects.create_user(email, password, name=options["name"], is_administrator=True)
+            user = User.objects.create_user(
+                email, password, name=options["name"], is_administrator=True
+            )
             summary = f"Conta de administração criada: {email}."
-            audit_record(scope=INSTALLATION, subject=f"user:{user.pk}", action="user.created", summary=summary, actor=None)
-        self.stdout.write(summary + ("" if chosen else f"\nSenha: {password}\nTroque-a em “Minha conta”."))
+            audit_record(
+                scope=INSTALLATION,
+                subject=f"user:{user.pk}",
+                action="user.created",
+                summary=summary,
+                actor=None,
+            )
+        self.stdout.write(
+            summary + ("" if chosen else f"\nSenha: {password}\nTroque-a em “Minha conta”.")
+        )

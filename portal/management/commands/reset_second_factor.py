@@ -21,5 +21,11 @@ class Command(BaseCommand):
         if not removed:
             raise CommandError(f"Nenhuma conta com o e-mail {email} usa segundo fator.")
         summary = f"Segundo fator de {email} desligado no servidor."
-        audit_record(scope=INSTALLATION, subject="users", action="user.factor_reset", summary=summary, actor=None)
+        audit_record(
+            scope=INSTALLATION,
+            subject="users",
+            action="user.factor_reset",
+            summary=summary,
+            actor=None,
+        )
         self.stdout.write(summary)

@@ -11,8 +11,18 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         tables: list[Any] = [AuditEntry, Counter, Document]
-        scopes = sorted({scope for table in tables for scope in table.objects.order_by().values_list("scope", flat=True).distinct()})
-        problems = [f"{f'Contrato {scope}' if scope else 'Instalação'}: {text}" for scope in scopes for text in audit_problems(scope)]
+        scopes = sorted(
+            {
+                scope
+                for table in tables
+                for scope in table.objects.order_by().values_list("scope", flat=True).distinct()
+            }
+        )
+        problems = [
+            f"{f'Contrato {scope}' if scope else 'Instalação'}: {text}"
+            for scope in scopes
+            for text in audit_problems(scope)
+        ]
         if problems:
             self.stderr.write("\n".join(problems))
             raise SystemExit(1)
