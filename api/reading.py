@@ -1,6 +1,6 @@
 import json
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from django.http import HttpRequest
 from ninja import Query, Router
@@ -22,10 +22,11 @@ from payments.selectors import instalments_of
 from portal.accounts import signed_in
 
 Data = dict[str, Any]
+View = TypeVar("View", bound=Callable[..., Data])
 router = Router()
 
 
-def _route(path: str, schema: Any, summary: str) -> Any:
+def _route(path: str, schema: Any, summary: str) -> Callable[[View], View]:
     return router.get(path, response={200: schema, **FAILURES}, summary=summary)
 
 

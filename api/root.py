@@ -35,7 +35,10 @@ class TokenAuth(HttpBearer):
 api = NinjaAPI(
     title="Apura",
     version="1",
-    description="Contratos, relatórios, demonstrativos, conta corrente e prazos. Envie o token em Authorization: Bearer.",
+    description=(
+        "Contratos, relatórios, demonstrativos, conta corrente e prazos. "
+        "Envie o token em Authorization: Bearer."
+    ),
     auth=TokenAuth(),
     docs_url=None,
     urls_namespace="api",

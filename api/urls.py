@@ -8,7 +8,8 @@ api.add_router("", reading.router)
 api.add_router("", writing.router)
 _patterns, _app, _namespace = api.urls
 for _pattern in _patterns:
-    login_not_required(_pattern.callback)  # type: ignore[union-attr]  # A token stands in for the session.
+    if _pattern.callback:  # A token stands in for the session.
+        login_not_required(_pattern.callback)
 
 urlpatterns = [
     path("conta/tokens/", views.tokens, name="api_tokens"),

@@ -41,7 +41,8 @@ class Outside:
         )
 
     def _read_early(self) -> dict[str, set[date]]:
-        first, found = self.basis.contract.first_month, {}
+        first = self.basis.contract.first_month
+        found: dict[str, set[date]] = {}
         for name, component in self.case.mechanism.declaration.components.items():
             for month in self.basis.periods(
                 PERIOD_MONTHS[component.period], first, dates.add_months(first, REACH_MONTHS)

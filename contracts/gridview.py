@@ -79,7 +79,10 @@ class Layout:
         """Not a template: with hundreds of cells, that would take most of the page's time."""
         beside = ""
         if self.reference and not is_extra:
-            beside = f'<td class="number muted">{escape(cell.shown(self.reference.get(cell.item))) if cell else ""}</td>'
+            beside = (
+                '<td class="number '
+                f'muted">{escape(cell.shown(self.reference.get(cell.item))) if cell else ""}</td>'
+            )
         slot = '<td data-slot class="extra">' if is_extra else "<td data-slot>"
         if cell is None:
             return f"{beside}{slot}</td>"

@@ -125,10 +125,9 @@ class Stage:
     def fill(self, report: Report, role: str, measure: Measure, **more: Any) -> None:
         calculator = Calculator(report)
         typed = {item: measure(cell) for item, cell in calculator.grid(role).cells.items()}
-        parts = {
-            name: "Texto fictício, no lugar do que o verificador escreveria."
-            for name in calculator.rule.parts
-        }
+        parts = dict.fromkeys(
+            calculator.rule.parts, "Texto fictício, no lugar do que o verificador escreveria."
+        )
         draft_save(actor=self.users[role], report=report, typed=typed, parts=parts, **more)
 
     def submit(self, report: Report, measure: Measure) -> None:

@@ -13,7 +13,8 @@ from django.conf import settings
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import fields
 from pyhanko.sign.diff_analysis import ModificationLevel
-from pyhanko.sign.validation import KeyUsageConstraints, validate_pdf_signature
+from pyhanko.sign.validation import validate_pdf_signature
+from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko_certvalidator import ValidationContext
 
 from portal.dates import format_date
@@ -24,7 +25,10 @@ from portal.signing import holder_name
 # gov.br's and tokens' stamps are far smaller. A larger one could hide the page under it.
 MAX_STAMP_AREA = 595 * 842 // 8
 SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"})
-ALTERED = "O conteúdo do PDF foi alterado. Assine o arquivo como ele foi baixado, sem editar, anotar nem salvar de novo."
+ALTERED = (
+    "O conteúdo do PDF foi alterado. Assine o arquivo como ele foi "
+    "baixado, sem editar, anotar nem salvar de novo."
+)
 
 
 @dataclass(frozen=True)
@@ -145,7 +149,9 @@ def added_signatures(
 
 def _stamp_area(signature: Any) -> float:
     field = signature.sig_field
-    widgets = [field, *(kid.get_object() for kid in (field["/Kids"] if "/Kids" in field else []))]
+    widgets = [field]
+    if "/Kids" in field:
+        widgets += [kid.get_object() for kid in field["/Kids"]]
     boxes = [
         [float(number) for number in widget["/Rect"]] for widget in widgets if "/Rect" in widget
     ]

@@ -133,7 +133,10 @@ class Verification:
                 to_centavos(statement.payable),
             )
             if total != document["total_centavos"]:
-                yield f"refeito, o total é {format_centavos(total)}, e o dossiê diz {format_centavos(document['total_centavos'])}."
+                yield (
+                    f"refeito, o total é {format_centavos(total)}, e o dossiê diz "
+                    f"{format_centavos(document['total_centavos'])}."
+                )
 
 
 def _audit_problems(chain: list[dict[str, Any]], documents: list[dict[str, Any]]) -> Iterator[str]:
@@ -159,7 +162,10 @@ def _ledger_problems(ledger: dict[str, Any], amounts: dict[str, tuple[int, int]]
         # A closing statement has no calculation, only entries.
         found = amounts.get(statement["document"], (0, stated[1]))
         if stated != found:
-            yield f"{name}: diz {' e '.join(map(format_centavos, stated))}; refeito, dá {' e '.join(map(format_centavos, found))}."
+            yield (
+                f"{name}: diz {' e '.join(map(format_centavos, stated))}; refeito, "
+                f"dá {' e '.join(map(format_centavos, found))}."
+            )
         landed = sum(
             e["centavos"]
             for e in ledger["entries"]

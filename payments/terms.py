@@ -100,23 +100,23 @@ class Terms:
         if start is None:
             return None
         term = self.term("pagamento", instalment)
-        plain = counted = self._count(start, term)
+        plain = unheld = self._count(start, term)
         if fixed := own_term(self.contract, self.mechanism, FIXED_DUE, instalment.component):
             fixed_day = self._count(
                 dates.last_day(instalment.month, instalment.span + fixed.months_later), fixed
             )
             if start <= fixed_day:
-                term, counted = fixed.noting("data fixada a partir do fim do período"), fixed_day
+                term, unheld = fixed.noting("data fixada a partir do fim do período"), fixed_day
         if invoice.is_deferred:
-            counted = max(counted, self._count(dates.last_day(invoice.received_date), term))
+            unheld = max(unheld, self._count(dates.last_day(invoice.received_date), term))
             term = term.noting("no mês seguinte, pelo atraso da fatura")
-        held, day = 0, counted
+        held, day = 0, unheld
         for passing in days_after(start, as_of):
             if passing > day:
                 break
             if self.missing_certificates(passing):
                 held += 1
-                day = self.calendar.next_business_day(counted + timedelta(days=held))
+                day = self.calendar.next_business_day(unheld + timedelta(days=held))
         if held:
             term = term.noting(f"mais {counted(held, 'dia')} sem certidão válida")
         return self._kept(

@@ -39,7 +39,7 @@ def once(user: User, token: str, action: Callable[[], T]) -> tuple[T, bool]:
     if is_new:
         record.result = action()
         record.save(update_fields=["result"])
-    return record.result, is_new  # type: ignore[return-value]
+    return record.result, is_new
 
 
 def form_data(request: HttpRequest) -> tuple[Any, Any]:

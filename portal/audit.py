@@ -69,9 +69,7 @@ def entry_digest(previous: str, content: str) -> str:
 def audit_problems(scope: int) -> Iterator[str]:
     """Documents print the chain's head, so even a chain rebuilt whole disagrees with them."""
     cited = Document.objects.filter(scope=scope, audit_sequence__gt=0)
-    heads = {
-        sequence: digest for sequence, digest in cited.values_list("audit_sequence", "audit_digest")
-    }
+    heads = dict(cited.values_list("audit_sequence", "audit_digest"))
     counter = Counter.objects.filter(scope=scope, name="audit").first()
     previous, expected = "", 1
     for entry in AuditEntry.objects.filter(scope=scope).iterator():

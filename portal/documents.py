@@ -110,7 +110,7 @@ def _signed_pdf(document: Document) -> tuple[bytes, str]:
     from portal import pdf, signing
 
     signer = signing.load_signer()
-    certificate = signer.signing_cert
+    certificate: Any = signer.signing_cert
     holder = signing.holder_name(certificate)
     SigningCertificate.objects.get_or_create(
         sha256=certificate.sha256.hex(),

@@ -34,7 +34,7 @@ def _reach_broker() -> None:
     from portal.celery import app
 
     with app.connection_for_write() as broker:
-        broker.ensure_connection(max_retries=0).channel().close()
+        broker.ensure_connection(max_retries=0).channel()
 
 
 def _backlog() -> dict[str, Any]:

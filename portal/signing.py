@@ -20,12 +20,12 @@ def load_signer(*, must_be_current: bool = True) -> signers.SimpleSigner:
     if not settings.SIGNING_CERTIFICATE:
         raise SigningError("Nenhum certificado de assinatura foi configurado.")
     # Returns None, and does not raise, on a missing file or a wrong password.
-    signer: signers.SimpleSigner | None = signers.SimpleSigner.load_pkcs12(  # type: ignore[no-untyped-call]
+    signer: signers.SimpleSigner | None = signers.SimpleSigner.load_pkcs12(
         settings.SIGNING_CERTIFICATE, passphrase=settings.SIGNING_PASSWORD.encode() or None
     )
     if signer is None:
         raise SigningError("O certificado de assinatura não abriu: confira o arquivo e a senha.")
-    certificate = signer.signing_cert
+    certificate: x509.Certificate = signer.signing_cert
     # Certificates live in real time, whatever the business clock says.
     is_current = certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after
     if must_be_current and not is_current:

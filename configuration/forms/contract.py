@@ -40,7 +40,10 @@ class DetailsForm(ActionForm):
     number = forms.CharField(label="Número do contrato", max_length=60)
     first_month = MonthField(
         label="Primeiro mês no portal",
-        help_text="Os relatórios abrem a partir deste mês de serviço. Em um contrato em andamento, o que veio antes entra como medição passada.",
+        help_text=(
+            "Os relatórios abrem a partir deste mês de serviço. Em um contrato em "
+            "andamento, o que veio antes entra como medição passada."
+        ),
     )
     calendar_name = forms.ChoiceField(
         label="Calendário de partida",

@@ -55,7 +55,10 @@ class ChangeForm(ActionForm):
         self.mechanism = self.basis.mechanism(self.month)
         self.build()
         if basis.contract.is_active and self.is_dated:
-            help_text = "O primeiro mês de serviço afetado. Se ele já foi emitido, você verá a diferença antes de confirmar."
+            help_text = (
+                "O primeiro mês de serviço afetado. Se ele já foi emitido, "
+                "você verá a diferença antes de confirmar."
+            )
             self.fields["effective_from"] = MonthField(
                 label="Vale a partir de", initial=self.month, help_text=help_text
             )
@@ -82,7 +85,10 @@ class ParametersForm(ChangeForm):
             field = self.fields[name] = SymbolField(symbol, stored=stored, required=needed)
             rule = self.mechanism.declaration.readjustment
             if rule and name in rule.parameters and self.basis.contract.is_active:
-                field.help_text = f"{field.help_text} Um novo valor já deve incluir os reajustes anteriores à sua vigência."
+                field.help_text = (
+                    f"{field.help_text} Um novo valor já deve incluir os "
+                    "reajustes anteriores à sua vigência."
+                )
         self.rounding = stored_value(self.basis, Fact.Kind.ROUNDING, "") or Rounding.HALF_UP.value
         choices = [
             (mode.value, mode.description.capitalize().replace("abnt nbr", "ABNT NBR"))
@@ -299,7 +305,7 @@ class ReadjustmentForm(ChangeForm):
             stored_value(self.basis, Fact.Kind.READJUSTMENT, ""),
         )
         assert rule
-        self.old = {
+        self.old: dict[str, Any] = {
             "enabled": rule.enabled,
             "base_date": None,
             "lag": rule.lag,
@@ -311,7 +317,10 @@ class ReadjustmentForm(ChangeForm):
         base: date | None = data["base_date"]
         new = {name: data[name] for name in self.old} | {"base_date": base and base.isoformat()}
         if new != self.old:
-            how = f"por {basket_text(data['basket'])}, defasagem de {counted(data['lag'], 'mês', 'meses')}, data-base {format_date(base) if base else 'na assinatura'}"
+            how = (
+                f"por {basket_text(data['basket'])}, defasagem de {counted(data['lag'], 'mês', 'meses')}, "
+                f"data-base {format_date(base) if base else 'na assinatura'}"
+            )
             change.add(
                 Fact.Kind.READJUSTMENT,
                 "",

@@ -120,7 +120,7 @@ class OptionsForm(SettingsForm):
         super().__init__(*args, **kwargs)
         self.contract, options = contract, options_of(contract, mechanism)
         self.current = dict(options) | {"fine": decimal_text(options.fine)}
-        self.initial |= self.current | {name: getattr(contract, name) for name in self.OWN_COLUMNS}
+        self.initial = self.current | {name: getattr(contract, name) for name in self.OWN_COLUMNS}
         self.initial |= {
             "fine": format_percent(options.fine),
             "certificates": "\r\n".join(options.certificates),

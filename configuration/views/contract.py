@@ -124,7 +124,10 @@ def activate(request: HttpRequest, pk: int) -> HttpResponse:
         member,
         "contract",
         title="Ativar o contrato",
-        lead="Os períodos abrem e os prazos passam a correr. Daí em diante, só o poder concedente altera o cadastro, por aditivo, apostilamento ou registro.",
+        lead=(
+            "Os períodos abrem e os prazos passam a correr. Daí em diante, só o poder "
+            "concedente altera o cadastro, por aditivo, apostilamento ou registro."
+        ),
         button="Ativar o contrato",
         back_url=back,
         refusal="O contrato já está ativo." if member.contract.is_active else "",

@@ -157,7 +157,10 @@ def _import_page(
         messages.success(request, store(name=data["name"], file=file, source=data["sheet"].name))
         return str(context["back_url"])
 
-    lead = "Um valor diferente do já registrado entra como revisão. O que isso mudar em meses já emitidos vira um lançamento."
+    lead = (
+        "Um valor diferente do já registrado entra como revisão. O que isso "
+        "mudar em meses já emitidos vira um lançamento."
+    )
     return action_page(
         request,
         form,

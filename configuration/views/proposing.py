@@ -166,7 +166,8 @@ def _trial_of(basis: Basis, change: Change) -> dict[str, Any]:
         )
         for fact in change.facts
     )
-    mechanism, trials = at_once.mechanism(), []
+    mechanism = at_once.mechanism()
+    trials: list[dict[str, Any]] = []
     for name, component in mechanism.paid_components.items():
         try:
             trials.append(

@@ -282,7 +282,10 @@ def values_import(request: HttpRequest, pk: int, section: str) -> HttpResponse:
         change_values(change, form.basis, found.values)
         return change
 
-    lead = "Cada linha diz, na coluna “Período”, o primeiro mês a que se refere. Uma célula em branco deixa o valor como está."
+    lead = (
+        "Cada linha diz, na coluna “Período”, o primeiro mês a que se refere. "
+        "Uma célula em branco deixa o valor como está."
+    )
     return propose(
         request,
         member,

@@ -211,7 +211,7 @@ def _call(mechanism: Mechanism, call: Call, scope: str, span: int) -> Iterator[s
     count = len(call.arguments)
     if count < function.least or (function.most is not None and count > function.most):
         limit = f"ao menos {function.least}" if count < function.least else f"até {function.most}"
-        yield f"{call.function} aceita {limit} argumento(s), e recebeu {count}."
+        yield f"O número de argumentos de {call.function} é de {limit}, e aqui há {count}."
         return
     arguments = list(call.arguments)
     if function.first in ("group", "table"):
@@ -263,7 +263,7 @@ def _components(mechanism: Mechanism) -> Iterator[Problem]:
         if not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", name):
             yield ("componentes", name), "Use até 40 minúsculas, algarismos e hifens no nome."
         for index, line in enumerate(component.lines):
-            path = ("componentes", name, "linhas", index)
+            path: Path = ("componentes", name, "linhas", index)
             formula = declared.formulas.get(line.symbol)
             if formula is None or formula.kind is not Kind.MONEY:
                 hint = "" if formula else suggestion(line.symbol, declared.formulas)

@@ -125,7 +125,8 @@ def calculate_lines(
 ) -> tuple[list[StatementLine], list[CalculationError]]:
     """The lines that can be calculated, and why the others cannot."""
     declared = evaluator.mechanism.declaration
-    lines, errors = [], []
+    lines: list[StatementLine] = []
+    errors = []
     for line in declared.components[evaluator.case.component].lines:
         scope = declared.formulas[line.symbol].scope
         for unit in [None] if scope == CONTRACT else evaluator.units_in(scope):

@@ -37,7 +37,7 @@ class Names:
     def __call__(self, text: str) -> list[str]:
         """Also without a trailing remark such as “(R$)”."""
         plain = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", text)
-        return list(self._found.get(slug(text)) or self._found.get(slug(plain), ()))
+        return list(self._found.get(slug(text)) or self._found.get(slug(plain), {}))
 
     def nearest(self, text: str) -> str:
         return suggestion(text, self._shown)

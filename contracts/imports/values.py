@@ -123,7 +123,8 @@ class _ValueReader:
             if is_totals(row):
                 return
             if (named := self.names(label)) and named[0] in self.own:
-                return self._labelled_value(row, named[0])
+                self._labelled_value(row, named[0])
+                return
             if (
                 not filled
                 and not self.finder.names.nearest(label)
@@ -139,7 +140,6 @@ class _ValueReader:
             self._cell(row, name, unit)
         if reason := row.text("reason"):
             self.result.reasons |= dict.fromkeys([unit.id] if unit else filled, reason)
-        return None
 
     def _labelled_value(self, row: Row, name: str) -> None:
         skipped = {row.table.columns.get(key) for key in _COLUMNS}

@@ -30,7 +30,7 @@ class Contract(Subject):
     class Meta:
         ordering = ("name", "pk")
         default_permissions = ()
-        permissions = Right.choices
+        permissions = tuple(Right.choices)
 
     def __str__(self) -> str:
         return self.name

@@ -180,7 +180,10 @@ def extension_answer(*, actor: User, dispute: Dispute, extension_id: int, consen
     extension.awaiting = [role for role in extension.awaiting if consents and role != member.role]
     extension.save()
     outcome = "consentida" if consents else "negada"
-    summary = f"Prorrogação pedida {role_phrase(extension.role, 'por')}, até {format_date(extension.due_date)}: {outcome}."
+    summary = (
+        f"Prorrogação pedida {role_phrase(extension.role, 'por')}, até "
+        f"{format_date(extension.due_date)}: {outcome}."
+    )
     announce(member, dispute, "extension_answered", summary, f"prorrogação {outcome}")
     deadline = deadline_of(dispute.subject, extension.deadline_key)
     if consents and not extension.awaiting and deadline:

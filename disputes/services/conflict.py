@@ -38,7 +38,10 @@ def conflicts_follow(contract: Contract) -> None:
         if deadline := _lapsed(dispute):
             dispute.state = Dispute.State.CLOSED
             dispute.save()
-            summary = f"O prazo para pedir a averiguação terminou em {format_date(deadline.due_date)}. O direito decaiu, e a decisão é definitiva."
+            summary = (
+                f"O prazo para pedir a averiguação terminou em {format_date(deadline.due_date)}. "
+                "O direito decaiu, e a decisão é definitiva."
+            )
             entry = record(contract, dispute, "dispute.lapsed", summary)
             notify(
                 contract,
@@ -101,7 +104,8 @@ def conflict_close(
     dispute.state = Dispute.State.CLOSED
     dispute.save()
     summary = "Averiguação encerrada: " + (
-        f"a concessionária tem razão em {counted(len(restored), 'item', 'itens')}, no valor de {format_centavos(effect)}."
+        f"a concessionária tem razão em {counted(len(restored), 'item', 'itens')}, "
+        f"no valor de {format_centavos(effect)}."
         if restored
         else "a decisão foi mantida."
     )

@@ -60,7 +60,10 @@ def dispute_decide(
     )
     dispute.save()
     effect = format_centavos(dispute.decided_centavos, signed=True)
-    summary = f"{dispute} decidida{' fora do prazo' if deadline.is_overdue else ''}: {counted(len(upheld), 'item acolhido', 'itens acolhidos')}, de {len(items)}. Efeito: {effect}."
+    summary = (
+        f"{dispute} decidida{' fora do prazo' if deadline.is_overdue else ''}: "
+        f"{counted(len(upheld), 'item acolhido', 'itens acolhidos')}, de {len(items)}. Efeito: {effect}."
+    )
     announce(member, dispute, "decided", summary, "decidida")
     attachments = list(attachments)
     document = decision_document(

@@ -33,7 +33,7 @@ class Claim:
 
 
 def opening_refusal(subject: Report | Instalment, role: str) -> str:
-    if isinstance(subject, Report):
+    if not isinstance(subject, Instalment):
         if subject.state == Report.State.HOMOLOGATED:
             return "O relatório já foi homologado. Conteste o demonstrativo de pagamento que resultou dele."
         return response_refusal(subject, role)
@@ -126,7 +126,10 @@ def dispute_open(
             effect_centavos=effect_of(target, claim.choice),
         )
     file_act(member, dispute, Filing.Kind.OPENING, grounds, attachments)
-    summary = f"{dispute} aberta, com {counted(len(claims), 'item', 'itens')} e {format_centavos(abs(dispute.stake_centavos))} em disputa."
+    summary = (
+        f"{dispute} aberta, com {counted(len(claims), 'item', 'itens')} e "
+        f"{format_centavos(abs(dispute.stake_centavos))} em disputa."
+    )
     announce(member, dispute, "opened", summary, "aberta")
     if isinstance(subject, Report):
         report_contest(subject, member, dispute.subject, [claim.choice["fact"] for claim in claims])

@@ -28,6 +28,10 @@ State = Dispute.State
 page = require_http_methods(["GET", "POST"])
 
 
+def _as_given(data: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in data.items() if name != "token"}
+
+
 def _act(
     request: HttpRequest,
     dispute: Dispute,
@@ -40,9 +44,7 @@ def _act(
     refusal: str = "",
     lead: str = "",
     with_files: bool = True,
-    arguments: Callable[[dict[str, Any]], dict[str, Any]] = lambda data: {
-        k: v for k, v in data.items() if k != "token"
-    },
+    arguments: Callable[[dict[str, Any]], dict[str, Any]] = _as_given,
 ) -> HttpResponse:
     uploads = Uploads(request, member, form) if with_files else None
 
@@ -227,7 +229,10 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
 def ask_conflict(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.SUBMIT)
     form = forms.TextForm(*form_data(request), label="Razões do pedido")
-    lead = "A averiguação corre fora do portal, pela cláusula de conflitos do contrato. Aqui ficam o pedido e o desfecho."
+    lead = (
+        "A averiguação corre fora do portal, pela cláusula de conflitos "
+        "do contrato. Aqui ficam o pedido e o desfecho."
+    )
     return _act(
         request,
         dispute,
@@ -252,7 +257,10 @@ def outcome(request: HttpRequest, pk: int) -> HttpResponse:
         form,
         conflict.conflict_close,
         title="Registrar o desfecho",
-        lead="O desfecho é definitivo. O que tiver sido descontado sem razão volta, atualizado, no próximo demonstrativo.",
+        lead=(
+            "O desfecho é definitivo. O que tiver sido descontado sem razão "
+            "volta, atualizado, no próximo demonstrativo."
+        ),
         state=State.IN_CONFLICT,
         arguments=lambda data: {"won": form.won(), "text": data["text"]},
     )

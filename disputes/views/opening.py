@@ -50,7 +50,7 @@ def _contest(
     is_post = request.method == "POST"
     try:
         if refusal and not (
-            is_post and (subject.version if isinstance(subject, Report) else subject.final)
+            is_post and (subject.final if isinstance(subject, Instalment) else subject.version)
         ):
             raise RuleError(refusal)
         rows = ClaimRows(target, request.POST if is_post else request.GET, disputable_only=True)

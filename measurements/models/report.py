@@ -113,7 +113,6 @@ class Report(ConcurrentTransitionMixin, Subject):
         state,
         State.CONTESTED,
         State.ISSUED,
-        conditions=[lambda r: not (r.claims or r.awaits_version)],
     )
     def stand(self) -> None:
         """Every contestation ended and changed nothing."""

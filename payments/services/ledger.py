@@ -126,7 +126,10 @@ def ledger_reconcile(
                 kind = (
                     (Kind.REFUND if amount > 0 else Kind.DEDUCTION) if by_dispute else Kind.TRUE_UP
                 )
-                memo = f"Valia {format_centavos(difference.before)}; passa a valer {format_centavos(difference.after or 0)}."
+                memo = (
+                    f"Valia {format_centavos(difference.before)}; passa a valer "
+                    f"{format_centavos(difference.after or 0)}."
+                )
                 since = updated_from(instalment) if amount > 0 else None
                 entry_add(
                     instalment,

@@ -51,7 +51,8 @@ def payment_record(
         raise ConflictError(refusal)
     if expected_balance not in (None, balance):
         raise ConflictError(
-            f"Outro pagamento foi registrado depois que você abriu a página. O saldo agora é {format_centavos(balance)}."
+            "Outro pagamento foi registrado depois que você abriu a página. "
+            f"O saldo agora é {format_centavos(balance)}."
         )
     taxes = {name: amount for name, amount in (withheld or {}).items() if amount}
     gross = credited + sum(taxes.values())
@@ -83,7 +84,10 @@ def payment_record(
         byline=member.byline,
     )
     attachments_share(attachments, payment.subject)
-    summary = f"{'Pagamento' if sign > 0 else 'Restituição'} de {format_centavos(gross)} em {dates.format_date(paid_date)}."
+    summary = (
+        f"{'Pagamento' if sign > 0 else 'Restituição'} de {format_centavos(gross)} "
+        f"em {dates.format_date(paid_date)}."
+    )
     summary += (
         f" Venceu em {dates.format_date(due_date)}." if due_date and paid_date > due_date else ""
     )
@@ -151,7 +155,10 @@ def payment_reverse(*, actor: User, payment: Payment, reason: str) -> None:
         byline=member.byline,
     )
     Instalment.objects.filter(pk=instalment.pk).update(is_closed=False)
-    summary = f"Estorno do registro de {format_centavos(payment.centavos)}, de {dates.format_date(payment.paid_date)}: {reason}"
+    summary = (
+        f"Estorno do registro de {format_centavos(payment.centavos)}, de "
+        f"{dates.format_date(payment.paid_date)}: {reason}"
+    )
     _announce(member, instalment, "payment.reversed", summary)
 
 

@@ -151,13 +151,15 @@ def statement_issue(
         adjustments += [_adjustment(e.label, e.centavos, e.cause_url, e.memo) for e in entries]
     payable = total + sum(adjustment["centavos"] for adjustment in adjustments)
     title = f"{name}: {instalment}"
-    calculation = readiness and calculation_freeze(
-        readiness.trial,
-        title=title,
-        owner_url=instalment.get_absolute_url(),
-        is_issued=True,
-        adjustments=[Adjustment(a["label"], Fraction(a["centavos"], 100)) for a in adjustments],
-    )
+    calculation = None
+    if readiness:
+        calculation = calculation_freeze(
+            readiness.trial,
+            title=title,
+            owner_url=instalment.get_absolute_url(),
+            is_issued=True,
+            adjustments=[Adjustment(a["label"], Fraction(a["centavos"], 100)) for a in adjustments],
+        )
     summary = (
         f"{name} emitido: total de {format_centavos(total)}; a pagar, {format_centavos(payable)}."
     )

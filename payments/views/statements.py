@@ -119,7 +119,10 @@ def homologate(request: HttpRequest, pk: int) -> HttpResponse:
         member,
         report,
         title="Homologar o relatório",
-        lead="A homologação é definitiva. Com ela saem, assinados, os demonstrativos de pagamento que só aguardavam este relatório.",
+        lead=(
+            "A homologação é definitiva. Com ela saem, assinados, os demonstrativos "
+            "de pagamento que só aguardavam este relatório."
+        ),
         facts=[
             *version_facts(report),
             ("Concessionária", "Aceitou" if has_accepted else "Não aceitou expressamente"),

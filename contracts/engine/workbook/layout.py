@@ -214,7 +214,8 @@ class _Layout:
                 else ["De", "Até", "Valor"]
             )
             self.book.write(sheet, 0, first, Styled(name, TITLE))
-            for row, cells in enumerate([header, *_table_rows(table)], start=1):
+            rows: list[list[object]] = [[*header], *_table_rows(table)]
+            for row, cells in enumerate(rows, start=1):
                 for offset, value in enumerate(cells):
                     style = HEADING if row == 1 else INPUT
                     if value in (NO_LIMIT, -NO_LIMIT):

@@ -105,7 +105,7 @@ def _start(command: str) -> "subprocess.Popen[bytes]":
     # A session of its own, so that Ctrl-C reaches only this process, which stops the rest.
     return subprocess.Popen(
         [sys.executable, "-m", "portal", command], start_new_session=True, env=environment
-    )  # noqa: S603
+    )
 
 
 def _kept(name: str, fresh: str) -> str:

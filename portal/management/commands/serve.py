@@ -25,4 +25,4 @@ class Command(BaseCommand):
             *("--timeout", "120", "--graceful-timeout", "5", "--log-level", "warning"),
             *("--preload", "--no-control-socket"),
         ]
-        os.execv(sys.executable, [sys.executable, "-m", "gunicorn", *arguments, "portal.wsgi"])  # noqa: S606
+        os.execv(sys.executable, [sys.executable, "-m", "gunicorn", *arguments, "portal.wsgi"])
