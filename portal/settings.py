@@ -203,7 +203,7 @@ INDEX_SOURCES = {
         "IBGE, SIDRA, tabela 1737",
         env.str(
             "APURA_IPCA_URL",
-            "https://apisidra.ibge.gov.br/values/t/1737/n1/all/v/2266/p/last%20120",
+            "https://apisidra.ibge.gov.br/values/t/1737/n1/all/v/2266/p/last%20120/d/v2266%2013",
         ),
     ),
     "SELIC": (

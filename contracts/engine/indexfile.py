@@ -134,7 +134,7 @@ def _down(sheet: Sheet) -> tuple[list[Entry], int]:
         (index, column)
         for index, row in enumerate(sheet.rows)
         for column, cell in enumerate(row)
-        if _month(cell)
+        if _month(cell) or re.match("[0-9]+/[0-9]+/", cell_text(cell))
     ]
     if not dated:
         raise SheetError(

@@ -101,13 +101,22 @@ def _native(value: object, number_format: str) -> Raw:
 def _xlsx(content: bytes) -> Source:
     import openpyxl
 
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    for sheet in book.worksheets:
+    def rows_of(sheet: Any) -> Any:
+        sheet.reset_dimensions()  # A file may claim any size.
+        return sheet.iter_rows()
+
+    def read(cell: Any, written: Any) -> Raw:
+        # A file that a program wrote may hold a formula and no result, which is not a blank.
+        if cell.value is None and written.data_type == "f" and cell.data_type == "n":
+            return "(fórmula não calculada)"
+        return _native(cell.value, cell.number_format or "")
+
+    results, formulas = (
+        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only) for data_only in (True, False)
+    )
+    for sheet, twin in zip(results.worksheets, formulas.worksheets, strict=True):
         if sheet.sheet_state == "visible":
-            untyped: Any = sheet
-            untyped.reset_dimensions()  # A file may claim any size.
-            rows = untyped.iter_rows()
-            yield sheet.title, ([_native(c.value, c.number_format or "") for c in r] for r in rows)
+            yield sheet.title, (map(read, *pair) for pair in zip(rows_of(sheet), rows_of(twin), strict=True))
 
 
 def _xls(content: bytes) -> Source:

@@ -38,3 +38,9 @@ def month(value: date) -> str:
 @register.filter
 def decimal(text: str) -> str:
     return numbers.format_number(Fraction(text), 2)
+
+
+@register.filter
+def has(row: object, relation: str) -> bool:
+    """For a one-to-one relation that may not exist, which a template would take as an invalid name."""
+    return hasattr(row, relation)

@@ -225,7 +225,8 @@ class Translator:
             return NO_VALUE if call.function == "MEDIA" else "0"
         column = self.plan.mention(Column(key))
         # A term that could not be computed is text, which SUM alone would skip.
-        return f'IF(COUNTIF({column},"{NOT_NEEDED}")>0,{NO_VALUE},{"AVERAGE" if call.function == "MEDIA" else "SUM"}({column}))'
+        function = "AVERAGE" if call.function == "MEDIA" else "SUM"
+        return f'IF(COUNTIF({column},"{NOT_NEEDED}")>0,{NO_VALUE},{function}({column}))'
 
     def _value(self, node: Node, context: Context) -> Value | None:
         return self.attempt(lambda: self.evaluator.evaluate(node, context))

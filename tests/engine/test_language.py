@@ -1,0 +1,131 @@
+import json
+import re
+from fractions import Fraction
+
+import pytest
+
+from contracts.engine.errors import EngineError, MechanismError
+from contracts.engine.functions import FUNCTIONS
+from contracts.engine.loader import built_in_names, find_mechanism, load_mechanism
+from tests.engine.cases import custom, mechanism_text, total
+from tests.engine.test_reference_cases import manage
+from tests.shared import ROOT
+
+FORMULAS = {
+    "2 + 3 * 4 - 6 / 4": "12.5",
+    "(-2) ^ 2 + 2 ^ -1": "4.5",
+    "P * 12,5%": "1.25",
+    'SE(E(M > 2; OU(NAO(SIM); M = 3)); 1; ERRO("não"))': "1",
+    "SE(INFORMADO(VAZIA); 1; 2) + SE(OCORREU(VAZIA; D); 10; 20) + SE(OCORREU(D; ULTIMO_DIA()); 100; 200)": "122",
+    "MINIMO(3; M; 5) + MAXIMO(1; 2) + MIN(7; 8) + MAX(0; ABS(-1))": "13",
+    "ARRED(2,345; 2) + TRUNCAR(0,019; 2) + ARRED(150; -2)": "202.36",
+    "CENTAVOS(1 / 3) * 3": "0.99",
+    "PROCURAR(T; 2) + PROCURAR(T; 1,99)": "30",
+    "SOMA(g; PESO * M) + MEDIA(g; PESO) + CONTAR(unidade; PESO > 1) + SOMA(g; 100; PESO = 1)": "115",
+    "SOMA_MESES(M; 3) + MEDIA_MESES(M; 2)": "8.5",
+    "ANTERIOR(M; 2) * 10 + POSTERIOR(M; 1)": "14",
+    "DIAS_NO_PERIODO() * 100 + DIAS_NO_PERIODO(D)": "3122",
+    "ULTIMO_DIA() - PRIMEIRO_DIA() + MESES(D; DATAM(D + 25; 11))": "42",
+    "CONTAR_RECENTES(LISTA; 12)": "1",
+    "-P": "-10",
+}
+
+
+@pytest.mark.parametrize("formula", FORMULAS)
+def test_a_formula_gives_its_value(formula):
+    assert total(custom(formula)) == Fraction(FORMULAS[formula])
+
+
+def test_every_function_is_tested_and_documented():
+    reference = (ROOT / "docs" / "mechanisms.md").read_text()
+    assert [name for name in FUNCTIONS if f"{name}(" not in " ".join(FORMULAS)] == []
+    assert [name for name in FUNCTIONS if not re.search(f"`{name}[(`]", reference)] == []
+
+
+CYCLE = "  Y: {rotulo: Y, tipo: moeda, formula: X}"
+QUARTERLY = "  Y: {rotulo: Y, periodo: trimestral, formula: M}"
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        (mechanism_text("PEZO"), 31, "Você quis dizer PESO?"),
+        (mechanism_text("SOMMA(g; 1)"), 31, "Você quis dizer SOMA?"),
+        (mechanism_text("Y", extra=CYCLE), 28, "X → Y → X"),
+        (mechanism_text(extra=QUARTERLY), 32, "M muda dentro do período"),
+        (mechanism_text("PESO"), 31, "tem um valor por unidade"),
+        (mechanism_text("P + 5%"), 31, "mistura unidades"),
+        (mechanism_text("D"), 31, "deveria ser um número"),
+        (mechanism_text("MAXIMO(1, 2)"), 31, "ponto e vírgula"),
+        (mechanism_text("(1 + 2"), 31, "incompleta"),
+        (mechanism_text().replace("2; ; 20", "3; ; 20"), 26, "lacuna"),
+        (mechanism_text().replace("2; ; 20", "1; ; 20"), 26, "sobrepõe"),
+        (mechanism_text().replace("Peso}", "Peso, cor: azul}"), 17, "“cor” não é uma chave"),
+        (mechanism_text('__import__("os")'), 31, "não existe"),
+        (mechanism_text("P.__class__"), 31, "inesperado"),
+        (mechanism_text("1" + " + 1" * 1500), 31, "4000 caracteres"),
+        (mechanism_text("(" * 80 + "1" + ")" * 80), 31, "60 níveis"),
+        (mechanism_text().replace("Peso}", "&a Peso}").replace("Medição}", "*a}"), 19, "Referências de YAML"),
+    ],
+    ids=lambda argument: str(argument)[-25:],
+)
+def test_the_check_names_the_line_and_the_cause(text, line, cause):
+    with pytest.raises(MechanismError) as refusal:
+        load_mechanism(text)
+    assert str(refusal.value).startswith(f"Linha {line} ")
+    assert cause in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        ("9 ^ 999999", "O expoente deve ser"),
+        ("((9 ^ 600) ^ 600) ^ 600", "algarismos demais"),
+        ("1 / (M - 3)", "Divisão por zero"),
+        ("PROCURAR(T; -1)", "não tem linha para -1"),
+        ("SOMA_MESES(SOMA_MESES(SOMA_MESES(1; 600); 600); 600)", "longo demais"),
+        ("ANTERIOR(M; 12)", "Falta o valor de M"),
+    ],
+)
+def test_a_calculation_that_cannot_end_well_is_refused(formula, cause):
+    with pytest.raises(EngineError, match=cause):
+        total(custom(formula))
+
+
+def test_weights_that_miss_100_percent_only_warn():
+    assert "somam 90%" in load_mechanism(mechanism_text("60% * M + 30% * M")).warnings[0]
+    assert [find_mechanism(name).warnings for name in built_in_names()] == [[]] * 4
+
+
+def test_no_code_or_template_knows_a_mechanism_by_name():
+    sources = [p for p in (*ROOT.glob("*/**/*.py"), *ROOT.glob("templates/**/*.html")) if p.relative_to(ROOT).parts[0] not in ("tests", "demo", "bench", ".venv")]
+    assert len(sources) > 200
+    pattern = "|".join([*built_in_names(), "CPMAX", "FDISP", "VVGDIA", "VMCP", "CPMM"])
+    assert [path.name for path in sources if re.search(pattern, path.read_text())] == []
+
+
+def test_the_tutorial_does_what_it_says(tmp_path):
+    page = (ROOT / "docs" / "mechanisms.md").read_text()
+    blocks = dict(re.findall(r"```(yaml|json|sh)\n(.*?)```", page, re.DOTALL))
+    (tmp_path / "iluminacao.yaml").write_text(blocks["yaml"])
+    (tmp_path / "marco.json").write_text(blocks["json"])
+    checked, calculated = (manage(*line.split()[1:], cwd=tmp_path) for line in blocks["sh"].splitlines())
+    assert checked.stdout == "O mecanismo “Iluminação pública (contrato fictício)” está correto.\n"
+    for amount in ("R$ 277.200,00", "R$ 252.000,00", "R$ 524.200,00"):
+        assert amount in page
+        assert amount in calculated.stdout
+    case = json.loads(blocks["json"]) | {"mechanism_source": blocks["yaml"]}
+    assert total(case | {"parameters": {"PRECO": "31.50", "INICIO": "2026-01-01"}}) == 625_000
+    assert total(case | {"parameters": {"PRECO": "0.10", "INICIO": "2026-01-01"}}) == -3_000
+
+
+def test_the_manual_example_is_a_mechanism():
+    text = re.findall(r"```\n(.*?)```", (ROOT / "docs/manual/mecanismos.md").read_text(), re.DOTALL)[0]
+    case = {"mechanism": "", "mechanism_source": text, "month": "2025-01", "parameters": {"MAXIMA": "100"}}
+    assert total(case | {"values": [{"name": "NOTA", "period": "2025-01", "value": "6.9"}]}) == 90
+
+
+def test_check_mechanism_exits_with_the_line(tmp_path):
+    (tmp_path / "m.yaml").write_text(mechanism_text("PEZO"))
+    result = manage("check_mechanism", tmp_path / "m.yaml")
+    assert (result.returncode, result.stderr[:8]) == (1, "Linha 31")

@@ -1,0 +1,111 @@
+from fractions import Fraction as F
+
+import pytest
+
+from contracts.engine.errors import EngineError
+from contracts.engine.indexfile import read_index_file
+from contracts.engine.indices import Measure, Series
+from contracts.engine.plaintext import as_text
+from contracts.engine.values import Ref
+from portal.numbers import round_to
+from portal.sheets import SheetError
+from tests.engine.cases import prison, recife, run
+from tests.shared import SHARED, needs_shared
+from tests.world import month
+
+
+def series(measure="numero_indice", **values):
+    return {measure: {key[1:].replace("_", "-"): {"value": v, "source": "IBGE"} for key, v in values.items()}}
+
+
+IPCA = series(m2021_10="6018.51", m2021_11="6075.69", m2022_10="6407.93", m2022_11="6434.20")
+
+
+def signed(month, indices=None, maximum="35000000.00", **more):
+    return recife(month, parameters={"ASSINATURA": "2021-12-15", "CPMAX_TI": maximum}, indices={"IPCA": IPCA} | (indices or {}), **more)
+
+
+def maximum(case):
+    statement = run(case)
+    return statement.evaluator.value(Ref("CPMAX_TI", None, statement.case.month))
+
+
+def test_it_holds_from_the_month_after_the_anniversary():
+    assert [maximum(signed(m)) for m in ("2022-12", "2023-01")] == [35_000_000, F("37065255.14")]
+    working = "R$ 35.000.000,00 × [IPCA, por número-índice: 6.434,20 (11/2022) / 6.075,69 (11/2021); fonte: IBGE]"
+    assert working in as_text(run(signed("2023-01")))
+
+
+def test_an_index_that_is_not_out_leaves_the_old_value_and_says_so():
+    assert maximum(signed("2024-01")) == F("37065255.14")
+    assert "falta o IPCA de 11/2022 a 11/2023" in run(signed("2024-01")).notices[0]
+
+
+def test_lag_base_date_basket_and_rejection_are_settings():
+    other = {"INCC": series(m2021_11="100", m2022_11="110")}
+    basket = {"basket": {"IPCA": "0.5", "INCC": "0.5"}}
+    lagged = round_to(35_000_000 * F("6407.93") / F("6018.51"), 2)
+    assert maximum(signed("2023-01", readjustment={"lag": "2"})) == lagged
+    assert maximum(signed("2022-12", readjustment={"base_date": "2021-11-30"})) == lagged
+    assert maximum(signed("2023-01", other, readjustment=basket)) == F("37782627.57")
+    assert maximum(signed("2023-01", readjustment={"rejected": {"2023-01": "erro"}})) == 35_000_000
+    with pytest.raises(EngineError, match="somam 50%"):
+        run(signed("2023-01", readjustment={"basket": {"IPCA": "0.5"}}))
+
+
+def test_an_amended_value_is_not_readjusted_for_the_years_before_it():
+    assert maximum(signed("2023-03", maximum={"2021-12": "1", "2023-02": "40000000"})) == 40_000_000
+
+
+def test_other_contracts_have_it_off_until_it_is_set():
+    case = prison("2025-03", "1", parameters={"ASSINATURA": "2023-12-15"}, indices={"IPCA": series(m2023_11="100", m2024_11="110")})
+    assert [run(case | {"readjustment": choice}).total for choice in ({}, {"enabled": True})] == [100_000, 110_000]
+
+
+def official(name):
+    return read_index_file((SHARED / "data" / name).read_bytes())
+
+
+def yearly(name, year):
+    ratio = Series("X", official(name).values).ratio(month(f"{year - 1}-12"), month(f"{year}-12"))
+    return round_to((ratio.value - 1) * 100, 2)
+
+
+@needs_shared
+def test_the_official_files_give_their_known_rates():
+    assert [yearly("ipca_numero_indice.csv", y) for y in range(2021, 2025)] == list(map(F, ["10.06", "5.79", "4.62", "4.83"]))
+    assert yearly("bcdata.sgs.433_2010-2024.csv", 2022) == yearly("sgs433_2016-2026-01.json", 2022) == F("5.78")
+    assert yearly("sidra1737_wide_excel_resaved.csv", 2021) == F("10.06")
+    assert official("bcdata.sgs.4390_1986-2025-08.csv").values[Measure.RATE, month("2025-08")] == F("1.11")
+    with pytest.raises(SheetError, match="acumulada em 12 meses"):
+        official("sidra1737_download_acum12m.csv")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"data";"valor"\r\n"01/01/2024";"0,42"\r\n"01/02/2024";"-0,02"',
+        "Mês\tVariação mensal (%)\njan/2024\t0.42\nfev/2024\t-0.02\nmar/2024\t...",
+        '[{"data": "01/01/2024", "valor": "0.42"}, {"data": "01/02/2024", "valor": -0.02}]',
+        "Tabela 1737 - IPCA - número-índice e acumuladas\nVariável - IPCA - Variação mensal (%)\n;Mês\n;janeiro 2024;fevereiro 2024\nBrasil;0,42;-0,02\nFonte: IBGE",
+    ],
+)
+def test_each_layout_gives_the_same_series(content):
+    assert list(read_index_file(content.encode("cp1252")).values.values()) == [F("0.42"), F("-0.02")]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("data;valor\n01/01/2024;6000,00", "Linha 2, coluna B: .* não é uma variação mensal plausível"),
+        ("data;valor\n01/01/2024;1\n01/01/2024;2", "aparece duas vezes"),
+        ("data;valor\n01/01/2024;1\n02/01/2024;1\n01/02/2024;1", "Linha 3, coluna A"),
+        ("data;valor\n01/01/2024;1\n02/01/2024;1", "Linha 3, coluna A"),
+        ("mes;coisa\n2024-01;1", "não diz o que são os valores"),
+        ("[]", "nenhum valor"),
+        ('{"erro": 1}', "não tem o formato"),
+    ],
+)
+def test_a_bad_index_file_is_refused_with_its_cause(content, words):
+    with pytest.raises(SheetError, match=words):
+        read_index_file(content.encode())

@@ -1,0 +1,195 @@
+"""A contract with its parties, and shorthands for what they do."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from html import unescape
+from html.parser import HTMLParser
+from zoneinfo import ZoneInfo
+
+from django.contrib.auth.hashers import make_password
+from django.test import Client
+
+from configuration.changes import Change
+from configuration.services.changes import change_record
+from configuration.services.settings import settings_change
+from contracts.basis import Basis
+from contracts.engine.indexfile import IndexFile
+from contracts.engine.indices import Measure
+from contracts.engine.loader import find_mechanism
+from contracts.models import Fact
+from contracts.selectors import open_deadlines
+from contracts.services.indices import index_import
+from demo.stage import Stage, accounts_create
+from demo.stories.others import parameters
+from portal import clock, dates
+from portal.models import OutboxMessage, User
+from portal.numbers import parse_number
+
+PASSWORD = "uma-senha-de-teste"
+C, V, G, A, ADMIN = "concessionaria", "verificador", "concedente", "agencia", "administracao"
+UNITS = ("ti-abreu-e-lima", "ti-barro", "brt-derby")
+# With no works accepted and no discount: 78% of 5% and 5,44% of 35 million, and of 3,96% of 15.
+FULL = 1_365_000_00 + 1_485_120_00 + 463_320_00
+BARRO = 1_485_120_00
+
+
+def month(text):
+    return dates.parse_month(text)
+
+
+JAN, FEB, MAR, APR = (month(f"2026-0{n}") for n in range(1, 5))
+
+
+class Clock:
+    def __init__(self, day):
+        self.go(day)
+
+    def go(self, day, hour=12, minute=0):
+        self.today = date.fromisoformat(day) if isinstance(day, str) else day
+        clock._stopped[:] = [datetime.combine(self.today, time(hour, minute), ZoneInfo("America/Recife"))]
+
+    def skip(self, days):
+        self.go(self.today + timedelta(days=days))
+
+
+def users(domain="teste.test"):
+    found = {user.email.partition("@")[0]: user for user in User.objects.filter(email__endswith=domain)}
+    return found or accounts_create(make_password(PASSWORD), domain)
+
+
+def import_index(name="IPCA", measure=Measure.NUMBER, **values):
+    """Keys such as m2022_11."""
+    points = {(measure, month(key[1:].replace("_", "-"))): parse_number(v) for key, v in values.items()}
+    return index_import(actor=None, name=name, file=IndexFile(points), source="teste")
+
+
+class World(Stage):
+    @classmethod
+    def build(cls, clock, mechanism, facts, first=JAN, calendar="recife", domain="teste.test"):
+        clock.go(max(clock.today, first) if first >= JAN else first)
+        world = cls.create(users(domain), mechanism, name=f"Contrato {mechanism}", calendar=calendar, first_month=first, facts=facts)
+        world.clock = clock
+        return world
+
+    @classmethod
+    def recife(cls, clock, *, first=JAN, units=UNITS, certified=True, domain="teste.test", **more):
+        dropped = [u for u in find_mechanism("recife-terminais").units if units and u not in units]
+        facts = parameters(**{"CPMAX_TI": "35000000.00", "CPMAX_BRT": "15000000.00"} | more)
+        facts += [Fact(kind=Fact.Kind.UNIT, key=unit, value=None) for unit in dropped]
+        world = cls.build(clock, "recife-terminais", facts, first, domain=domain)
+        if certified:
+            world.certify(date(2099, 1, 1))
+        return world
+
+    def go(self, day):
+        self.clock.go(day)
+        self.sweep()
+
+    def go_past(self, month, span=1, days=1):
+        self.go(max(self.clock.today, dates.last_day(month, span) + timedelta(days=days)))
+
+    def submitted(self, month=JAN, typed=None):
+        self.go_past(month)
+        given = typed or {}
+        self.submit(self.report(month), lambda cell: given.get(cell.item, "0" if cell.required else ""))
+        return self.report(month)
+
+    def issued(self, month=JAN, typed=None):
+        self.issue(self.submitted(month, typed))
+        return self.report(month)
+
+    def homologated(self, month=JAN, typed=None):
+        self.homologate(self.issued(month, typed))
+        return self.instalment(month)
+
+    def paid(self, month=JAN, typed=None):
+        self.invoice(self.homologated(month, typed))
+        self.pay(self.instalment(month))
+        return self.instalment(month)
+
+    def decided(self, role, subject, typed, upheld=True):
+        dispute = self.contest(role, subject, typed)
+        self.answer(dispute)
+        self.decide(dispute, upheld)
+        dispute.refresh_from_db()
+        return dispute
+
+    def amend(self, *facts, effective_from=None):
+        for fact in facts:
+            fact.effective_from = effective_from
+        change = Change(Basis(self.contract).last_fact_id, effective_from, list(facts), ["Mudança de teste"])
+        return change_record(actor=self.grantor, contract=self.contract, change=change, reference="teste")
+
+    def set(self, **values):
+        settings_change(actor=self.grantor, contract=self.contract, values=values, lines=["teste"])
+        self.contract.refresh_from_db()
+
+    def duties(self, role=None, about=None):
+        """Running deadlines: action to ISO date."""
+        rows = open_deadlines().filter(contract=self.contract, **({"owner": about.subject} if about else {}))
+        return {d.action: d.due_date.isoformat() for d in rows if d.is_running and role in (None, d.role)}
+
+    def mail(self, role, containing=""):
+        rows = OutboxMessage.objects.filter(recipient=self.users[role].email, subject__contains=containing)
+        return list(rows.order_by("pk"))
+
+    def entries(self):
+        return [(entry.kind, entry.centavos) for entry in self.contract.entries.all()]
+
+    def browser(self, role):
+        return Visitor(self.users[role].email)
+
+
+class _Fields(HTMLParser):
+    """What a browser would send from the last form of a page's main area."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.forms, self._open = [], None
+        self.feed(html.partition("<main")[2])
+
+    def handle_starttag(self, tag, attrs):
+        found = dict(attrs)
+        if tag == "form":
+            self.forms.append((found.get("action"), {}))
+        elif tag == "input" and found.get("name") and found.get("type") != "file":
+            if found.get("type") not in ("checkbox", "radio") or "checked" in found:
+                self.forms[-1][1].setdefault(found["name"], []).append(found.get("value", "on" if "checked" in found else ""))
+        elif tag in ("textarea", "select"):
+            self._open = tag, self.forms[-1][1].setdefault(found["name"], [])
+            self._open[1].append("" if tag == "textarea" else None)
+        elif tag == "option" and self._open and (self._open[1][-1] is None or "selected" in found):
+            self._open[1][-1] = found.get("value", "")
+
+    def handle_data(self, data):
+        if self._open and self._open[0] == "textarea":
+            self._open[1][-1] += data.removeprefix("\n").replace("\n", "\r\n")
+
+    def handle_endtag(self, tag):
+        if tag in ("textarea", "select"):
+            self._open = None
+
+
+def form_of(response, **changes):
+    action, fields = _Fields(response.content.decode()).forms[-1]
+    return action or response.wsgi_request.get_full_path(), fields | changes
+
+
+def text_of(response):
+    return " ".join(unescape(re.sub(r"<[^>]+>", " ", response.content.decode())).split())
+
+
+class Visitor(Client):
+    def __init__(self, email, password=PASSWORD):
+        super().__init__()
+        self.post("/entrar/", {"login": email, "password": password})
+
+    def send(self, page, fields=None, **changes):
+        """Fills in and sends the form of a page, or of an address."""
+        response = self.get(page, follow=True) if isinstance(page, str) else page
+        return self.post(*form_of(response, **(fields or {}), **changes), follow=True)
+
+    def read(self, url):
+        response = self.get(url, follow=True)
+        assert response.status_code == 200
+        return text_of(response)
