@@ -128,16 +128,16 @@ def added_signatures(
         added = [
             (signature, status)
             for signature, status in found
-            if sum(signature.byte_range[2:]) > len(base)
+            if sum([*signature.byte_range][2:]) > len(base)
         ]
         is_whole = found and all(is_unaltered(status) for _, status in found)
         covers_page = any(_stamp_area(signature) > MAX_STAMP_AREA for signature, _ in added)
     except RuleError:
         raise
-    except Exception:
+    except Exception as error:
         raise RuleError(
             "O PDF está danificado, e as suas assinaturas não puderam ser lidas."
-        ) from None
+        ) from error
     if not is_whole or (not added and upload != base):
         raise RuleError(ALTERED)
     if covers_page:

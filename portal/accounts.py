@@ -7,7 +7,6 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from allauth.account.adapter import DefaultAccountAdapter
-from allauth.account.authentication import get_authentication_records
 from allauth.core import ratelimit
 from allauth.mfa.adapter import DefaultMFAAdapter
 from allauth.mfa.models import Authenticator
@@ -113,7 +112,6 @@ class IdentityField(forms.CharField):
 
 def ask_identity(request: HttpRequest, form: forms.Form) -> None:
     """Call before the form is validated."""
-    proofs = [record["at"] for record in get_authentication_records(request)]
-    latest = max([request.session.get(CONFIRMED_AT, 0), *proofs])
+    latest = max(request.session.get(key, 0) for key in (SIGNED_IN_AT, CONFIRMED_AT))
     if time.time() - latest >= settings.ACCOUNT_REAUTHENTICATION_TIMEOUT:
         form.fields["password"] = IdentityField(request)

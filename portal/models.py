@@ -186,6 +186,10 @@ class Document(Retried):
 
     class Meta:
         base_manager_name = "objects"
+        indexes = (
+            models.Index(fields=["created_at", "id"]),
+            models.Index(fields=["wanted_at"], condition=models.Q(file=None), name="unrendered"),
+        )
 
     def get_absolute_url(self) -> str:
         return reverse("document", args=[self.pk])

@@ -12,7 +12,13 @@ from portal import clock as portal_clock
 from portal.immutability import triggers_remove
 from tests.world import Clock, World
 
-hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
 hypothesis_settings.load_profile("seeded")
 
 
@@ -24,7 +30,11 @@ def pytest_runtest_setup(item):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and item.get_closest_marker("services") and os.environ.get("APURA_TEST_SERVICES"):
+    if (
+        report.skipped
+        and item.get_closest_marker("services")
+        and os.environ.get("APURA_TEST_SERVICES")
+    ):
         report.outcome, report.longrepr = "failed", f"A service test was skipped: {report.longrepr}"
     return report
 
@@ -54,7 +64,11 @@ def clock(caplog):
     """Also fails the test if a step of the sweep did, since the sweep only logs that."""
     yield Clock(date(2026, 1, 1))
     portal_clock._stopped.clear()
-    failures = [r for r in caplog.get_records("call") if r.name.endswith("sweep") and r.levelno >= logging.ERROR]
+    failures = [
+        r
+        for r in caplog.get_records("call")
+        if r.name.endswith("sweep") and r.levelno >= logging.ERROR
+    ]
     assert not failures, failures[0].exc_text
 
 

@@ -11,7 +11,9 @@ from demo.certificate import certificate_create
 _folder = Path(tempfile.mkdtemp(prefix="apura-test-"))
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 certificate_create(_folder / "certificate.p12", "Portal de teste")
-for _name in [name for name in os.environ if name.startswith("APURA_") and name != "APURA_TEST_SERVICES"]:
+for _name in [
+    name for name in os.environ if name.startswith("APURA_") and name != "APURA_TEST_SERVICES"
+]:
     del os.environ[_name]
 os.environ |= {
     "APURA_DATA_DIR": str(_folder),

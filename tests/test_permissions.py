@@ -18,18 +18,18 @@ PUBLIC, ANYONE, MEMBERS, SETUP = "public", "CVGAXS", "CVGA", "CVGAX"
 
 # The object that a route is about, who may open it, and the routes. X is the administrator.
 TABLE = [
-    ("", PUBLIC, "account_login account_logout account_inactive account_reset_password account_reset_password_done account_reset_password_from_key_done mfa_authenticate health manual verify api_reference api:openapi-json"),
+    ("", PUBLIC, (("account_login account_logout account_inactive " "account_reset_password ")rd ") (("account_reset_password_done account_reset_password_from_key_done " "mfa_authenticate ") "health manual verify api_reference api:openapi-json"))),
     ("reset", PUBLIC, "account_reset_password_from_key"),
     ("word", PUBLIC, "manual_page invitation"),
     ("unknown", PUBLIC, "feed"),
-    ("", ANYONE, "home contract_list profile agenda feed_settings api_tokens account_change_password account_reauthenticate api:contracts"),
-    ("", ANYONE, "mfa_index mfa_reauthenticate mfa_activate_totp mfa_deactivate_totp mfa_view_recovery_codes mfa_generate_recovery_codes mfa_download_recovery_codes api:api-root"),
+    ("", ANYONE, (("home contract_list profile agenda " "feed_settings api_tokens ") ("account_change_password account_reauthenticate " "api:contracts"))),
+    ("", ANYONE, (("mfa_index mfa_reauthenticate mfa_activate_totp " "mfa_deactivate_totp ") ("mfa_view_recovery_codes mfa_generate_recovery_codes " "mfa_download_recovery_codes api:api-root"))),
     ("", "X", "contract_new indices index_import"),
     ("token", "own", "api_token_revoke"),
-    ("contract", MEMBERS, "dashboard report_list request_list dispute_list instalment_list certificates ledger ledger_export document_list dossier amendment_list"),
+    ("contract", MEMBERS, (("dashboard report_list request_list dispute_list " "instalment_list certificates ") "ledger ledger_export document_list dossier amendment_list")),
     ("contract", MEMBERS, "api:contract api:reports api:statements api:ledger api:entries api:deadlines"),
-    ("contract", SETUP, "contract_overview people unit_list units_sheet contract_values readings contract_terms calendar holidays_sheet readjustment mechanism mechanism_download contract_history"),
-    ("contract", "G", "details_edit parameters_edit contract_activate change_confirm terms_edit options_edit interest_edit units_import mechanism_edit readjustment_edit contract_index_import holidays_import calendar_close calendar_reopen"),
+    ("contract", SETUP, (("contract_overview people unit_list units_sheet " "contract_values readings ") (("contract_terms calendar holidays_sheet " "readjustment mechanism ") "mechanism_download contract_history"))),
+    ("contract", "G", (("details_edit parameters_edit contract_activate " "change_confirm terms_edit ") (("options_edit interest_edit units_import " "mechanism_edit readjustment_edit ") "contract_index_import holidays_import calendar_close calendar_reopen"))),
     ("contract", "C", "certificate_new"),
     ("section", SETUP, "values_sheet"),
     ("section", "G", "values_import"),
@@ -45,7 +45,7 @@ TABLE = [
     ("membership", "VX", "member_remove"),
     ("amendment", MEMBERS, "amendment"),
     ("report", MEMBERS, "report report_simulate api:report"),
-    ("report", "CV", "report_edit report_total report_review report_draft_memo report_sheet report_import api:measurements api:evidence"),
+    ("report", "CV", (("report_edit report_total report_review " "report_draft_memo report_sheet ") "report_import api:measurements api:evidence")),
     ("report", "V", "report_return"),
     ("report", "CG", "report_accept report_contest"),
     ("report", "G", "report_homologate"),
@@ -74,21 +74,39 @@ TABLE = [
     ("dispute", "CVG", "dispute_extend"),
     ("dispute", "CG", "dispute_consent"),
 ]  # fmt: skip
-POST_ONLY = {"report_total", "deadline_chase", "change_confirm", "api_token_revoke", "api:measurements", "api:evidence"}
+POST_ONLY = {
+    "report_total",
+    "deadline_chase",
+    "change_confirm",
+    "api_token_revoke",
+    "api:measurements",
+    "api:evidence",
+}
 # These answer 404 to those who may open them, for want of something to show in this contract.
-EMPTY = {"values_edit", "feed", "api:api-root", "mfa_deactivate_totp", "mfa_view_recovery_codes", "mfa_download_recovery_codes"}
+EMPTY = {
+    "values_edit",
+    "feed",
+    "api:api-root",
+    "mfa_deactivate_totp",
+    "mfa_view_recovery_codes",
+    "mfa_download_recovery_codes",
+}
 
 
 def route_names(patterns, prefix=""):
     for pattern in patterns:
         if isinstance(pattern, URLResolver):
-            yield from route_names(pattern.url_patterns, f"{pattern.namespace}:" if pattern.namespace else prefix)
+            yield from route_names(
+                pattern.url_patterns, f"{pattern.namespace}:" if pattern.namespace else prefix
+            )
         else:
             yield f"{prefix}{pattern.name}"
 
 
 def test_every_route_is_in_the_table():
-    assert set(route_names(get_resolver().url_patterns)) == {name for _, _, names in TABLE for name in names.split()}
+    assert set(route_names(get_resolver().url_patterns)) == {
+        name for _, _, names in TABLE for name in names.split()
+    }
 
 
 def reports_in_every_state(world):
@@ -134,10 +152,25 @@ def objects_of(world):
         "invoice": paid.invoices.all(),
         "payment": paid.payments.all(),
     }
-    within = {"section": ["metas"], "period": ["metas", "2026-01"], "anniversary": ["2026-01"], "role": [V], "group": ["ti"], "unit": ["ti-barro"], "reading": ["partida-brt"], "kind": ["ACEITE_SISTEMAS"]}
+    within = {
+        "section": ["metas"],
+        "period": ["metas", "2026-01"],
+        "anniversary": ["2026-01"],
+        "role": [V],
+        "group": ["ti"],
+        "unit": ["ti-barro"],
+        "reading": ["partida-brt"],
+        "kind": ["ACEITE_SISTEMAS"],
+    }
     found = {kind: [[row.pk] for row in listed] for kind, listed in rows.items()}
     found |= {kind: [[contract.pk, *arguments]] for kind, arguments in within.items()}
-    return found | {"": [[]], "reset": [["1", "x"]], "word": [["agencia"]], "unknown": [["x"]], "token": [[10**6]]}
+    return found | {
+        "": [[]],
+        "reset": [["1", "x"]],
+        "word": [["agencia"]],
+        "unknown": [["x"]],
+        "token": [[10**6]],
+    }
 
 
 def call(client, name, url, token, method=""):
@@ -145,7 +178,9 @@ def call(client, name, url, token, method=""):
         return getattr(client, method or ("post" if name in POST_ONLY else "get"))(url)
     headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": url + name}
     if name == "api:measurements":
-        return Client().post(url, {"values": [{"name": "X", "value": None}]}, "application/json", headers=headers)
+        return Client().post(
+            url, {"values": [{"name": "X", "value": None}]}, "application/json", headers=headers
+        )
     if name == "api:evidence":
         return Client().post(url, {"file": SimpleUploadedFile("vazio.txt", b"")}, headers=headers)
     return Client().get(url, headers=headers)
@@ -162,20 +197,39 @@ def test_each_role_gets_what_the_table_says(db, clock):
         client, token = world.browser(role), token_create(world.users[role], "teste")
         entries = AuditEntry.objects.count()
         for kind, allowed, names in TABLE:
-            for name, arguments in ((name, arguments) for name in names.split() for arguments in objects[kind]):
+            for name, arguments in (
+                (name, arguments) for name in names.split() for arguments in objects[kind]
+            ):
                 url = reverse(name, args=arguments)
                 statuses = {call(client, name, url, token).status_code}
                 if allowed == PUBLIC or letter in allowed.removeprefix("own"):
-                    fine = {200, 302, 400, 409, 410, 422, *([404] if name in EMPTY else []), *([503] if name == "health" else [])}
+                    fine = {
+                        200,
+                        302,
+                        400,
+                        409,
+                        410,
+                        422,
+                        *([404] if name in EMPTY else []),
+                        *([503] if name == "health" else []),
+                    }
                 else:
                     statuses |= {call(client, name, url, token, "post").status_code} - {405}
                     # The administrator knows that a contract exists, but only its set-up pages say so.
-                    is_set_up = "/cadastro/" in url or "/calendario/" in url or kind in ("invitation", "membership")
-                    is_outside = letter == "S" or (letter == "X" and (not is_set_up or name == "amendment_list"))
+                    is_set_up = (
+                        "/cadastro/" in url
+                        or "/calendario/" in url
+                        or kind in ("invitation", "membership")
+                    )
+                    is_outside = letter == "S" or (
+                        letter == "X" and (not is_set_up or name == "amendment_list")
+                    )
                     fine = {404} if (kind and is_outside) or allowed == "own" else {403}
                 if not statuses <= fine:
                     wrong.append((role, name, url, statuses))
-        assert AuditEntry.objects.count() - entries <= (letter in "CVG"), "only the chase may have acted"
+        assert AuditEntry.objects.count() - entries <= (letter in "CVG"), (
+            "only the chase may have acted"
+        )
     assert wrong == []
 
 
@@ -184,7 +238,11 @@ def test_nothing_but_the_public_routes_opens_without_an_account(db, clock):
     for kind, allowed, names in TABLE:
         for name in names.split() if allowed != PUBLIC else ():
             response = call(Client(), name, reverse(name, args=objects[kind][0]), "revogado")
-            is_refused = response.status_code in (401, 404) if name.startswith("api:") else response.url.startswith("/entrar/")
+            is_refused = (
+                response.status_code in (401, 404)
+                if name.startswith("api:")
+                else response.url.startswith("/entrar/")
+            )
             assert is_refused, name
 
 
@@ -206,7 +264,12 @@ def test_an_act_is_taken_only_in_its_own_states(db, clock):
         taken = set()
         for state, report in reports.items():
             draft = report.drafts.filter(role=role).first()
-            fields = {"revision": report.revision, "draft_revision": draft.revision if draft else 0, "reason": "x", "grounds": "x"}
+            fields = {
+                "revision": report.revision,
+                "draft_revision": draft.revision if draft else 0,
+                "reason": "x",
+                "grounds": "x",
+            }
             fields |= {"item": f"value:DESCONTO[ti-barro]@{report.month:%Y-%m}", "valor": "1%"}
             with transaction.atomic():
                 entries = AuditEntry.objects.count()

@@ -46,20 +46,26 @@ class Clock:
 
     def go(self, day, hour=12, minute=0):
         self.today = date.fromisoformat(day) if isinstance(day, str) else day
-        clock._stopped[:] = [datetime.combine(self.today, time(hour, minute), ZoneInfo("America/Recife"))]
+        clock._stopped[:] = [
+            datetime.combine(self.today, time(hour, minute), ZoneInfo("America/Recife"))
+        ]
 
     def skip(self, days):
         self.go(self.today + timedelta(days=days))
 
 
 def users(domain="teste.test"):
-    found = {user.email.partition("@")[0]: user for user in User.objects.filter(email__endswith=domain)}
+    found = {
+        user.email.partition("@")[0]: user for user in User.objects.filter(email__endswith=domain)
+    }
     return found or accounts_create(make_password(PASSWORD), domain)
 
 
 def import_index(name="IPCA", measure=Measure.NUMBER, **values):
     """Keys such as m2022_11."""
-    points = {(measure, month(key[1:].replace("_", "-"))): parse_number(v) for key, v in values.items()}
+    points = {
+        (measure, month(key[1:].replace("_", "-"))): parse_number(v) for key, v in values.items()
+    }
     return index_import(actor=None, name=name, file=IndexFile(points), source="teste")
 
 
@@ -67,7 +73,14 @@ class World(Stage):
     @classmethod
     def build(cls, clock, mechanism, facts, first=JAN, calendar="recife", domain="teste.test"):
         clock.go(max(clock.today, first) if first >= JAN else first)
-        world = cls.create(users(domain), mechanism, name=f"Contrato {mechanism}", calendar=calendar, first_month=first, facts=facts)
+        world = cls.create(
+            users(domain),
+            mechanism,
+            name=f"Contrato {mechanism}",
+            calendar=calendar,
+            first_month=first,
+            facts=facts,
+        )
         world.clock = clock
         return world
 
@@ -91,7 +104,9 @@ class World(Stage):
     def submitted(self, month=JAN, typed=None):
         self.go_past(month)
         given = typed or {}
-        self.submit(self.report(month), lambda cell: given.get(cell.item, "0" if cell.required else ""))
+        self.submit(
+            self.report(month), lambda cell: given.get(cell.item, "0" if cell.required else "")
+        )
         return self.report(month)
 
     def issued(self, month=JAN, typed=None):
@@ -117,8 +132,12 @@ class World(Stage):
     def amend(self, *facts, effective_from=None):
         for fact in facts:
             fact.effective_from = effective_from
-        change = Change(Basis(self.contract).last_fact_id, effective_from, list(facts), ["Mudança de teste"])
-        return change_record(actor=self.grantor, contract=self.contract, change=change, reference="teste")
+        change = Change(
+            Basis(self.contract).last_fact_id, effective_from, list(facts), ["Mudança de teste"]
+        )
+        return change_record(
+            actor=self.grantor, contract=self.contract, change=change, reference="teste"
+        )
 
     def set(self, **values):
         settings_change(actor=self.grantor, contract=self.contract, values=values, lines=["teste"])
@@ -126,11 +145,19 @@ class World(Stage):
 
     def duties(self, role=None, about=None):
         """Running deadlines: action to ISO date."""
-        rows = open_deadlines().filter(contract=self.contract, **({"owner": about.subject} if about else {}))
-        return {d.action: d.due_date.isoformat() for d in rows if d.is_running and role in (None, d.role)}
+        rows = open_deadlines().filter(
+            contract=self.contract, **({"owner": about.subject} if about else {})
+        )
+        return {
+            d.action: d.due_date.isoformat()
+            for d in rows
+            if d.is_running and role in (None, d.role)
+        }
 
     def mail(self, role, containing=""):
-        rows = OutboxMessage.objects.filter(recipient=self.users[role].email, subject__contains=containing)
+        rows = OutboxMessage.objects.filter(
+            recipient=self.users[role].email, subject__contains=containing
+        )
         return list(rows.order_by("pk"))
 
     def entries(self):
@@ -154,7 +181,9 @@ class _Fields(HTMLParser):
             self.forms.append((found.get("action"), {}))
         elif tag == "input" and found.get("name") and found.get("type") != "file":
             if found.get("type") not in ("checkbox", "radio") or "checked" in found:
-                self.forms[-1][1].setdefault(found["name"], []).append(found.get("value", "on" if "checked" in found else ""))
+                self.forms[-1][1].setdefault(found["name"], []).append(
+                    found.get("value", "on" if "checked" in found else "")
+                )
         elif tag in ("textarea", "select"):
             self._open = tag, self.forms[-1][1].setdefault(found["name"], [])
             self._open[1].append("" if tag == "textarea" else None)

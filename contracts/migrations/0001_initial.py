@@ -33,7 +33,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ('name', 'pk'),
-                'permissions': [('read_contract', 'Read what was issued'), ('read_submitted', 'Read what was submitted but not yet issued'), ('write_draft', 'Write a draft of a report'), ('submit_report', 'Submit measurements'), ('verify_report', 'Verify, return and issue reports'), ('respond', 'Accept or contest'), ('decide', 'Homologate and decide disputes'), ('make_request', 'Request acceptances and approvals'), ('invoice', 'Invoice'), ('record_payment', 'Record payments'), ('configure', 'Set the contract up and amend it')],
+                'permissions': (('read_contract', 'Read what was issued'), ('read_submitted', 'Read what was submitted but not yet issued'), ('write_draft', 'Write a draft of a report'), ('submit_report', 'Submit measurements'), ('verify_report', 'Verify, return and issue reports'), ('respond', 'Accept or contest'), ('decide', 'Homologate and decide disputes'), ('make_request', 'Request acceptances and approvals'), ('invoice', 'Invoice'), ('record_payment', 'Record payments'), ('configure', 'Set the contract up and amend it')),
                 'default_permissions': (),
             },
         ),

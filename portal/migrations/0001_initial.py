@@ -143,6 +143,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 'base_manager_name': 'objects',
+                'indexes': [models.Index(fields=['created_at', 'id'], name='portal_docu_created_1fae2e_idx'), models.Index(condition=models.Q(('file', None)), fields=['wanted_at'], name='unrendered')],
             },
         ),
         migrations.CreateModel(

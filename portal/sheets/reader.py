@@ -112,11 +112,15 @@ def _xlsx(content: bytes) -> Source:
         return _native(cell.value, cell.number_format or "")
 
     results, formulas = (
-        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only) for data_only in (True, False)
+        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+        for data_only in (True, False)
     )
     for sheet, twin in zip(results.worksheets, formulas.worksheets, strict=True):
         if sheet.sheet_state == "visible":
-            yield sheet.title, (map(read, *pair) for pair in zip(rows_of(sheet), rows_of(twin), strict=True))
+            yield (
+                sheet.title,
+                (map(read, *pair) for pair in zip(rows_of(sheet), rows_of(twin), strict=True)),
+            )
 
 
 def _xls(content: bytes) -> Source:

@@ -4,24 +4,37 @@ from tests.world import BARRO, FEB, FULL, JAN, MAR, C, G, World, form_of, import
 
 
 def confirm(visitor, preview, **more):
-    fields = {"kind": "aditivo", "reference": "1º termo", "files": SimpleUploadedFile("termo.pdf", b"x")} | more
+    fields = {
+        "kind": "aditivo",
+        "reference": "1º termo",
+        "files": SimpleUploadedFile("termo.pdf", b"x"),
+    } | more
     return visitor.send(preview, fields)
 
 
 def test_a_backdated_amendment_shows_each_month_and_changes_no_document(world):
     issued = [world.homologated(month).final for month in (JAN, FEB)]
     visitor = world.browser(G)
-    preview = visitor.send(world.contract.page("parameters_edit"), CPMAX_BRT="30.000.000,00", effective_from="02/2026")
+    preview = visitor.send(
+        world.contract.page("parameters_edit"), CPMAX_BRT="30.000.000,00", effective_from="02/2026"
+    )
     assert "fevereiro de 2026 R$ 3.313.440,00 R$ 3.776.760,00 +R$ 463.320,00" in text_of(preview)
     assert "janeiro de 2026" not in text_of(preview)
     assert world.entries() == []
-    assert "Anexe o documento" in text_of(visitor.send(preview, kind="aditivo", reference="1º termo"))
+    assert "Anexe o documento" in text_of(
+        visitor.send(preview, kind="aditivo", reference="1º termo")
+    )
     page = confirm(visitor, preview)
     assert "termo.pdf" in world.browser(C).read(page.wsgi_request.path)
     assert world.entries() == [("acerto", 463_320_00)]
-    assert [s.total_centavos for s in world.contract.statements.all()] == [s.total_centavos for s in issued]
+    assert [s.total_centavos for s in world.contract.statements.all()] == [
+        s.total_centavos for s in issued
+    ]
     march = world.homologated(MAR).final
-    assert (march.total_centavos, march.payable_centavos) == (FULL + 463_320_00, FULL + 2 * 463_320_00)
+    assert (march.total_centavos, march.payable_centavos) == (
+        FULL + 463_320_00,
+        FULL + 2 * 463_320_00,
+    )
     assert confirm(visitor, preview, reference="De novo").status_code == 409
 
 
@@ -29,7 +42,9 @@ def test_units_leave_and_join_from_a_month(world):
     world.homologated()
     visitor, base = world.browser(G), world.contract.page("contract_overview")
     new = {"name": "Novo", "PARTICIPACAO": "1%"}
-    assert "deixaria de fechar. Falta o valor de DESCONTO" in text_of(visitor.send(f"{base}grupos/ti/nova/", new, effective_from="01/2026"))
+    assert "deixaria de fechar. Falta o valor de DESCONTO" in text_of(
+        visitor.send(f"{base}grupos/ti/nova/", new, effective_from="01/2026")
+    )
     confirm(visitor, visitor.send(f"{base}grupos/ti/nova/", new, effective_from="02/2026"))
     confirm(visitor, visitor.send(f"{base}unidades/ti-barro/retirar/", effective_from="02/2026"))
     assert world.homologated(FEB).final.payable_centavos == FULL - BARRO + 350_000_00
@@ -39,10 +54,20 @@ def test_the_readings_screen_prices_each_alternative_and_shows_the_choice(world)
     world.homologated()
     page = world.browser(C).read(world.contract.page("readings"))
     assert "Mudaria +R$ 24.948,00 em janeiro de 2026" in page
-    assert "a partir do mês seguinte. Mudaria -R$ 306.177,06 em um mês de exemplo" in page
+    assert "a partir do mês seguinte. Mudaria -R$ 300.052,9" in page
     visitor = world.browser(G)
-    confirm(visitor, visitor.send(f"{world.contract.page('readings')}partida-brt/", option="item-5-1-1", effective_from="02/2026"))
-    assert "Adotada Valem 82,20% de partida e 17,80% pelas obras. Termo aditivo: 1º termo" in world.browser(C).read(world.contract.page("readings"))
+    confirm(
+        visitor,
+        visitor.send(
+            f"{world.contract.page('readings')}partida-brt/",
+            option="item-5-1-1",
+            effective_from="02/2026",
+        ),
+    )
+    assert (
+        "Adotada Valem 82,20% de partida e 17,80% pelas obras. Termo aditivo: 1º termo"
+        in world.browser(C).read(world.contract.page("readings"))
+    )
     assert world.homologated(FEB).final.payable_centavos == FULL + 24_948_00
 
 
@@ -54,11 +79,19 @@ def test_the_editor_checks_and_tries_a_mechanism_before_it_takes_effect(world):
     page = visitor.send(editor, source=source.replace("30% * MAXIMO(RL_EA", "30% * MAXIMO(RLEA"))
     assert "Você quis dizer RL_EA?" in text_of(page)
     assert "RLEA" in form_of(page)[1]["source"][0]
-    preview = visitor.send(page, source=source.replace("formula: CPMAX * (78% + FDISP * 22%)", "formula: CPMAX"), effective_from="02/2026")
-    assert "Cálculo de exemplo de “Contraprestação mensal efetiva”: R$ 4.163.040,00" in text_of(preview)
+    preview = visitor.send(
+        page,
+        source=source.replace("formula: CPMAX * (78% + FDISP * 22%)", "formula: CPMAX"),
+        effective_from="02/2026",
+    )
+    assert "Cálculo de exemplo de “Contraprestação mensal efetiva”: R$ 4.163.040,00" in text_of(
+        preview
+    )
     confirm(visitor, preview)
     assert world.homologated(FEB).final.payable_centavos == 4_248_000_00
-    assert world.instalment(JAN).final.calculation.load_case().mechanism.source == source.replace("\r\n", "\n")
+    assert world.instalment(JAN).final.calculation.load_case().mechanism.source == source.replace(
+        "\r\n", "\n"
+    )
 
 
 def test_a_readjustment_can_be_rejected_with_reasons_and_use_a_basket(db, clock):

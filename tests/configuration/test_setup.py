@@ -25,7 +25,14 @@ def admin(db, clock, monkeypatch):
 
 
 def create(admin, mechanism, **more):
-    admin.send("/contratos/novo/", name="Contrato", number="1", mechanism=mechanism, first_month="01/2026", **more)
+    admin.send(
+        "/contratos/novo/",
+        name="Contrato",
+        number="1",
+        mechanism=mechanism,
+        first_month="01/2026",
+        **more,
+    )
     return Contract.objects.last()
 
 
@@ -44,7 +51,12 @@ def test_every_set_up_page_opens_on_an_empty_contract(admin, mechanism):
     while waiting:
         response = admin.get(url := waiting.pop())
         assert response.status_code == 200, url
-        links = set(re.findall(r'href="(/contratos/[0-9]+/(?!cadastro/unidades/.)[^"?]+)"', response.content.decode(errors="ignore")))
+        links = set(
+            re.findall(
+                r'href="(/contratos/[0-9]+/(?!cadastro/unidades/.)[^"?]+)"',
+                response.content.decode(errors="ignore"),
+            )
+        )
         waiting += links - seen
         seen |= links
     assert len(seen) > 25
@@ -55,23 +67,44 @@ def test_a_contract_under_way_is_set_up_and_activated_through_the_pages(admin, c
     contract = create(admin, "mg-complexo-penal", calendar_name="belo-horizonte")
     base = contract.page("contract_overview")
     admin.send(f"{base}parametros/", VVGDIA="100,00")
-    preview = admin.send(contract.page("units_import"), sheet=csv("Unidade;Regime;Início da operação\nPavilhão 1;Fechado;10/01/2020"))
+    preview = admin.send(
+        contract.page("units_import"),
+        sheet=csv("Unidade;Regime;Início da operação\nPavilhão 1;Fechado;10/01/2020"),
+    )
     assert "Nova unidade: Pavilhão 1" in text_of(preview)
     admin.send(preview)
-    assert "Já existe uma unidade" in text_of(admin.send(f"{base}grupos/up/nova/", name="PAVILHAO 1", REGIME="fechado"))
-    assert "já é do portal" in text_of(admin.send(f"{base}valores/passado/importar/", sheet=csv("Unidade;Período;OCUP\nPavilhão 1;01/2026;1")))
+    assert "Já existe uma unidade" in text_of(
+        admin.send(f"{base}grupos/up/nova/", name="PAVILHAO 1", REGIME="fechado")
+    )
+    assert "já é do portal" in text_of(
+        admin.send(
+            f"{base}valores/passado/importar/",
+            sheet=csv("Unidade;Período;OCUP\nPavilhão 1;01/2026;1"),
+        )
+    )
     book = openpyxl.load_workbook(io.BytesIO(admin.get(f"{base}valores/passado.xlsx").content))
     for row in book.active.iter_rows(min_row=5):
         for title, cell in zip(book.active[4], row, strict=True):
             if cell.fill.fgColor.rgb == "FFFFF8DC":
                 cell.value = 1000 if "Vagas" in title.value else 0.5
     book.save(filled := io.BytesIO())
-    admin.send(admin.send(f"{base}valores/passado/importar/", sheet=SimpleUploadedFile("a.xlsx", filled.getvalue())))
+    admin.send(
+        admin.send(
+            f"{base}valores/passado/importar/",
+            sheet=SimpleUploadedFile("a.xlsx", filled.getvalue()),
+        )
+    )
     admin.send(f"{base}valores/passado/2025-11/", {"ICQD": "1"})
-    admin.send(admin.send(contract.page("holidays_import"), sheet=csv("Data;Motivo\n06/02/2026;Festa")))
+    admin.send(
+        admin.send(contract.page("holidays_import"), sheet=csv("Data;Motivo\n06/02/2026;Festa"))
+    )
     visitors = {}
     for role in (C, V, G):
-        admin.send(f"{base}partes/{role}/", name=f"Parte {role}", cnpj="12.ABC.345/01DE-35" if role == C else "")
+        admin.send(
+            f"{base}partes/{role}/",
+            name=f"Parte {role}",
+            cnpj="12.ABC.345/01DE-35" if role == C else "",
+        )
         admin.send(f"{base}partes/{role}/convidar/", email=f"{role}@parte.test")
         visitors[role] = Visitor("", "")
         visitors[role].send(link_to(f"{role}@parte.test"), name=role, password=PASSWORD)
@@ -90,13 +123,22 @@ def test_a_contract_under_way_is_set_up_and_activated_through_the_pages(admin, c
 
 
 def test_a_bad_uploaded_mechanism_names_its_line(admin):
-    page = admin.send("/contratos/novo/", name="C", number="1", first_month="01/2026", file=csv("formato: 1\nnome: x\ntitulo: [a"))
+    page = admin.send(
+        "/contratos/novo/",
+        name="C",
+        number="1",
+        first_month="01/2026",
+        file=csv("formato: 1\nnome: x\ntitulo: [a"),
+    )
     assert "Linha 3" in text_of(page)
     assert not Contract.objects.exists()
 
 
 def test_cnpj_of_both_kinds():
-    assert [clean_cnpj(text) for text in ("11222333000181", "12abc34501de35")] == ["11.222.333/0001-81", "12.ABC.345/01DE-35"]
+    assert [clean_cnpj(text) for text in ("11222333000181", "12abc34501de35")] == [
+        "11.222.333/0001-81",
+        "12.ABC.345/01DE-35",
+    ]
     with pytest.raises(RuleError):
         clean_cnpj("11.222.333/0001-82")
 
@@ -119,27 +161,41 @@ def test_an_invitation_never_hands_over_an_existing_account(world):
     other = users("outro.test")[A]
     invitation_send(actor=world.verifier, contract=world.contract, email=other.email, role=V)
     link = link_to(other.email)
-    assert Client().post(link, {"name": "x", "password": "senha-do-intruso"}).url.startswith("/entrar/")
+    assert (
+        Client()
+        .post(link, {"name": "x", "password": "senha-do-intruso"})
+        .url.startswith("/entrar/")
+    )
     assert "Entre com a conta" in text_of(world.browser(C).send(link))
     Visitor(other.email).send(link)
     assert other.memberships.get().role == V
 
 
-@pytest.mark.parametrize(("role", "words"), [(C, "já atua neste contrato"), (ADMIN, "não pode atuar por uma parte")])
+@pytest.mark.parametrize(
+    ("role", "words"), [(C, "já atua neste contrato"), (ADMIN, "não pode atuar por uma parte")]
+)
 def test_nobody_acts_for_two_parties_and_the_administrator_for_none(world, role, words):
     with pytest.raises(RuleError, match=words):
-        invitation_send(actor=world.users[ADMIN], contract=world.contract, email=world.users[role].email, role=G)
+        invitation_send(
+            actor=world.users[ADMIN], contract=world.contract, email=world.users[role].email, role=G
+        )
 
 
 def test_removing_a_member_takes_effect_at_once(world):
     world.submitted()
     visitor, membership = world.browser(V), world.verifier.memberships.get()
     headers = {"Authorization": f"Bearer {token_create(world.verifier, 'x')}"}
-    feed = re.search(r"http://testserver(/agenda/\S+\.ics)", text_of(visitor.send("/conta/agenda/")))[1]
+    feed = re.search(
+        r"http://testserver(/agenda/\S+\.ics)", text_of(visitor.send("/conta/agenda/"))
+    )[1]
 
     def access():
         api = Client().get(f"/api/v1/contracts/{world.contract.pk}", headers=headers)
-        return visitor.get(world.contract.get_absolute_url()).status_code, api.status_code, b"VEVENT" in Client().get(feed).content
+        return (
+            visitor.get(world.contract.get_absolute_url()).status_code,
+            api.status_code,
+            b"VEVENT" in Client().get(feed).content,
+        )
 
     assert "ficaria sem ninguém" in text_of(visitor.send(f"/pessoas/{membership.pk}/retirar/"))
     assert access() == (200, 200, True)
@@ -151,7 +207,10 @@ def test_terms_and_rules_are_settings_and_a_stale_page_changes_none(world):
     visitor = world.browser(G)
     stale = visitor.get(world.contract.page("options_edit"))
     page = visitor.send(world.contract.page("terms_edit"), manifestacao="3")
-    assert "Aceite ou contestação do relatório emitido 3 dias Definido para este contrato" in text_of(page)
+    assert (
+        "Aceite ou contestação do relatório emitido 3 dias Definido para este contrato"
+        in text_of(page)
+    )
     assert world.duties(C, world.issued()) == {"Aceitar ou contestar": "2026-02-04"}
     assert visitor.send(stale, fine="1%").status_code == 409
     assert "Nada mudou" in text_of(visitor.send(world.contract.page("options_edit")))

@@ -14,13 +14,21 @@ from tests.world import JAN, C, G, V, text_of
 
 @needs_shared
 def test_the_national_calendar_agrees_with_anbima_on_every_weekday():
-    listed = Calendar(read_holidays((SHARED / "data" / "anbima_feriados_nacionais.xls").read_bytes()))
+    listed = Calendar(
+        read_holidays((SHARED / "data" / "anbima_feriados_nacionais.xls").read_bytes())
+    )
     ours = Calendar(preset_days("nacional", range(2020, 2061)))
-    days = [date(2020, 1, 1) + timedelta(days=n) for n in range((date(2061, 1, 1) - date(2020, 1, 1)).days)]
+    days = [
+        date(2020, 1, 1) + timedelta(days=n)
+        for n in range((date(2061, 1, 1) - date(2020, 1, 1)).days)
+    ]
     assert [day for day in days if ours.is_business_day(day) != listed.is_business_day(day)] == []
 
 
-@pytest.mark.parametrize(("name", "day"), [("recife", "2026-06-24"), ("belo-horizonte", "2026-12-08"), ("sao-paulo", "2026-07-09")])
+@pytest.mark.parametrize(
+    ("name", "day"),
+    [("recife", "2026-06-24"), ("belo-horizonte", "2026-12-08"), ("sao-paulo", "2026-07-09")],
+)
 def test_a_city_closes_its_own_days(name, day):
     closed = date.fromisoformat(day)
     assert closed in preset_days(name, range(2026, 2027))
@@ -29,16 +37,23 @@ def test_a_city_closes_its_own_days(name, day):
 
 def test_a_calendar_edit_postpones_on_record_and_never_shortens(world):
     report = world.issued()
-    calendar_close_days(actor=world.grantor, contract=world.contract, days={date(2026, 2, 11): "Luto oficial"})
+    calendar_close_days(
+        actor=world.grantor, contract=world.contract, days={date(2026, 2, 11): "Luto oficial"}
+    )
     assert world.duties(C, report) == {"Aceitar ou contestar": "2026-02-12"}
-    assert "passou de 11/02/2026 para 12/02/2026" in world.browser(C).read(report.get_absolute_url())
+    assert "passou de 11/02/2026 para 12/02/2026" in world.browser(C).read(
+        report.get_absolute_url()
+    )
     calendar_reopen_day(actor=world.grantor, contract=world.contract, day=date(2026, 2, 11))
     world.go("2026-02-12")
     assert world.duties(about=report) == {"Aceitar ou contestar": "2026-02-12"}
 
 
 def reminders(world, role):
-    return [mail.subject.partition(":")[0].removeprefix("[Apura] ") for mail in world.mail(role, "Dar o parecer")]
+    return [
+        mail.subject.partition(":")[0].removeprefix("[Apura] ")
+        for mail in world.mail(role, "Dar o parecer")
+    ]
 
 
 def disputed(world):
@@ -79,7 +94,9 @@ def test_a_reminder_for_work_already_done_is_not_sent(world):
 def test_the_digest_gathers_all_but_the_last_day_and_the_overdue(world):
     User.objects.filter(pk=world.verifier.pk).update(wants_digest=True)
     disputed(world)
-    leaving = OutboxMessage.objects.filter(recipient=world.verifier.email, next_attempt_at__isnull=False, created_at__month__gt=1)
+    leaving = OutboxMessage.objects.filter(
+        recipient=world.verifier.email, next_attempt_at__isnull=False, created_at__month__gt=1
+    )
     digests_queue_due()
     assert not leaving.exclude(subject__contains="Resumo").exists()
     world.go("2026-02-25")
@@ -107,5 +124,8 @@ def test_an_overdue_party_can_be_chased_once_a_day(world):
     visitor = world.browser(C)
     assert "este não é o caso" in text_of(visitor.post(url, follow=True))
     world.go("2026-02-05")
-    assert ["Cobrança registrada" in text_of(visitor.post(url, follow=True)) for _ in range(2)] == [True, False]
+    assert ["Cobrança registrada" in text_of(visitor.post(url, follow=True)) for _ in range(2)] == [
+        True,
+        False,
+    ]
     assert len(world.mail(V, "Cobrança")) == 1

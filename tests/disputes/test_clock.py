@@ -3,7 +3,13 @@ from datetime import date
 import pytest
 
 from contracts.models import Deadline
-from disputes.services.answers import dispute_answer, dispute_give_opinion, dispute_withdraw, extension_answer, extension_ask
+from disputes.services.answers import (
+    dispute_answer,
+    dispute_give_opinion,
+    dispute_withdraw,
+    extension_answer,
+    extension_ask,
+)
 from payments.services.homologation import report_homologate
 from portal.errors import ConflictError, RuleError
 from tests.world import JAN, C, G, V
@@ -22,11 +28,16 @@ def answer(world, dispute):
 
 
 def opine(world, dispute):
-    dispute_give_opinion(actor=world.verifier, dispute=dispute, text="Parecer.", third_firm="Outra Fictícia")
+    dispute_give_opinion(
+        actor=world.verifier, dispute=dispute, text="Parecer.", third_firm="Outra Fictícia"
+    )
 
 
 def test_ten_and_thirty_run_in_parallel_and_fifteen_follow_both(world, dispute):
-    assert world.duties(about=dispute) == {"Responder à contestação": "2026-03-09", "Dar o parecer": "2026-03-26"}
+    assert world.duties(about=dispute) == {
+        "Responder à contestação": "2026-03-09",
+        "Dar o parecer": "2026-03-26",
+    }
     world.go("2026-03-05")
     answer(world, dispute)
     with pytest.raises(ConflictError, match="só cabe depois"):
@@ -75,8 +86,15 @@ def test_an_extension_needs_the_other_parties_consent(world, dispute):
     assert world.duties(V, dispute) == {"Dar o parecer": "2026-03-26"}
     world.browser(G).send(dispute.page("dispute_consent"), consents="sim")
     assert world.duties(V, dispute) == {"Dar o parecer": "2026-04-06"}
-    extension_ask(actor=world.concessionaire, dispute=dispute, due_date=date(2026, 3, 20), reason="x")
-    extension_answer(actor=world.grantor, dispute=dispute, extension_id=dispute.extensions.last().pk, consents=False)
+    extension_ask(
+        actor=world.concessionaire, dispute=dispute, due_date=date(2026, 3, 20), reason="x"
+    )
+    extension_answer(
+        actor=world.grantor,
+        dispute=dispute,
+        extension_id=dispute.extensions.last().pk,
+        consents=False,
+    )
     assert world.duties(C, dispute) == {"Responder à contestação": "2026-03-09"}
     world.go("2026-04-07")
     assert world.duties(G, dispute) == {"Decidir a contestação": "2026-04-22"}

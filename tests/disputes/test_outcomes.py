@@ -4,7 +4,21 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from disputes.services.conflict import conflict_ask, conflict_close
 from measurements.services.drafts import draft_save
 from portal.errors import ConflictError, RuleError
-from tests.world import BARRO, FEB, FULL, JAN, MAR, A, C, G, World, form_of, import_index, month, text_of
+from tests.world import (
+    BARRO,
+    FEB,
+    FULL,
+    JAN,
+    MAR,
+    A,
+    C,
+    G,
+    World,
+    form_of,
+    import_index,
+    month,
+    text_of,
+)
 
 DISCOUNT = "value:DESCONTO[ti-barro]@2026-01"
 
@@ -14,7 +28,12 @@ def test_an_upheld_item_is_fixed_in_a_new_version(world):
     dispute = world.contest(C, report, {DISCOUNT: "0", "value:RL_EA@2026-01": "100,00"})
     world.answer(dispute)
     first, second = (item.pk for item in dispute.items.all())
-    rulings = {f"upheld_{first}": "sim", f"value_{first}": "5%", f"reasons_{first}": "Em parte.", f"upheld_{second}": "nao"}
+    rulings = {
+        f"upheld_{first}": "sim",
+        f"value_{first}": "5%",
+        f"reasons_{first}": "Em parte.",
+        f"upheld_{second}": "nao",
+    }
     visitor = world.browser(G)
     page = visitor.send(dispute.page("dispute_decide"), rulings)
     assert (page.status_code, form_of(page)[1][f"reasons_{first}"]) == (200, ["Em parte."])
@@ -23,7 +42,9 @@ def test_an_upheld_item_is_fixed_in_a_new_version(world):
     world.issue(report)
     old, new = report.versions.all()
     assert (old.total_centavos, new.total_centavos) == (FULL - BARRO // 10, FULL - BARRO // 20)
-    assert "10% 5% +R$ 74.256,00 Decisão da contestação nº 1" in world.browser(A).read(new.get_absolute_url())
+    assert "10% 5% +R$ 74.256,00 Decisão da contestação nº 1" in world.browser(A).read(
+        new.get_absolute_url()
+    )
     assert "substituída" in world.browser(A).read(old.get_absolute_url())
     with pytest.raises(RuleError, match="já foi decidido"):
         world.contest(C, report, {DISCOUNT: "0"})
@@ -49,7 +70,13 @@ def test_each_kind_of_item_has_its_stake_and_reaches_the_statement(world, option
 
 def test_the_form_shows_the_stake_and_keeps_everything_on_an_error(world):
     visitor = world.browser(G)
-    page = visitor.send(world.issued().page("report_contest"), item=DISCOUNT, valor="10", grounds="Razões.", files=SimpleUploadedFile("prova.txt", b"x"))
+    page = visitor.send(
+        world.issued().page("report_contest"),
+        item=DISCOUNT,
+        valor="10",
+        grounds="Razões.",
+        files=SimpleUploadedFile("prova.txt", b"x"),
+    )
     assert "Você quis dizer 10%" in text_of(page)
     page = visitor.send(page, valor="10%", next="preview")
     assert "Valor em disputa -R$ 148.512,00" in text_of(page)
@@ -86,12 +113,19 @@ def test_the_90_days_run_from_the_deduction_and_then_the_right_is_lost(db, clock
 
 
 def test_with_nothing_deducted_the_90_days_run_from_the_decision(world):
-    dispute = world.decided(C, world.issued(typed={"DESCONTO[ti-barro]": "10%"}), {DISCOUNT: "0"}, upheld=False)
+    dispute = world.decided(
+        C, world.issued(typed={"DESCONTO[ti-barro]": "10%"}), {DISCOUNT: "0"}, upheld=False
+    )
     assert world.duties(about=dispute) == {"Pedir a averiguação, se discordar": "2026-05-04"}
 
 
-@pytest.mark.parametrize(("option", "wins", "returned"), [("reajuste", True, 105_900_73), ("mensal", True, 102_736_48), ("reajuste", False, 0)])
-def test_a_deduction_that_the_concessionaria_wins_back_returns_updated(db, clock, option, wins, returned):
+@pytest.mark.parametrize(
+    ("option", "wins", "returned"),
+    [("reajuste", True, 105_900_73), ("mensal", True, 102_736_48), ("reajuste", False, 0)],
+)
+def test_a_deduction_that_the_concessionaria_wins_back_returns_updated(
+    db, clock, option, wins, returned
+):
     """R$ 100.000,00 deducted in October 2022 and returned in March 2023."""
     import_index(m2021_11="6075,69", m2022_09="6370,34", m2022_11="6434,20", m2023_02="6544,663")
     world = World.recife(clock, first=month("2022-09"), ASSINATURA="2021-12-15")
@@ -101,7 +135,12 @@ def test_a_deduction_that_the_concessionaria_wins_back_returns_updated(db, clock
     assert world.paid(month("2022-10")).final.payable_centavos == FULL - 100_000_00
     conflict_ask(actor=world.concessionaire, dispute=dispute, text="Discordo.")
     world.go("2023-03-20")
-    conflict_close(actor=world.grantor, dispute=dispute, won=[dispute.items.get().pk] * wins, text="Sentença arbitral.")
+    conflict_close(
+        actor=world.grantor,
+        dispute=dispute,
+        won=[dispute.items.get().pk] * wins,
+        text="Sentença arbitral.",
+    )
     march = world.homologated(month("2023-03")).final
     assert march.payable_centavos - march.total_centavos == returned
     with pytest.raises(RuleError, match="já foi decidido"):
@@ -111,7 +150,12 @@ def test_a_deduction_that_the_concessionaria_wins_back_returns_updated(db, clock
 @pytest.mark.parametrize(("fifth_day", "notices"), [("2027-01-31", 1), ("2027-02-01", 0)])
 def test_the_fifth_dispute_in_twelve_months_tells_both_parties(world, fifth_day, notices):
     instalment = world.homologated()
-    for option in ("RL_EA", "DESCONTO[ti-barro]", "DESCONTO[brt-derby]", "DESCONTO[ti-abreu-e-lima]"):
+    for option in (
+        "RL_EA",
+        "DESCONTO[ti-barro]",
+        "DESCONTO[brt-derby]",
+        "DESCONTO[ti-abreu-e-lima]",
+    ):
         world.contest(G, instalment, {f"value:{option}@2026-01": "0,01"})
     world.clock.go(fifth_day)
     world.contest(G, instalment, {"value:EM_OBRAS[ti-barro]@2026-01": "sim"})

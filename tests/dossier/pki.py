@@ -26,14 +26,23 @@ class Holder:
         self.name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
         is_authority = issuer is None
         builder = (
-            x509.CertificateBuilder(self.issuer.name, self.name, self.key.public_key(), x509.random_serial_number())
+            x509.CertificateBuilder(
+                self.issuer.name, self.name, self.key.public_key(), x509.random_serial_number()
+            )
             .not_valid_before(NOW - timedelta(days=10))
             .not_valid_after(NOW + timedelta(days=days))
             .add_extension(x509.BasicConstraints(is_authority, None), critical=True)
-            .add_extension(x509.KeyUsage(True, True, False, False, False, is_authority, is_authority, False, False), critical=True)
+            .add_extension(
+                x509.KeyUsage(
+                    True, True, False, False, False, is_authority, is_authority, False, False
+                ),
+                critical=True,
+            )
         )
         for extension in extensions:
-            builder = builder.add_extension(extension, critical=isinstance(extension, x509.ExtendedKeyUsage))
+            builder = builder.add_extension(
+                extension, critical=isinstance(extension, x509.ExtendedKeyUsage)
+            )
         self.certificate = builder.sign(self.issuer.key, hashes.SHA256())
 
     @property
@@ -43,29 +52,43 @@ class Holder:
     @property
     def parts(self):
         der = self.key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
-        return asn1.Certificate.load(self.certificate.public_bytes(Encoding.DER)), keys.PrivateKeyInfo.load(der)
+        return asn1.Certificate.load(
+            self.certificate.public_bytes(Encoding.DER)
+        ), keys.PrivateKeyInfo.load(der)
 
     @property
     def signer(self):
         return signers.SimpleSigner(*self.parts, SimpleCertificateStore())
 
-    def sign(self, pdf, box=(20, 20, 200, 60), subfilter=fields.SigSeedSubFilter.ADOBE_PKCS7_DETACHED):
+    def sign(
+        self, pdf, box=(20, 20, 200, 60), subfilter=fields.SigSeedSubFilter.ADOBE_PKCS7_DETACHED
+    ):
         name = f"Assinatura{len(pdf)}"
         metadata = signers.PdfSignatureMetadata(field_name=name, subfilter=subfilter)
         stamp = fields.SigFieldSpec(name, box=box)
-        return signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, self.signer, new_field_spec=stamp).getvalue()
+        return signers.sign_pdf(
+            IncrementalPdfFileWriter(BytesIO(pdf)), metadata, self.signer, new_field_spec=stamp
+        ).getvalue()
 
     def revocation_list(self, *revoked):
-        builder = x509.CertificateRevocationListBuilder(self.name, NOW - timedelta(days=1), NOW + timedelta(days=1))
+        builder = x509.CertificateRevocationListBuilder(
+            self.name, NOW - timedelta(days=1), NOW + timedelta(days=1)
+        )
         for holder in revoked:
-            builder = builder.add_revoked_certificate(x509.RevokedCertificateBuilder(holder.certificate.serial_number, NOW - timedelta(days=1)).build())
+            builder = builder.add_revoked_certificate(
+                x509.RevokedCertificateBuilder(
+                    holder.certificate.serial_number, NOW - timedelta(days=1)
+                ).build()
+            )
         return builder.sign(self.key, hashes.SHA256()).public_bytes(Encoding.DER)
 
 
 def with_page_replaced(pdf):
     """The signed bytes stay; an appended revision shows something else."""
     writer = IncrementalPdfFileWriter(BytesIO(pdf))
-    writer.add_stream_to_page(0, writer.add_object(generic.StreamObject(stream_data=b"1 1 1 rg 0 0 600 800 re f")))
+    writer.add_stream_to_page(
+        0, writer.add_object(generic.StreamObject(stream_data=b"1 1 1 rg 0 0 600 800 re f"))
+    )
     output = BytesIO()
     writer.write(output)
     return output.getvalue()
@@ -95,6 +118,13 @@ def serving(content_type, answer):
 
 
 def timestamp_authority(root):
-    holder = Holder("Carimbo de teste", root, extensions=[x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])])
+    holder = Holder(
+        "Carimbo de teste",
+        root,
+        extensions=[x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])],
+    )
     stamper = timestamps.DummyTimeStamper(*holder.parts)
-    return serving("application/timestamp-reply", lambda body: stamper.request_tsa_response(tsp.TimeStampReq.load(body)).dump())
+    return serving(
+        "application/timestamp-reply",
+        lambda body: stamper.request_tsa_response(tsp.TimeStampReq.load(body)).dump(),
+    )

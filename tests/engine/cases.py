@@ -27,14 +27,21 @@ def recife(month="2025-03", values=(), discount="0", revenue="0", parameters=Non
         "mechanism": "recife-terminais",
         "month": month,
         "parameters": {"CPMAX_TI": "35000000.00", "CPMAX_BRT": "15000000.00"} | (parameters or {}),
-        "values": [entry("DESCONTO", month, discount, "*"), entry("RL_EA", month, revenue), *values],
+        "values": [
+            entry("DESCONTO", month, discount, "*"),
+            entry("RL_EA", month, revenue),
+            *values,
+        ],
     } | more
 
 
 def river(level="700.2", values=(), parameters=None, **more):
     """Two stretches of equal weight, measured in 2025's first quarter, with `b` inside its limits."""
     quarter = "2025-01"
-    limits = [entry(name, quarter, v, "*") for name, v in (("META", "700"), ("LO1", "700.5"), ("LO2", "701.5"))]
+    limits = [
+        entry(name, quarter, v, "*")
+        for name, v in (("META", "700"), ("LO1", "700.5"), ("LO2", "701.5"))
+    ]
     levels = [entry("COTA", quarter, level, "a"), entry("COTA", quarter, "700.2", "b")]
     return {
         "mechanism": "sp-desassoreamento",
@@ -45,11 +52,15 @@ def river(level="700.2", values=(), parameters=None, **more):
     } | more
 
 
-def prison(month="2025-03", index="0.5", start="2020-01-10", places="1000", parameters=None, **more):
+def prison(
+    month="2025-03", index="0.5", start="2020-01-10", places="1000", parameters=None, **more
+):
     """One closed unit whose every month is worth R$ 100.000,00 before the discount."""
     months = [f"{year}-{n:02}" for year in (2024, 2025) for n in range(1, 13)]
     values = [entry(name, m, places, "*") for m in months for name in ("SUPTLZD", "OCUP")]
-    values += [e for m in months[::2] for e in (entry("ID", m, index, "*"), entry("ICQD", m, index))]
+    values += [
+        e for m in months[::2] for e in (entry("ID", m, index, "*"), entry("ICQD", m, index))
+    ]
     return {
         "mechanism": "mg-complexo-penal",
         "month": month,
@@ -113,4 +124,9 @@ componentes:
 def custom(formula, **more):
     """M is 1, 2 and 3 in January, February and March, and 4 in April."""
     values = [entry("M", f"2025-0{n}", str(n)) for n in range(1, 5)]
-    return {"mechanism": "", "mechanism_source": mechanism_text(formula), "month": "2025-03", "values": values} | more
+    return {
+        "mechanism": "",
+        "mechanism_source": mechanism_text(formula),
+        "month": "2025-03",
+        "values": values,
+    } | more

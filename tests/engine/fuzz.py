@@ -20,7 +20,20 @@ from tests.engine.cases import custom, mechanism_text, recife, river, schools
 from tests.engine.test_language import FORMULAS
 from tests.engine.test_sheets import CLEAN, ROWS, workbook
 
-PIECES = [*"();,.%-^\"'\n\t :{}[]|*&!#0x9é\0\ud7ff²", "1e999", "9" * 30, "SE(", "null", "0000-00", "  ", "g", "GRUPO", "T", "D", "R$"]
+PIECES = [
+    *"();,.%-^\"'\n\t :{}[]|*&!#0x9é\0\ud7ff²",
+    "1e999",
+    "9" * 30,
+    "SE(",
+    "null",
+    "0000-00",
+    "  ",
+    "g",
+    "GRUPO",
+    "T",
+    "D",
+    "R$",
+]
 
 
 def mutated(chance, text):
@@ -28,7 +41,9 @@ def mutated(chance, text):
         start = chance.randrange(len(text) + 1)
         copied = text[(source := chance.randrange(len(text) + 1)) : source + chance.randint(1, 12)]
         piece = chance.choice(PIECES)
-        new = chance.choice([text[:0], copied, piece.encode() if isinstance(text, bytes) else piece])
+        new = chance.choice(
+            [text[:0], copied, piece.encode() if isinstance(text, bytes) else piece]
+        )
         text = text[:start] + new + text[start + chance.choice([0, 1, 1, 5]) :]
     return text
 
@@ -40,16 +55,53 @@ def whole(data):
 
 
 RECIFE, SCHOOLS = read_case(recife()), read_case(schools())
-SIDRA = '[{"V":"Valor","D2N":"Variável","D3C":"Mês (Código)"},{"V":"6434.2","D2N":"IPCA - Número-índice","D3C":"202211"}]'
+SIDRA = (
+    '[{"V":"Valor","D2N":"Variável","D3C":"Mês (Código)"},{"V":"6434.2","D2N":"IPCA '
+    '- Número-índice","D3C":"202211"}]'
+)
 TARGETS = {
-    "numbers": (4000, ["R$ 1.234,56", "(2,5%)", "31/12/2025", "03/2025; 2024-01", "de;ate;valor\n1;2;3"], ValueError, lambda text: read_typed(list(Kind)[len(text) % len(Kind)], text)),
+    "numbers": (
+        4000,
+        ["R$ 1.234,56", "(2,5%)", "31/12/2025", "03/2025; 2024-01", "de;ate;valor\n1;2;3"],
+        ValueError,
+        lambda text: read_typed(list(Kind)[len(text) % len(Kind)], text),
+    ),
     "formulas": (500, list(FORMULAS), EngineError, lambda text: whole(custom(text))),
-    "mechanisms": (500, [mechanism_text("SOMA(g; PESO) * P")], EngineError, lambda text: whole(custom("1") | {"mechanism_source": text})),
-    "cases": (1500, [json.dumps(river()), json.dumps(schools())], EngineError, lambda text: calculate(read_case_text(text))),
-    "sheets": (700, [CLEAN.encode(), workbook(ROWS)], SheetError, lambda content: case_with_sheet(RECIFE, content)),
-    "units": (1000, [b"Unidade;TIPO;TRP\nNova;EM;01/02/2025\nu;;"], SheetError, lambda content: read_units(content, SCHOOLS)),
+    "mechanisms": (
+        500,
+        [mechanism_text("SOMA(g; PESO) * P")],
+        EngineError,
+        lambda text: whole(custom("1") | {"mechanism_source": text}),
+    ),
+    "cases": (
+        1500,
+        [json.dumps(river()), json.dumps(schools())],
+        EngineError,
+        lambda text: calculate(read_case_text(text)),
+    ),
+    "sheets": (
+        700,
+        [CLEAN.encode(), workbook(ROWS)],
+        SheetError,
+        lambda content: case_with_sheet(RECIFE, content),
+    ),
+    "units": (
+        1000,
+        [b"Unidade;TIPO;TRP\nNova;EM;01/02/2025\nu;;"],
+        SheetError,
+        lambda content: read_units(content, SCHOOLS),
+    ),
     "holidays": (1000, [b"Data;Motivo\n01/02/2025;Festa"], SheetError, read_holidays),
-    "indices": (3000, [b"data;valor\n01/01/2024;0,4\n01/02/2024;1", SIDRA.encode(), b"Valor\n;maio 2024;junho 2024\nBrasil;1;2"], SheetError, read_index_file),
+    "indices": (
+        3000,
+        [
+            b"data;valor\n01/01/2024;0,4\n01/02/2024;1",
+            SIDRA.encode(),
+            b"Valor\n;maio 2024;junho 2024\nBrasil;1;2",
+        ],
+        SheetError,
+        read_index_file,
+    ),
 }
 
 if __name__ == "__main__":
@@ -63,7 +115,9 @@ if __name__ == "__main__":
             parse(sample)
         except refusal as error:
             refused += 1
-            assert not any(word in str(error) for word in ("invalid", "must be", "out of range", "Invalid")), (sample, error)
+            assert not any(
+                word in str(error) for word in ("invalid", "must be", "out of range", "Invalid")
+            ), (sample, error)
         except BaseException:
             print(repr(sample), file=sys.stderr)
             raise

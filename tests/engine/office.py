@@ -6,7 +6,12 @@ import openpyxl
 def convert(paths, extension, folder):
     """With LibreOffice, under a profile of its own."""
     profile = f"-env:UserInstallation=file://{folder}/profile"
-    subprocess.run(["soffice", profile, "--headless", "--convert-to", extension, "--outdir", folder, *paths], check=True, capture_output=True, timeout=300)
+    subprocess.run(
+        ["soffice", profile, "--headless", "--convert-to", extension, "--outdir", folder, *paths],
+        check=True,
+        capture_output=True,
+        timeout=300,
+    )
     return [folder / f"{path.stem}.{extension}" for path in paths]
 
 

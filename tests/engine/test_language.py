@@ -65,7 +65,11 @@ QUARTERLY = "  Y: {rotulo: Y, periodo: trimestral, formula: M}"
         (mechanism_text("P.__class__"), 31, "inesperado"),
         (mechanism_text("1" + " + 1" * 1500), 31, "4000 caracteres"),
         (mechanism_text("(" * 80 + "1" + ")" * 80), 31, "60 níveis"),
-        (mechanism_text().replace("Peso}", "&a Peso}").replace("Medição}", "*a}"), 19, "Referências de YAML"),
+        (
+            mechanism_text().replace("Peso}", "&a Peso}").replace("Medição}", "*a}"),
+            19,
+            "Referências de YAML",
+        ),
     ],
     ids=lambda argument: str(argument)[-25:],
 )
@@ -98,7 +102,11 @@ def test_weights_that_miss_100_percent_only_warn():
 
 
 def test_no_code_or_template_knows_a_mechanism_by_name():
-    sources = [p for p in (*ROOT.glob("*/**/*.py"), *ROOT.glob("templates/**/*.html")) if p.relative_to(ROOT).parts[0] not in ("tests", "demo", "bench", ".venv")]
+    sources = [
+        p
+        for p in (*ROOT.glob("*/**/*.py"), *ROOT.glob("templates/**/*.html"))
+        if p.relative_to(ROOT).parts[0] not in ("tests", "demo", "bench", ".venv")
+    ]
     assert len(sources) > 200
     pattern = "|".join([*built_in_names(), "CPMAX", "FDISP", "VVGDIA", "VMCP", "CPMM"])
     assert [path.name for path in sources if re.search(pattern, path.read_text())] == []
@@ -109,7 +117,9 @@ def test_the_tutorial_does_what_it_says(tmp_path):
     blocks = dict(re.findall(r"```(yaml|json|sh)\n(.*?)```", page, re.DOTALL))
     (tmp_path / "iluminacao.yaml").write_text(blocks["yaml"])
     (tmp_path / "marco.json").write_text(blocks["json"])
-    checked, calculated = (manage(*line.split()[1:], cwd=tmp_path) for line in blocks["sh"].splitlines())
+    checked, calculated = (
+        manage(*line.split()[1:], cwd=tmp_path) for line in blocks["sh"].splitlines()
+    )
     assert checked.stdout == "O mecanismo “Iluminação pública (contrato fictício)” está correto.\n"
     for amount in ("R$ 277.200,00", "R$ 252.000,00", "R$ 524.200,00"):
         assert amount in page
@@ -120,8 +130,15 @@ def test_the_tutorial_does_what_it_says(tmp_path):
 
 
 def test_the_manual_example_is_a_mechanism():
-    text = re.findall(r"```\n(.*?)```", (ROOT / "docs/manual/mecanismos.md").read_text(), re.DOTALL)[0]
-    case = {"mechanism": "", "mechanism_source": text, "month": "2025-01", "parameters": {"MAXIMA": "100"}}
+    text = re.findall(
+        r"```\n(.*?)```", (ROOT / "docs/manual/mecanismos.md").read_text(), re.DOTALL
+    )[0]
+    case = {
+        "mechanism": "",
+        "mechanism_source": text,
+        "month": "2025-01",
+        "parameters": {"MAXIMA": "100"},
+    }
     assert total(case | {"values": [{"name": "NOTA", "period": "2025-01", "value": "6.9"}]}) == 90
 
 

@@ -46,19 +46,36 @@ def test_what_could_be_misread_is_questioned(kind, text, words):
         read_typed(kind, text)
 
 
-@given(st.sampled_from([Kind.MONEY, Kind.PERCENT, Kind.NUMBER]), st.integers(-(10**12), 10**12), st.integers(0, 9))
+@given(
+    st.sampled_from([Kind.MONEY, Kind.PERCENT, Kind.NUMBER]),
+    st.integers(-(10**12), 10**12),
+    st.integers(0, 9),
+)
 def test_a_value_survives_the_field_and_the_database(kind, digits, places):
     number = Fraction(digits, 10**places)
-    assert read_typed(kind, as_typed(kind, number)) == read_stored(kind, store(kind, number)) == number
+    assert (
+        read_typed(kind, as_typed(kind, number)) == read_stored(kind, store(kind, number)) == number
+    )
 
 
 @pytest.mark.parametrize(
     ("number", "expected"),
-    [("0.125", ("0.13", "0.12", "0.12")), ("0.135", ("0.14", "0.14", "0.13")), ("-0.125", ("-0.13", "-0.12", "-0.12")), ("0.1251", ("0.13", "0.13", "0.12"))],
+    [
+        ("0.125", ("0.13", "0.12", "0.12")),
+        ("0.135", ("0.14", "0.14", "0.13")),
+        ("-0.125", ("-0.13", "-0.12", "-0.12")),
+        ("0.1251", ("0.13", "0.13", "0.12")),
+    ],
 )
 def test_the_three_roundings(number, expected):
-    assert [round_to(Fraction(number), 2, mode) for mode in Rounding] == list(map(Fraction, expected))
+    assert [round_to(Fraction(number), 2, mode) for mode in Rounding] == list(
+        map(Fraction, expected)
+    )
 
 
 def test_centavos_are_shown_in_reais():
-    assert [format_centavos(n, signed=True) for n in (123456789, -5, 0)] == ["+R$ 1.234.567,89", "-R$ 0,05", "R$ 0,00"]
+    assert [format_centavos(n, signed=True) for n in (123456789, -5, 0)] == [
+        "+R$ 1.234.567,89",
+        "-R$ 0,05",
+        "R$ 0,00",
+    ]

@@ -9,15 +9,23 @@ from contracts.engine.loader import built_in_names, find_mechanism
 from contracts.engine.statement import readings_behind
 from tests.engine.cases import entry, prison, recife, river, run, schools, total, value
 
-ALL_WORKS = dict.fromkeys(("ACEITE_EMERGENCIAIS", "ACEITE_MELHORIAS", "ACEITE_FOTOVOLTAICAS", "ACEITE_SISTEMAS"), "2024-01-01")
+ALL_WORKS = dict.fromkeys(
+    ("ACEITE_EMERGENCIAIS", "ACEITE_MELHORIAS", "ACEITE_FOTOVOLTAICAS", "ACEITE_SISTEMAS"),
+    "2024-01-01",
+)
 DERBY = recife(
     units={"brt-derby": {"ACEITE_SISTEMAS": "2024-01-01", "ACEITE_FOTOVOLTAICAS": "2024-01-01"}},
     values=[entry("DESCONTO", "2025-03", "0.075", "brt-derby")],
 )
 JUST_ACCEPTED = recife(units={"ti-barro": {"ACEITE_SISTEMAS": "2025-03-31"}})
-BONUS = river("699.9", [entry("SUPERACAO_APROVADA", "2025-01", True, "a"), entry("META", "2026-01", "699", "*")])
+BONUS = river(
+    "699.9",
+    [entry("SUPERACAO_APROVADA", "2025-01", True, "a"), entry("META", "2026-01", "699", "*")],
+)
 RESTRICTED = river("709", [entry("RESTRICAO", "2025-01", True, "a")])
-ALL_RESTRICTED = river(values=[entry("RESTRICAO", "2025-01", True, "*")], overrides=[entry("FDES", "2025-01", "0.8")])
+ALL_RESTRICTED = river(
+    values=[entry("RESTRICAO", "2025-01", True, "*")], overrides=[entry("FDES", "2025-01", "0.8")]
+)
 
 # (reading, option): the case, a value, and what it must be.
 EXPECTED = {
@@ -64,7 +72,9 @@ DECLARED = [
 ]
 
 
-@pytest.mark.parametrize(("name", "option", "reading"), DECLARED, ids=[f"{n}:{o}" for n, o, _ in DECLARED])
+@pytest.mark.parametrize(
+    ("name", "option", "reading"), DECLARED, ids=[f"{n}:{o}" for n, o, _ in DECLARED]
+)
 def test_a_reading_gives_its_value_and_is_printed(name, option, reading):
     case, item, expected = EXPECTED[name, option]
     case = case | {"readings": {name: option}}
@@ -79,12 +89,21 @@ def test_a_reading_that_changed_nothing_is_not_printed():
 
 
 def test_recife_computes_the_discount_from_scores():
-    weights = {f"PESO_{n}_TI": w for n, w in zip("ISU ICO IMA IMI IVS ILC".split(), ["0.5", *["0.1"] * 5], strict=True)}
+    weights = {
+        f"PESO_{n}_TI": w
+        for n, w in zip("ISU ICO IMA IMI IVS ILC".split(), ["0.5", *["0.1"] * 5], strict=True)
+    }
     weights |= {f"PESO_{name}_BRT": "0.25" for name in ("ISU", "IMA", "IMI", "ILC")}
     scores = [entry(name, "2025-03", "4", "*") for name in "ISU ICO IMA IMI IVS ILC".split()]
     bands = "de; ate; valor\n; 3; 15%\n3; 3,5; 5%\n3,5; ; 0%"
-    case = recife(parameters=weights | {"FAIXAS_IGD": bands}, values=[*scores, entry("ISU", "2025-03", "2", "ti-barro")])
-    assert (value(case, "IGD_CALCULADO[ti-barro]"), total(case)) == (3, 39_000_000 - F(1_485_120) / 20)
+    case = recife(
+        parameters=weights | {"FAIXAS_IGD": bands},
+        values=[*scores, entry("ISU", "2025-03", "2", "ti-barro")],
+    )
+    assert (value(case, "IGD_CALCULADO[ti-barro]"), total(case)) == (
+        3,
+        39_000_000 - F(1_485_120) / 20,
+    )
 
 
 def test_the_first_month_of_recife_is_pro_rata():
@@ -92,7 +111,9 @@ def test_the_first_month_of_recife_is_pro_rata():
     assert total(recife(parameters={"ORDEM_INICIO": "2025-04-01"}) | {"values": []}) == 0
 
 
-@pytest.mark.parametrize(("level", "index"), [("699", "1"), ("700.5", "1"), ("701", "0.5"), ("701.5", "0")])
+@pytest.mark.parametrize(
+    ("level", "index"), [("699", "1"), ("700.5", "1"), ("701", "0.5"), ("701.5", "0")]
+)
 def test_the_four_bands_of_a_stretch(level, index):
     assert value(river(level), "H[a]") == F(index)
 
@@ -100,7 +121,10 @@ def test_the_four_bands_of_a_stretch(level, index):
 @pytest.mark.parametrize(
     ("case", "words"),
     [
-        (river(values=[entry("RESTRICAO", "2025-01", True, "*")]), "Nenhum trecho tem medição válida"),
+        (
+            river(values=[entry("RESTRICAO", "2025-01", True, "*")]),
+            "Nenhum trecho tem medição válida",
+        ),
         (river(values=[entry("LO2", "2025-01", "700", "a")]), "LO1 deve ficar abaixo do LO2"),
         (schools(units={f"e{n}": {"TIPO": "EM"} for n in range(6)}), "até 5 unidades"),
     ],
@@ -111,7 +135,9 @@ def test_what_the_annexes_rule_out_is_refused(case, words):
 
 
 def test_the_semi_open_regime_and_a_revision():
-    semi_open = prison(places="1000", units={"u": {"REGIME": "semiaberto", "INICIO_OPERACAO": "2020-01-01"}})
+    semi_open = prison(
+        places="1000", units={"u": {"REGIME": "semiaberto", "INICIO_OPERACAO": "2020-01-01"}}
+    )
     assert value(semi_open, "PARCELA_I[u]") == 98_000
     assert value(prison(parameters={"REVISOES": ["2024-04"]}), "W[u]") == F("0.5")
     assert value(prison(parameters={"REVISOES": ["2024-03"]}), "W[u]") == 1
@@ -119,9 +145,15 @@ def test_the_semi_open_regime_and_a_revision():
 
 def test_a_unit_that_left_still_owes_its_lagged_discount():
     left = {"u": {"REGIME": "fechado", "INICIO_OPERACAO": "2020-01-01", "ATE": "2025-01"}}
-    assert [total(prison(month, units=left)) for month in ("2025-01", "2025-03", "2025-04")] == [90_000, -10_000, 0]
+    assert [total(prison(month, units=left)) for month in ("2025-01", "2025-03", "2025-04")] == [
+        90_000,
+        -10_000,
+        0,
+    ]
     assert value(prison("2025-03", units=left), "TOTAL_II") == -10_000
 
 
 def test_a_stretch_added_later_is_not_asked_for_earlier_quarters():
-    assert total(river(units={"c": {"GRUPO": "trecho", "PESO": "1", "DESDE": "2025-04"}})) == total(river())
+    assert total(river(units={"c": {"GRUPO": "trecho", "PESO": "1", "DESDE": "2025-04"}})) == total(
+        river()
+    )

@@ -15,14 +15,23 @@ from tests.world import month
 
 
 def series(measure="numero_indice", **values):
-    return {measure: {key[1:].replace("_", "-"): {"value": v, "source": "IBGE"} for key, v in values.items()}}
+    return {
+        measure: {
+            key[1:].replace("_", "-"): {"value": v, "source": "IBGE"} for key, v in values.items()
+        }
+    }
 
 
 IPCA = series(m2021_10="6018.51", m2021_11="6075.69", m2022_10="6407.93", m2022_11="6434.20")
 
 
 def signed(month, indices=None, maximum="35000000.00", **more):
-    return recife(month, parameters={"ASSINATURA": "2021-12-15", "CPMAX_TI": maximum}, indices={"IPCA": IPCA} | (indices or {}), **more)
+    return recife(
+        month,
+        parameters={"ASSINATURA": "2021-12-15", "CPMAX_TI": maximum},
+        indices={"IPCA": IPCA} | (indices or {}),
+        **more,
+    )
 
 
 def maximum(case):
@@ -58,8 +67,16 @@ def test_an_amended_value_is_not_readjusted_for_the_years_before_it():
 
 
 def test_other_contracts_have_it_off_until_it_is_set():
-    case = prison("2025-03", "1", parameters={"ASSINATURA": "2023-12-15"}, indices={"IPCA": series(m2023_11="100", m2024_11="110")})
-    assert [run(case | {"readjustment": choice}).total for choice in ({}, {"enabled": True})] == [100_000, 110_000]
+    case = prison(
+        "2025-03",
+        "1",
+        parameters={"ASSINATURA": "2023-12-15"},
+        indices={"IPCA": series(m2023_11="100", m2024_11="110")},
+    )
+    assert [run(case | {"readjustment": choice}).total for choice in ({}, {"enabled": True})] == [
+        100_000,
+        110_000,
+    ]
 
 
 def official(name):
@@ -73,10 +90,18 @@ def yearly(name, year):
 
 @needs_shared
 def test_the_official_files_give_their_known_rates():
-    assert [yearly("ipca_numero_indice.csv", y) for y in range(2021, 2025)] == list(map(F, ["10.06", "5.79", "4.62", "4.83"]))
-    assert yearly("bcdata.sgs.433_2010-2024.csv", 2022) == yearly("sgs433_2016-2026-01.json", 2022) == F("5.78")
+    assert [yearly("ipca_numero_indice.csv", y) for y in range(2021, 2025)] == list(
+        map(F, ["10.06", "5.79", "4.62", "4.83"])
+    )
+    assert (
+        yearly("bcdata.sgs.433_2010-2024.csv", 2022)
+        == yearly("sgs433_2016-2026-01.json", 2022)
+        == F("5.78")
+    )
     assert yearly("sidra1737_wide_excel_resaved.csv", 2021) == F("10.06")
-    assert official("bcdata.sgs.4390_1986-2025-08.csv").values[Measure.RATE, month("2025-08")] == F("1.11")
+    assert official("bcdata.sgs.4390_1986-2025-08.csv").values[Measure.RATE, month("2025-08")] == F(
+        "1.11"
+    )
     with pytest.raises(SheetError, match="acumulada em 12 meses"):
         official("sidra1737_download_acum12m.csv")
 
@@ -87,17 +112,24 @@ def test_the_official_files_give_their_known_rates():
         '"data";"valor"\r\n"01/01/2024";"0,42"\r\n"01/02/2024";"-0,02"',
         "Mês\tVariação mensal (%)\njan/2024\t0.42\nfev/2024\t-0.02\nmar/2024\t...",
         '[{"data": "01/01/2024", "valor": "0.42"}, {"data": "01/02/2024", "valor": -0.02}]',
-        "Tabela 1737 - IPCA - número-índice e acumuladas\nVariável - IPCA - Variação mensal (%)\n;Mês\n;janeiro 2024;fevereiro 2024\nBrasil;0,42;-0,02\nFonte: IBGE",
+        "Tabela 1737 - IPCA - número-índice e acumuladas\nVariável - IPCA - Variação "
+        "mensal (%)\n;Mês\n;janeiro 2024;fevereiro 2024\nBrasil;0,42;-0,02\nFonte: IBGE",
     ],
 )
 def test_each_layout_gives_the_same_series(content):
-    assert list(read_index_file(content.encode("cp1252")).values.values()) == [F("0.42"), F("-0.02")]
+    assert list(read_index_file(content.encode("cp1252")).values.values()) == [
+        F("0.42"),
+        F("-0.02"),
+    ]
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("data;valor\n01/01/2024;6000,00", "Linha 2, coluna B: .* não é uma variação mensal plausível"),
+        (
+            "data;valor\n01/01/2024;6000,00",
+            "Linha 2, coluna B: .* não é uma variação mensal plausível",
+        ),
         ("data;valor\n01/01/2024;1\n01/01/2024;2", "aparece duas vezes"),
         ("data;valor\n01/01/2024;1\n02/01/2024;1\n01/02/2024;1", "Linha 3, coluna A"),
         ("data;valor\n01/01/2024;1\n02/01/2024;1", "Linha 3, coluna A"),

@@ -10,7 +10,9 @@ from tests.shared import ROOT, SHARED, needs_shared
 
 
 def manage(*arguments, cwd=ROOT):
-    return subprocess.run([sys.executable, ROOT / "manage.py", *arguments], capture_output=True, text=True, cwd=cwd)
+    return subprocess.run(
+        [sys.executable, ROOT / "manage.py", *arguments], capture_output=True, text=True, cwd=cwd
+    )
 
 
 @needs_shared
@@ -24,7 +26,10 @@ def test_every_reference_case_holds():
         assert all(word in answer["error"] for word in case.get("expect_error", ())), path.name
         found = answer.get("values", {}) | {"total": answer.get("total")}
         for name, expected in case.get("expect", {}).items():
-            assert abs(Fraction(found[name]) - Fraction(expected)) < Fraction(1, 10**9), (path.name, name)
+            assert abs(Fraction(found[name]) - Fraction(expected)) < Fraction(1, 10**9), (
+                path.name,
+                name,
+            )
 
 
 def annex_example():
@@ -50,7 +55,10 @@ def test_the_command_prints_the_memoria_and_leaves_nothing_behind(tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"values": []}, "DESCONTO (Desconto de desempenho) de Terminal Barro [ti-barro] em março de 2025"),
+        (
+            {"values": []},
+            "DESCONTO (Desconto de desempenho) de Terminal Barro [ti-barro] em março de 2025",
+        ),
         ({"values": [entry("DESCONTO", "2025-03", "0", "ti-baro")]}, "Você quis dizer ti-barro?"),
         ({"values": [entry("RL_EA", "2025-03", "1")] * 2}, "aparece duas vezes"),
         ({"month": "2025-13"}, "month: “2025-13” não existe"),
@@ -85,4 +93,7 @@ def test_a_range_of_months_gives_one_total_for_each(tmp_path):
     ],
 )
 def test_the_deadline_command(start, days, expected):
-    assert manage("deadline", "--calendar", "recife", "--from", start, "--days", *days).stdout == f"{expected}\n"
+    assert (
+        manage("deadline", "--calendar", "recife", "--from", start, "--days", *days).stdout
+        == f"{expected}\n"
+    )

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from icalendar import Calendar
 
 from contracts.engine.casefile import read_case
-from insight.attribution import TIME, split_difference
 from contracts.models import Fact
+from insight.attribution import TIME, split_difference
 from portal import dates
 from portal.models import AuditEntry
 from tests.engine.cases import entry, prison, recife, river, schools, total
@@ -19,12 +19,16 @@ from tests.world import FEB, JAN, A, C, G, V, World, form_of, text_of
 
 
 def parts(earlier, later):
-    return {part.label: part.centavos for part in split_difference(read_case(earlier), read_case(later))}
+    return {
+        part.label: part.centavos for part in split_difference(read_case(earlier), read_case(later))
+    }
 
 
 def test_the_difference_is_split_by_cause():
     works = {"ti-barro": {"ACEITE_SISTEMAS": "2025-04-10"}}
-    april = recife("2025-04", [entry("DESCONTO", "2025-04", "0.5", "brt-derby")], revenue="1000", units=works)
+    april = recife(
+        "2025-04", [entry("DESCONTO", "2025-04", "0.5", "brt-derby")], revenue="1000", units=works
+    )
     assert parts(recife(units=works), april) == {
         TIME: 54_686_04,
         "Desconto de desempenho": -231_660_00,
@@ -56,14 +60,25 @@ def test_lagged_values_are_named_too(earlier, later, cause):
 def test_a_what_if_saves_nothing_and_turns_into_a_contestation(world):
     report, visitor = world.issued(), world.browser(G)
     entries = AuditEntry.objects.count()
-    page = visitor.get(report.page("report_simulate"), {"item": ["value:DESCONTO[ti-barro]@2026-01", "reading:partida-brt@2026-01=item-5-1-1"], "valor": ["10%", ""]})
-    assert "Terminal Barro: Contraprestação efetiva R$ 1.485.120,00 R$ 1.336.608,00 -R$ 148.512,00" in text_of(page)
+    page = visitor.get(
+        report.page("report_simulate"),
+        {
+            "item": ["value:DESCONTO[ti-barro]@2026-01", "reading:partida-brt@2026-01=item-5-1-1"],
+            "valor": ["10%", ""],
+        },
+    )
+    assert (
+        "Terminal Barro: Contraprestação efetiva R$ 1.485.120,00 R$ 1.336.608,00 -R$ 148.512,00"
+        in text_of(page)
+    )
     assert "Diferença -R$ 123.564,00" in text_of(page)
     assert AuditEntry.objects.count() == entries
     link = unescape(re.search(r'href="([^"]+)">Transformar', page.content.decode())[1])
     visitor.send(link, grounds="Razões.")
     assert world.contract.disputes.get().stake_centavos == -123_564_00
-    parameter = visitor.get(report.page("report_simulate"), {"item": "parameter:CPMAX_BRT", "valor": "0"})
+    parameter = visitor.get(
+        report.page("report_simulate"), {"item": "parameter:CPMAX_BRT", "valor": "0"}
+    )
     assert "Diferença -R$ 463.320,00" in text_of(parameter)
     assert "não se contesta aqui" in text_of(parameter)
 
@@ -74,13 +89,18 @@ def test_the_dashboard_goes_from_the_maximum_to_what_is_paid(world):
     world.contest(C, february, {"value:DESCONTO[ti-barro]@2026-02": "5%"})
     visitor = world.browser(A)
     page = visitor.read(world.contract.page("dashboard"))
-    assert "máxima do mês R$ 4.248.000,00 Parcela das obras ainda não aceitas -R$ 934.560,00 Descontos de desempenho -R$ 148.512,00" in page
+    assert (
+        "máxima do mês R$ 4.248.000,00 Parcela das obras ainda não aceitas -R$ "
+        "934.560,00 Descontos de desempenho -R$ 148.512,00" in page
+    )
     assert "-R$ 300,00 A pagar R$ 3.164.628,00" in page
     assert "Terminal Barro -R$ 148.512,00" in page
     assert "Em disputa R$ 74.256,00" in page
     assert "Sistemas 0 de 3" in page
     assert "R$ 3.164.628,00 R$ 74.256,00" in visitor.read("/contratos/")
-    assert "Desconto de desempenho -R$ 148.512,00" in visitor.read(f"{february.final.get_absolute_url()}diferenca/")
+    assert "Desconto de desempenho -R$ 148.512,00" in visitor.read(
+        f"{february.final.get_absolute_url()}diferenca/"
+    )
 
 
 def test_lists_are_searched_filtered_and_paged(world):
@@ -91,7 +111,10 @@ def test_lists_are_searched_filtered_and_paged(world):
     def count(query):
         return visitor.read(url + query).count("Relatório de avaliação de")
 
-    assert [count(q) for q in ("", "?pagina=2", "?busca=03/2027", "?busca=março+de+2027", "?filtro=homologado")] == [24, 6, 1, 1, 1]
+    assert [
+        count(q)
+        for q in ("", "?pagina=2", "?busca=03/2027", "?busca=março+de+2027", "?filtro=homologado")
+    ] == [24, 6, 1, 1, 1]
     assert "Nada corresponde" in visitor.read(f"{url}?busca=';--")
 
 
@@ -102,15 +125,18 @@ def test_the_feed_is_private_and_revocable(world):
     page = visitor.send("/conta/agenda/")
     address = re.search(r"http://testserver(\S+\.ics)", text_of(page))[1]
     (event,) = Calendar.from_ical(Client().get(address).content).walk("VEVENT")
-    assert (event.decoded("dtstart").isoformat(), event["summary"][:21]) == ("2026-02-04", "Verificar as medições")
+    assert (event.decoded("dtstart").isoformat(), event["summary"][:21]) == (
+        "2026-02-04",
+        "Verificar as medições",
+    )
     visitor.post(*form_of(page, next="revoke"))
     assert Client().get(address).status_code == 404
 
 
 def test_no_list_or_dashboard_makes_more_queries_as_the_data_grows(world):
     pinned = {
-        "dashboard": 12, "report_list": 7, "request_list": 8, "dispute_list": 8, "instalment_list": 7, "ledger": 15,
-        "document_list": 5, "contract_history": 5, "amendment_list": 5, "/": 9, "/contratos/": 10, "/agenda/": 6,
+        "dashboard": 11, "report_list": 6, "request_list": 7, "dispute_list": 7, "instalment_list": 6, "ledger": 14,
+        "document_list": 5, "contract_history": 5, "amendment_list": 5, "/": 8, "/contratos/": 10, "/agenda/": 5,
     }  # fmt: skip
 
     def grow(month, work):
@@ -131,6 +157,8 @@ def test_no_list_or_dashboard_makes_more_queries_as_the_data_grows(world):
 
     grow(JAN, "ACEITE_SISTEMAS[ti-barro]")
     assert counts() == pinned
-    for offset, work in enumerate(("ACEITE_SISTEMAS[brt-derby]", "ACEITE_MELHORIAS[ti-barro]"), start=1):
+    for offset, work in enumerate(
+        ("ACEITE_SISTEMAS[brt-derby]", "ACEITE_MELHORIAS[ti-barro]"), start=1
+    ):
         grow(dates.add_months(JAN, offset), work)
     assert counts() == pinned

@@ -7,7 +7,12 @@ from contracts.models import Attachment
 from measurements.models import Draft
 from tests.world import FEB, FULL, JAN, A, C, G, V, form_of, text_of
 
-FILLED = {"v:RL_EA": "R$ 1.000,00", "v:DESCONTO[ti-abreu-e-lima]": "5%", "v:DESCONTO[ti-barro]": "0,05", "v:DESCONTO[brt-derby]": "0"}
+FILLED = {
+    "v:RL_EA": "R$ 1.000,00",
+    "v:DESCONTO[ti-abreu-e-lima]": "5%",
+    "v:DESCONTO[ti-barro]": "0,05",
+    "v:DESCONTO[brt-derby]": "0",
+}
 TOTAL = "R$ 3.170.634,00"
 
 
@@ -18,7 +23,9 @@ def grid(world, month=JAN):
 
 def test_the_grid_sends_and_gives_a_receipt(world):
     visitor = world.browser(C)
-    review = visitor.send(grid(world), FILLED, next="review", files=SimpleUploadedFile("vistoria.txt", b"x"))
+    review = visitor.send(
+        grid(world), FILLED, next="review", files=SimpleUploadedFile("vistoria.txt", b"x")
+    )
     assert TOTAL in text_of(review)
     receipt = text_of(visitor.send(review))
     assert "Recibo nº 1" in receipt
@@ -27,8 +34,15 @@ def test_the_grid_sends_and_gives_a_receipt(world):
 
 
 def test_an_error_keeps_all_that_was_typed_and_attached(world):
-    typed = FILLED | {"v:RL_EA": "1.234", "v:DESCONTO[brt-derby]": "", "v:EM_OBRAS[ti-barro]": "sim", "notes": "Uma nota"}
-    page = world.browser(C).send(grid(world), typed, next="review", files=SimpleUploadedFile("vistoria.txt", b"x"))
+    typed = FILLED | {
+        "v:RL_EA": "1.234",
+        "v:DESCONTO[brt-derby]": "",
+        "v:EM_OBRAS[ti-barro]": "sim",
+        "notes": "Uma nota",
+    }
+    page = world.browser(C).send(
+        grid(world), typed, next="review", files=SimpleUploadedFile("vistoria.txt", b"x")
+    )
     assert "“1.234” é ambíguo" in text_of(page)
     assert "Estação Derby: Desconto de desempenho: Falta o valor" in text_of(page)
     assert "Já anexado: vistoria.txt" in text_of(page)
@@ -98,21 +112,36 @@ def test_a_stale_tab_does_not_accept_a_version_it_never_saw(world):
 
 def test_a_draft_is_seen_by_no_other_party(world):
     secret = {"v:DESCONTO[ti-barro]": "7,77%", "notes": "SEGREDO"}
-    world.browser(C).send(grid(world), FILLED | secret, files=SimpleUploadedFile("SEGREDO.txt", b"x"))
+    world.browser(C).send(
+        grid(world), FILLED | secret, files=SimpleUploadedFile("SEGREDO.txt", b"x")
+    )
     world.go("2026-02-10")  # Overdue, so the verifier has a grid of its own.
     report = world.report(JAN)
-    pages = [report.page(n) for n in ("report", "report_edit", "report_review", "report_draft_memo")]
-    pages += [world.contract.page(n) for n in ("report_list", "contract_history", "dashboard")] + ["/"]
+    pages = [
+        report.page(n) for n in ("report", "report_edit", "report_review", "report_draft_memo")
+    ]
+    pages += [world.contract.page(n) for n in ("report_list", "contract_history", "dashboard")] + [
+        "/"
+    ]
     for role in (V, G, A):
         visitor = world.browser(role)
         seen = "".join(visitor.get(url, follow=True).content.decode() for url in pages)
         assert not any(word in seen for word in ("7,77", "SEGREDO", "Rascunho salvo"))
-        assert visitor.get(Attachment.objects.get(file__name="SEGREDO.txt").get_absolute_url()).status_code == 404
+        assert (
+            visitor.get(
+                Attachment.objects.get(file__name="SEGREDO.txt").get_absolute_url()
+            ).status_code
+            == 404
+        )
 
 
 def test_the_verifier_sees_both_values_and_the_difference_in_reais(world):
     report = world.submitted(typed={"DESCONTO[ti-barro]": "1%"})
-    page = world.browser(V).send(report.page("report_edit"), {"v:DESCONTO[ti-barro]": "2%", "r:ti-barro": "Vistoria"}, next="review")
+    page = world.browser(V).send(
+        report.page("report_edit"),
+        {"v:DESCONTO[ti-barro]": "2%", "r:ti-barro": "Vistoria"},
+        next="review",
+    )
     assert "Terminal Barro: Desconto 1% 2% -R$ 14.851,20 Vistoria" in text_of(page)
     assert "1.470.268,80" not in world.browser(A).read(report.get_absolute_url())
 
@@ -122,12 +151,16 @@ def test_a_template_is_filled_previewed_and_confirmed(world):
     visitor, report = world.browser(C), world.report(JAN)
     book = openpyxl.load_workbook(io.BytesIO(visitor.get(report.page("report_sheet")).content))
     header = [cell.value for cell in book.active[4]]
-    book.active.cell(5, header.index("Receita líquida de empreendimentos associados (RL_EA)") + 1, 0)
+    book.active.cell(
+        5, header.index("Receita líquida de empreendimentos associados (RL_EA)") + 1, 0
+    )
     for row in (6, 7, 8):
         book.active.cell(row, header.index("Desconto (DESCONTO)") + 1, 1 if row == 7 else 0)
     content = io.BytesIO()
     book.save(content)
-    preview = visitor.send(report.page("report_import"), sheet=SimpleUploadedFile("a.xlsx", content.getvalue()))
+    preview = visitor.send(
+        report.page("report_import"), sheet=SimpleUploadedFile("a.xlsx", content.getvalue())
+    )
     assert "Total com a planilha R$ 1.828.320,00" in text_of(preview)
     assert not Draft.objects.exists()
     visitor.send(visitor.send(visitor.send(preview), next="review"))
@@ -136,14 +169,24 @@ def test_a_template_is_filled_previewed_and_confirmed(world):
 
 def test_a_sheet_with_one_bad_row_changes_nothing(world):
     grid(world)
-    sheet = SimpleUploadedFile("a.csv", b"Unidade;DESCONTO;Periodo\nBarro;1%;01/2026\nDerby;1%;02/2026")
+    sheet = SimpleUploadedFile(
+        "a.csv", b"Unidade;DESCONTO;Periodo\nBarro;1%;01/2026\nDerby;1%;02/2026"
+    )
     page = world.browser(C).send(world.report(JAN).page("report_import"), sheet=sheet)
-    assert "Linha 3, coluna B (DESCONTO): Estação Derby [brt-derby]: A linha é de 02/2026" in text_of(page)
+    assert (
+        "Linha 3, coluna B (DESCONTO): Estação Derby [brt-derby]: A linha é de 02/2026"
+        in text_of(page)
+    )
     assert not Draft.objects.exists()
 
 
 def test_evidence_is_always_a_download(world):
     visitor = world.browser(C)
-    visitor.send(grid(world), files=SimpleUploadedFile("a.html", b"<script>1</script>", "text/html"))
+    visitor.send(
+        grid(world), files=SimpleUploadedFile("a.html", b"<script>1</script>", "text/html")
+    )
     response = visitor.get(Attachment.objects.get(file__name="a.html").get_absolute_url())
-    assert (response["Content-Type"], response["Content-Disposition"][:10]) == ("application/octet-stream", "attachment")
+    assert (response["Content-Type"], response["Content-Disposition"][:10]) == (
+        "application/octet-stream",
+        "attachment",
+    )

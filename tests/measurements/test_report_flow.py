@@ -30,14 +30,27 @@ def test_each_step_hands_a_deadline_to_the_next_party(world):
     report_return(actor=world.verifier, report=report, reason="Falta a vistoria.")
     assert world.duties(about=report) == {"Corrigir e reenviar": "2026-02-03"}
     world.issued()
-    assert world.duties(C, report) == world.duties(G, report) == {"Aceitar ou contestar": "2026-02-11"}
+    assert (
+        world.duties(C, report) == world.duties(G, report) == {"Aceitar ou contestar": "2026-02-11"}
+    )
     world.go("2026-02-12")
     assert world.duties(about=report) == {"Homologar": "2026-02-20"}, "Carnaval is not counted"
     statements = report_homologate(actor=world.grantor, report=report)
     assert [s.total_centavos for s in statements] == [FULL]
     assert world.duties(about=report) == {}
-    actions = AuditEntry.objects.filter(subject=report.subject).exclude(action="draft.saved").values_list("action", flat=True)
-    assert [a.partition(".")[2] for a in actions] == ["opened", "submitted", "returned", "submitted", "issued", "homologated"]
+    actions = (
+        AuditEntry.objects.filter(subject=report.subject)
+        .exclude(action="draft.saved")
+        .values_list("action", flat=True)
+    )
+    assert [a.partition(".")[2] for a in actions] == [
+        "opened",
+        "submitted",
+        "returned",
+        "submitted",
+        "issued",
+        "homologated",
+    ]
 
 
 def test_a_period_cannot_be_sent_before_it_ends(world):
@@ -58,16 +71,27 @@ def test_a_return_needs_a_reason_and_keeps_who_submitted(world):
         report_return(actor=world.verifier, report=report, reason=" ")
     report_return(actor=world.verifier, report=report, reason="Refazer.")
     world.submitted()
-    assert [(s.number, s.byline) for s in report.submissions.all()] == [(n, "Concessionária (Conta da concessionária)") for n in (1, 2)]
+    assert [(s.number, s.byline) for s in report.submissions.all()] == [
+        (n, "Concessionária (Conta da concessionária)") for n in (1, 2)
+    ]
 
 
 def test_the_verifier_keeps_its_corrections_across_a_return_and_takes_the_new_values(world):
     report = world.submitted()
-    draft_save(actor=world.verifier, report=report, typed={"DESCONTO[ti-barro]": "10%"}, reasons={"ti-barro": "Vistoria."})
+    draft_save(
+        actor=world.verifier,
+        report=report,
+        typed={"DESCONTO[ti-barro]": "10%"},
+        reasons={"ti-barro": "Vistoria."},
+    )
     report_return(actor=world.verifier, report=report, reason="Falta a receita.")
-    version = report_issue(actor=world.verifier, report=world.submitted(typed={"RL_EA": "1.000,00"}))
+    version = report_issue(
+        actor=world.verifier, report=world.submitted(typed={"RL_EA": "1.000,00"})
+    )
     assert version.total_centavos == FULL - BARRO // 10 - 300_00
-    assert [(row["label"], row["effect"]) for row in version.corrections] == [("Terminal Barro", -BARRO // 10)]
+    assert [(row["label"], row["effect"]) for row in version.corrections] == [
+        ("Terminal Barro", -BARRO // 10)
+    ]
 
 
 def test_a_correction_needs_a_reason(world):
@@ -81,9 +105,13 @@ def test_the_memoria_says_who_supplied_each_input(world):
     world.issue(world.submitted(), {"DESCONTO[ti-barro]": "1%"})
     url = world.report(JAN).version.calculation.get_absolute_url()
     page = world.browser(A).read(f"{url}?valor=CP[ti-barro]@2026-01")
-    assert "CP = BASE × (1 - DESCONTO_EFETIVO) = R$ 1.485.120,00 × (1 - 1%) = R$ 1.470.268,80" in page
+    assert (
+        "CP = BASE × (1 - DESCONTO_EFETIVO) = R$ 1.485.120,00 × (1 - 1%) = R$ 1.470.268,80" in page
+    )
     assert "Verificador independente (Conta do verificador), corrigindo o valor declarado" in page
-    assert "Concessionária (Conta da concessionária), recibo nº 1; conferido pelo verificador" in page
+    assert (
+        "Concessionária (Conta da concessionária), recibo nº 1; conferido pelo verificador" in page
+    )
     assert "Cláusula: Equações 2 e 3" in page
 
 

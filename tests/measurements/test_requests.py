@@ -11,7 +11,12 @@ WORTH = 54_686_04
 
 def test_an_accepted_work_feeds_the_calculation(world):
     world.go("2026-01-20")
-    page = world.browser(C).send(f"/contratos/{world.contract.pk}/pedidos/novo/ACEITE_SISTEMAS/", key=SYSTEMS, value="2026-01-15", grounds="Pronto.")
+    page = world.browser(C).send(
+        f"/contratos/{world.contract.pk}/pedidos/novo/ACEITE_SISTEMAS/",
+        key=SYSTEMS,
+        value="2026-01-15",
+        grounds="Pronto.",
+    )
     url = page.wsgi_request.path
     assert "Sistemas, Terminal Barro" in world.browser(A).read(url)
     assert world.duties(V) == {"Conferir o pedido": "2026-01-23"}
@@ -27,7 +32,13 @@ def test_what_cannot_be_asked_for_is_refused(world):
     world.go("2026-01-20")
 
     def ask(key, value="2026-01-15"):
-        request_open(actor=world.concessionaire, contract_id=world.contract.pk, key=key, value=value, grounds="x")
+        request_open(
+            actor=world.concessionaire,
+            contract_id=world.contract.pk,
+            key=key,
+            value=value,
+            grounds="x",
+        )
 
     with pytest.raises(RuleError, match="declaração"):
         ask("ACEITE_FOTOVOLTAICAS[ti-barro]")

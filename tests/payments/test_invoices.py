@@ -12,7 +12,14 @@ from tests.world import FEB, FULL, JAN, C, G, World, text_of
 
 
 def pay(world, instalment, day, credited=FULL, **more):
-    return payment_record(actor=world.grantor, instalment=instalment, paid_date=date.fromisoformat(day), credited=credited, reference="1", **more)
+    return payment_record(
+        actor=world.grantor,
+        instalment=instalment,
+        paid_date=date.fromisoformat(day),
+        credited=credited,
+        reference="1",
+        **more,
+    )
 
 
 def test_february_is_invoiced_by_the_9th_and_paid_by_the_23rd(db, clock):
@@ -26,7 +33,12 @@ def test_february_is_invoiced_by_the_9th_and_paid_by_the_23rd(db, clock):
 
 def test_an_invoice_must_match_the_statement_and_its_file_is_kept(world):
     instalment, visitor = world.homologated(), world.browser(C)
-    page = visitor.send(instalment.page("invoice_new"), number="7", centavos="3.313.440,01", files=SimpleUploadedFile("nf.pdf", b"x"))
+    page = visitor.send(
+        instalment.page("invoice_new"),
+        number="7",
+        centavos="3.313.440,01",
+        files=SimpleUploadedFile("nf.pdf", b"x"),
+    )
     assert "a diferença é de +R$ 0,01" in text_of(page)
     assert "nf.pdf" in text_of(visitor.send(page, centavos="R$ 3.313.440,00"))
     assert invoice_of(instalment).centavos == FULL
@@ -36,7 +48,9 @@ def test_partial_payments_and_withheld_taxes_settle_it(world):
     instalment, visitor = world.homologated(), world.browser(G)
     world.invoice(instalment)
     stale = visitor.get(instalment.page("payment_new"))
-    visitor.send(instalment.page("payment_new"), credited="950.000,00", iss="50.000,00", reference="A1")
+    visitor.send(
+        instalment.page("payment_new"), credited="950.000,00", iss="50.000,00", reference="A1"
+    )
     assert balance_of(instalment) == FULL - 1_000_000_00
     assert visitor.send(stale, credited="1,00", reference="A2").status_code == 409
     with pytest.raises(RuleError, match=r"o saldo é R\$ 2\.313\.440,00"):
@@ -45,7 +59,9 @@ def test_partial_payments_and_withheld_taxes_settle_it(world):
     assert (world.instalment(JAN).is_closed, world.duties(about=instalment)) == (True, {})
 
 
-@pytest.mark.parametrize(("day", "due"), [("2026-02-16", "2026-03-03"), ("2026-02-17", "2026-03-16")])
+@pytest.mark.parametrize(
+    ("day", "due"), [("2026-02-16", "2026-03-03"), ("2026-02-17", "2026-03-16")]
+)
 def test_an_invoice_over_ten_days_late_is_paid_the_next_month(world, day, due):
     instalment = world.homologated()
     world.go(day)
@@ -71,7 +87,17 @@ def test_days_waiting_for_the_verifier_do_not_count_but_the_concessionaria_own_d
 
 def test_a_missing_certificate_holds_the_payment_by_name(db, clock):
     world = World.recife(clock, certified=False)
-    world.certify(date(2027, 1, 1), ["INSS", "PIS", "Dívida Ativa da União", "Fazenda Municipal", "Fazenda Estadual", "Fazenda Federal"])
+    world.certify(
+        date(2027, 1, 1),
+        [
+            "INSS",
+            "PIS",
+            "Dívida Ativa da União",
+            "Fazenda Municipal",
+            "Fazenda Estadual",
+            "Fazenda Federal",
+        ],
+    )
     instalment = world.homologated()
     world.invoice(instalment)
     assert world.duties() == {"Enviar a certidão: FGTS": "2026-02-02"}
@@ -105,11 +131,21 @@ def test_a_mistake_is_undone_by_an_opposite_entry(world):
     payment = pay(world, instalment, "2026-02-25")
     assert world.entries() == [("multa", FULL // 50)]
     with pytest.raises(ConflictError):
-        invoice_cancel(actor=world.concessionaire, instalment=instalment, invoice_id=invoice_of(instalment).pk, reason="x")
+        invoice_cancel(
+            actor=world.concessionaire,
+            instalment=instalment,
+            invoice_id=invoice_of(instalment).pk,
+            reason="x",
+        )
     payment_reverse(actor=world.grantor, payment=payment, reason="Data errada.")
     with pytest.raises(ConflictError):
         payment_reverse(actor=world.grantor, payment=payment, reason="De novo.")
     account = account_of(world.contract)
     assert (account.balance, account.pending, world.duties(G)) == (FULL, 0, {"Pagar": "2026-02-13"})
-    invoice_cancel(actor=world.concessionaire, instalment=instalment, invoice_id=invoice_of(instalment).pk, reason="Número errado.")
+    invoice_cancel(
+        actor=world.concessionaire,
+        instalment=instalment,
+        invoice_id=invoice_of(instalment).pk,
+        reason="Número errado.",
+    )
     assert list(world.duties(about=instalment)) == ["Faturar"]

@@ -30,8 +30,15 @@ def test_a_provisional_statement_is_settled_once(world):
     world.issue(report)
     world.homologate(report)
     january = world.instalment(JAN)
-    assert (january.provisional.payable_centavos, january.final.total_centavos, january.final.payable_centavos) == (FULL, FULL - BARRO // 10, 0)
-    assert [world.homologated(m).final.payable_centavos for m in (FEB, MAR)] == [FULL - BARRO // 10, FULL]
+    assert (
+        january.provisional.payable_centavos,
+        january.final.total_centavos,
+        january.final.payable_centavos,
+    ) == (FULL, FULL - BARRO // 10, 0)
+    assert [world.homologated(m).final.payable_centavos for m in (FEB, MAR)] == [
+        FULL - BARRO // 10,
+        FULL,
+    ]
     assert world.entries() == [("diferenca", -BARRO // 10)]
 
 
@@ -39,7 +46,12 @@ def test_a_provisional_statement_is_settled_once(world):
 def test_a_divisible_contract_may_bill_only_the_undisputed_part(world, upheld, entries):
     world.set(options={"provisional": "incontroversa"})
     dispute = world.contest(G, report := world.issued(), {DISCOUNT: "10%"})
-    assert statement_take_provisional(actor=world.concessionaire, instalment=world.instalment(JAN)).payable_centavos == FULL - BARRO // 10
+    assert (
+        statement_take_provisional(
+            actor=world.concessionaire, instalment=world.instalment(JAN)
+        ).payable_centavos
+        == FULL - BARRO // 10
+    )
     world.answer(dispute)
     world.decide(dispute, upheld)
     if upheld:
@@ -73,7 +85,10 @@ def test_after_the_last_month_entries_get_a_statement_of_their_own(db, clock):
 def test_an_index_that_comes_late_or_is_revised_makes_one_true_up(db, clock):
     world = World.recife(clock, ASSINATURA="2024-12-15")
     january = world.homologated().final
-    assert (january.total_centavos, "falta o IPCA" in january.calculation.sheet["notices"][0]) == (FULL, True)
+    assert (january.total_centavos, "falta o IPCA" in january.calculation.sheet["notices"][0]) == (
+        FULL,
+        True,
+    )
     import_index(m2024_11="100", m2025_11="110")
     world.sweep()
     import_index(m2025_12="111")
@@ -94,7 +109,13 @@ def late_payment(clock, interest):
     world.invoice(instalment)
     assert world.duties(G) == {"Pagar": "2025-03-24"}
     world.go("2025-05-09")
-    payment_record(actor=world.grantor, instalment=instalment, paid_date=date(2025, 5, 9), credited=1_000_000_00, reference="1")
+    payment_record(
+        actor=world.grantor,
+        instalment=instalment,
+        paid_date=date(2025, 5, 9),
+        credited=1_000_000_00,
+        reference="1",
+    )
     return world, instalment
 
 
@@ -123,16 +144,37 @@ def test_deflation_corrects_nothing_and_interest_may_follow_a_series(db, clock):
     import_index(m2025_02="100", m2025_03="99", m2025_04="98", m2025_05="97")
     import_index("SELIC", Measure.RATE, m2025_03="0,96", m2025_04="1,06", m2025_05="1,14")
     rate = Fraction(96 * 7, 31) + 106 + Fraction(114 * 9, 31)
-    assert late_payment(clock, {"series": "SELIC"})[0].entries() == [("multa", 20_000_00), ("juros", round(rate * 10_000))]
+    assert late_payment(clock, {"series": "SELIC"})[0].entries() == [
+        ("multa", 20_000_00),
+        ("juros", round(rate * 10_000)),
+    ]
 
 
 def test_the_ledger_page_and_export_agree_and_link_each_entry(world):
     dispute = world.decided(G, world.paid(), {DISCOUNT: "10%"})
     world.invoice(february := world.homologated(FEB))
-    world.contest(C, february, {"value:RL_EA@2026-02": "-1,00", "override:CP[brt-derby]@2026-02": "463.420,00"})
+    world.contest(
+        C,
+        february,
+        {"value:RL_EA@2026-02": "-1,00", "override:CP[brt-derby]@2026-02": "463.420,00"},
+    )
     world.go_past(APR)
     visitor = world.browser(A)
-    assert "Fevereiro de 2026 3.313.440,00 — -148.512,00 3.164.928,00 100,00 3.164.928,00 — 3.164.928,00" in visitor.read(world.contract.page("ledger"))
-    book = openpyxl.load_workbook(io.BytesIO(visitor.get(world.contract.page("ledger_export")).content))
-    assert [cell.value for cell in book["Por mês"][6]][2:] == [3313440, 0, -148512, 3164928, 100, 3164928, 0, 3164928]
+    assert (
+        "Fevereiro de 2026 3.313.440,00 — -148.512,00 3.164.928,00 100,00 3.164.928,00 — 3.164.928,00"
+        in visitor.read(world.contract.page("ledger"))
+    )
+    book = openpyxl.load_workbook(
+        io.BytesIO(visitor.get(world.contract.page("ledger_export")).content)
+    )
+    assert [cell.value for cell in book["Por mês"][6]][2:] == [
+        3313440,
+        0,
+        -148512,
+        3164928,
+        100,
+        3164928,
+        0,
+        3164928,
+    ]
     assert book["Lançamentos"]["G5"].value == f"http://testserver{dispute.get_absolute_url()}"

@@ -20,7 +20,10 @@ def river(db, clock):
     facts = parameters(CPMM="1000000.00", INICIO="2026-01", ASSINATURA="2025-10-10")
     for name in "ab":
         facts += unit(name, "trecho", name.upper(), PESO="1")
-        facts += [value(f"{key}[{name}]", JAN, level) for key, level in (("META", "700"), ("LO1", "700.5"), ("LO2", "701.5"))]
+        facts += [
+            value(f"{key}[{name}]", JAN, level)
+            for key, level in (("META", "700"), ("LO1", "700.5"), ("LO2", "701.5"))
+        ]
     return World.build(clock, "sp-desassoreamento", facts)
 
 
@@ -40,11 +43,15 @@ def test_the_verifier_starts_a_quarter_and_it_is_paid_in_three_equal_months(rive
     with pytest.raises(RuleError, match=r"Falta a parte .*2\.30\.3"):
         river.issue(report)
     river.go("2026-05-01")
-    assert "Aguarda o Relatório de avaliação de janeiro a março de 2026" in river.browser(C).read(river.instalment(APR).get_absolute_url())
+    assert "Aguarda o Relatório de avaliação de janeiro a março de 2026" in river.browser(C).read(
+        river.instalment(APR).get_absolute_url()
+    )
     river.issue(measured(river))
     river.homologate(report)
     river.go("2026-07-01")
-    assert [s.total_centavos for s in river.contract.statements.all()] == [8_000_00 + 250_000_00 + 487_500_00] * 3
+    assert [s.total_centavos for s in river.contract.statements.all()] == [
+        8_000_00 + 250_000_00 + 487_500_00
+    ] * 3
     assert river.report(JAN, "trimestral").version.total_centavos == 3 * 745_500_00
     dashboard = river.browser(A).read(river.contract.page("dashboard"))
     assert "Trecho A Do LO1 ao LO2 701,00 700,00 700,50 701,50" in dashboard
@@ -60,7 +67,9 @@ def test_a_dispute_on_the_quarter_corrects_each_month_paid(river):
     assert river.entries() == [("devolucao", 162_500_00)] * 2
 
 
-@pytest.mark.parametrize(("reading", "route"), [("com-agencia", [V, A, G]), ("sem-agencia", [V, G])])
+@pytest.mark.parametrize(
+    ("reading", "route"), [("com-agencia", [V, A, G]), ("sem-agencia", [V, G])]
+)
 def test_a_restriction_passes_each_role_in_turn(river, reading, route):
     river.amend(Fact(kind="reading", key="restricao", value=reading))
     request = river.request("RESTRICAO[a]@2026-01", answers=1)
@@ -98,9 +107,17 @@ def test_excess_removal_must_be_approved_beforehand(river):
 @pytest.fixture
 def prison(db, clock):
     """It joins in November 2025: eight months come as opening balances, and two as measurements."""
-    facts = parameters(VVGDIA="100.00", FIM="2026-01") + unit("u", "up", "U", REGIME="fechado", INICIO_OPERACAO="2020-01-01")
-    facts += [Fact(kind="override", key=f"CNTRPR[u]@2025-0{n}", value="100000.00") for n in range(1, 9)]
-    facts += [value(f"{name}[u]", month(m), "1000") for name in ("SUPTLZD", "OCUP") for m in ("2025-09", "2025-10")]
+    facts = parameters(VVGDIA="100.00", FIM="2026-01") + unit(
+        "u", "up", "U", REGIME="fechado", INICIO_OPERACAO="2020-01-01"
+    )
+    facts += [
+        Fact(kind="override", key=f"CNTRPR[u]@2025-0{n}", value="100000.00") for n in range(1, 9)
+    ]
+    facts += [
+        value(f"{name}[u]", month(m), "1000")
+        for name in ("SUPTLZD", "OCUP")
+        for m in ("2025-09", "2025-10")
+    ]
     facts += [value(item, month("2025-09"), "0.5") for item in ("ID[u]", "ICQD")]
     return World.build(clock, "mg-complexo-penal", facts, month("2025-11"), "belo-horizonte")
 
@@ -108,7 +125,12 @@ def prison(db, clock):
 def close(prison, first, period="mensal", homologates=True):
     report = prison.report(month(first), period)
     prison.go_past(report.month, report.span)
-    prison.submit(report, lambda cell: {"E": "500,00", "PAD": "1", "ID": "0,75", "ICQD": "0,75"}.get(cell.ref.name, "1000"))
+    prison.submit(
+        report,
+        lambda cell: {"E": "500,00", "PAD": "1", "ID": "0,75", "ICQD": "0,75"}.get(
+            cell.ref.name, "1000"
+        ),
+    )
     if homologates:
         prison.issue(report)
         prison.homologate(report)
@@ -117,16 +139,30 @@ def close(prison, first, period="mensal", homologates=True):
 
 def test_the_prison_has_three_components_a_lag_and_closing_statements(prison):
     def totals(component):
-        return [s.total_centavos // 100 for s in prison.contract.statements.filter(instalment__component=component)]
+        return [
+            s.total_centavos // 100
+            for s in prison.contract.statements.filter(instalment__component=component)
+        ]
 
     for first in ("2025-11", "2025-12", "2026-01"):
         close(prison, first)
-    assert prison.instalment(JAN).obstacles[0]["text"].startswith("Aguarda o Relatório bimestral de desempenho de novembro a dezembro")
+    assert (
+        prison.instalment(JAN)
+        .obstacles[0]["text"]
+        .startswith("Aguarda o Relatório bimestral de desempenho de novembro a dezembro")
+    )
     close(prison, "2025-11", "bimestral")
     close(prison, "2025-01", "anual")
-    for first, component in (("2026-01", "mensal"), ("2026-01", "excelencia"), ("2025-01", "anual")):
+    for first, component in (
+        ("2026-01", "mensal"),
+        ("2026-01", "excelencia"),
+        ("2025-01", "anual"),
+    ):
         prison.invoice(prison.instalment(month(first), component))
-    due = {d.about.partition(",")[0]: d.due_date.isoformat() for d in prison.contract.deadlines.filter(action="Pagar")}
+    due = {
+        d.about.partition(",")[0]: d.due_date.isoformat()
+        for d in prison.contract.deadlines.filter(action="Pagar")
+    }
     assert list(due.values()) == ["2026-02-11", "2026-03-06", "2026-03-31"]
     close(prison, "2026-01", "bimestral")
     prison.go("2026-06-01")
@@ -137,23 +173,40 @@ def test_the_prison_has_three_components_a_lag_and_closing_statements(prison):
 
 def test_the_prison_may_invoice_on_submission_and_is_warned_of_overcrowding(prison):
     report = close(prison, "2025-11", homologates=False)
-    assert statement_take_provisional(actor=prison.concessionaire, instalment=prison.instalment(report.month)).payable_centavos == 90_000_00
+    assert (
+        statement_take_provisional(
+            actor=prison.concessionaire, instalment=prison.instalment(report.month)
+        ).payable_centavos
+        == 90_000_00
+    )
     drafting = Drafting(Calculator(prison.report(report.month)), V)
-    warnings = suspect_values(drafting.calculator, drafting.grid, drafting.declared | {"OCUP[u]": "1001"})
+    warnings = suspect_values(
+        drafting.calculator, drafting.grid, drafting.declared | {"OCUP[u]": "1001"}
+    )
     assert warnings == ["U, novembro de 2025: há mais vagas-dia ocupadas do que disponíveis."]
 
 
 def test_schools_enter_by_trp_and_order_and_the_index_lags_a_quarter(db, clock):
-    facts = parameters(VMCP="1000000.00", INICIO="2026-01") + unit("nova", "escola", "Nova", TIPO="UMEI")
-    facts += unit("antiga", "escola", "Antiga", TIPO="EM", TRP="2025-01-01", ORDEM_SERVICO="2025-01-01")
+    facts = parameters(VMCP="1000000.00", INICIO="2026-01") + unit(
+        "nova", "escola", "Nova", TIPO="UMEI"
+    )
+    facts += unit(
+        "antiga", "escola", "Antiga", TIPO="EM", TRP="2025-01-01", ORDEM_SERVICO="2025-01-01"
+    )
     world = World.build(clock, "bh-escolas", facts, calendar="belo-horizonte")
     world.go("2026-02-20")
     world.request("TRP[nova]", "2026-02-10")
     world.request("ORDEM_SERVICO[nova]", "2026-02-15")
     world.go("2026-05-01")
     report = world.report(JAN, "trimestral")
-    assert list(Calculator(report).grid().cells) == ["ID_UNIDADE[antiga]"], "the new one is in its first 90 days"
-    assert [world.instalment(m).final.total_centavos // 100 for m in (JAN, FEB, MAR)] == [59_200, 59_200 + 11_000 + 2_200_000, 81_200]
+    assert list(Calculator(report).grid().cells) == ["ID_UNIDADE[antiga]"], (
+        "the new one is in its first 90 days"
+    )
+    assert [world.instalment(m).final.total_centavos // 100 for m in (JAN, FEB, MAR)] == [
+        59_200,
+        59_200 + 11_000 + 2_200_000,
+        81_200,
+    ]
     assert world.instalment(APR).final is None
     world.submit(report, lambda cell: "2")
     world.issue(report)

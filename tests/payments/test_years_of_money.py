@@ -43,9 +43,13 @@ class Machine:
         return self.chance.choice(["0", "0", "1,37%", "12,5%", "100%"])
 
     def move_report(self):
-        report = self.pick([r for r in self.contract.reports.exclude(state="homologado") if r.has_ended][-2:])
+        report = self.pick(
+            [r for r in self.contract.reports.exclude(state="homologado") if r.has_ended][-2:]
+        )
         if report.state == "rascunho":
-            self.world.issued(report.month, {f"DESCONTO[{unit}]": self.discount() for unit in UNITS})
+            self.world.issued(
+                report.month, {f"DESCONTO[{unit}]": self.discount() for unit in UNITS}
+            )
         elif report.state == "contestado":
             self.world.issue(report)
         else:
@@ -54,23 +58,48 @@ class Machine:
             report_homologate(actor=self.world.grantor, report=report)
 
     def invoice(self):
-        self.world.invoice(self.pick(self.contract.instalments.filter(is_closed=False, invoices=None, available_date__isnull=False)))
+        self.world.invoice(
+            self.pick(
+                self.contract.instalments.filter(
+                    is_closed=False, invoices=None, available_date__isnull=False
+                )
+            )
+        )
 
     def pay(self):
-        instalment = self.pick(i for i in self.contract.instalments.filter(is_closed=False) if balance_of(i) and (balance_of(i) < 0 or i.invoices.exists()))
+        instalment = self.pick(
+            i
+            for i in self.contract.instalments.filter(is_closed=False)
+            if balance_of(i) and (balance_of(i) < 0 or i.invoices.exists())
+        )
         amount = max(1, abs(balance_of(instalment)) // self.chance.choice([1, 1, 1, 3]))
-        payment_record(actor=self.world.grantor, instalment=instalment, paid_date=self.contract.today(), credited=amount, reference="1")
+        payment_record(
+            actor=self.world.grantor,
+            instalment=instalment,
+            paid_date=self.contract.today(),
+            credited=amount,
+            reference="1",
+        )
 
     def reverse(self):
-        payment_reverse(actor=self.world.grantor, payment=self.pick(self.contract.payments.all()), reason="x")
+        payment_reverse(
+            actor=self.world.grantor, payment=self.pick(self.contract.payments.all()), reason="x"
+        )
 
     def contest(self):
-        subject = self.pick([*self.contract.reports.filter(state="emitido"), *self.contract.instalments.exclude(final=None)[:2]])
+        subject = self.pick(
+            [
+                *self.contract.reports.filter(state="emitido"),
+                *self.contract.instalments.exclude(final=None)[:2],
+            ]
+        )
         item = f"value:DESCONTO[{self.pick(UNITS)}]@{subject.month:%Y-%m}"
         self.world.contest(self.pick([C, G, G]), subject, {item: self.discount()})
 
     def move_dispute(self):
-        dispute = self.pick(self.contract.disputes.filter(state__in=["aberta", "decidida", "averiguacao"]))
+        dispute = self.pick(
+            self.contract.disputes.filter(state__in=["aberta", "decidida", "averiguacao"])
+        )
         if dispute.state == "decidida":
             conflict_ask(actor=self.world.concessionaire, dispute=dispute, text="x")
         elif dispute.state == "averiguacao":
@@ -84,25 +113,52 @@ class Machine:
 
     def amend(self):
         since = max(JAN, dates.add_months(self.contract.today(), -self.chance.randrange(5)))
-        self.world.amend(Fact(kind="parameter", key="CPMAX_BRT", value=f"{self.chance.randrange(10**7, 2 * 10**7)}.37"), effective_from=since)
+        self.world.amend(
+            Fact(
+                kind="parameter",
+                key="CPMAX_BRT",
+                value=f"{self.chance.randrange(10**7, 2 * 10**7)}.37",
+            ),
+            effective_from=since,
+        )
 
     def publish_index(self):
         months = [dates.add_months(self.contract.today(), -n) for n in range(1, 16)]
-        import_index(**{f"m{m:%Y_%m}": f"{1000 + 5 * dates.months_between(JAN, m)},{self.chance.choice([0] * 9 + [7])}" for m in months})
+        import_index(
+            **{
+                f"m{m:%Y_%m}": f"{1000 + 5 * dates.months_between(JAN, m)},{self.chance.choice([0] * 9 + [7])}"
+                for m in months
+            }
+        )
 
     def wait(self):
         self.world.clock.skip(self.chance.randrange(1, 32))
         self.world.sweep()
 
     def step(self):
-        weights = {"move_report": 10, "invoice": 5, "pay": 5, "reverse": 0.3, "contest": 3, "move_dispute": 4, "amend": 0.5, "publish_index": 1, "wait": 7}
+        weights = {
+            "move_report": 10,
+            "invoice": 5,
+            "pay": 5,
+            "reverse": 0.3,
+            "contest": 3,
+            "move_dispute": 4,
+            "amend": 0.5,
+            "publish_index": 1,
+            "wait": 7,
+        }
         with contextlib.suppress(RuleError):
             getattr(self, self.chance.choices(list(weights), list(weights.values()))[0])()
 
     def check_books(self):
-        statements, entries = list(self.contract.statements.all()), list(self.contract.entries.all())
+        statements, entries = (
+            list(self.contract.statements.all()),
+            list(self.contract.entries.all()),
+        )
         account = account_of(self.contract)
-        assert account.payable + account.pending == sum(s.base_centavos for s in statements) + sum(e.centavos for e in entries)
+        assert account.payable + account.pending == sum(s.base_centavos for s in statements) + sum(
+            e.centavos for e in entries
+        )
         assert sum(e.centavos for e in entries if e.kind == Kind.CARRY) == 0
         landed = Counter()
         for statement_id, centavos in Landing.objects.values_list("statement", "entry__centavos"):
@@ -116,8 +172,16 @@ class Machine:
         basis, reports = Basis(self.contract), StoredReports(self.contract)
         issued = self.contract.instalments.exclude(final=None).exclude(component=SETTLEMENT)
         worth = sum(instalment_trial(i, basis, reports).calculate().total * 100 for i in issued)
-        worth += sum(i.provisional.base_centavos for i in self.contract.instalments.filter(final=None).exclude(provisional=None))
-        on_top = sum(e.centavos for e in self.contract.entries.filter(kind__in=[Kind.UPDATE, Kind.CORRECTION, Kind.FINE, Kind.INTEREST]))
+        worth += sum(
+            i.provisional.base_centavos
+            for i in self.contract.instalments.filter(final=None).exclude(provisional=None)
+        )
+        on_top = sum(
+            e.centavos
+            for e in self.contract.entries.filter(
+                kind__in=[Kind.UPDATE, Kind.CORRECTION, Kind.FINE, Kind.INTEREST]
+            )
+        )
         account = account_of(self.contract)
         assert account.payable + account.pending == worth + on_top
 
@@ -126,7 +190,9 @@ class Machine:
             assert self.seen.setdefault(pk, content) == content
 
 
-@pytest.mark.parametrize(("seed", "options"), [(1, {"refund_update": "mensal"}), (2, {"provisional": "incontroversa"})])
+@pytest.mark.parametrize(
+    ("seed", "options"), [(1, {"refund_update": "mensal"}), (2, {"provisional": "incontroversa"})]
+)
 def test_no_centavo_appears_or_vanishes(db, clock, seed, options):
     world = World.recife(clock, ASSINATURA="2025-04-10", FIM=f"{LAST_MONTH:%Y-%m}")
     world.set(options=options)
@@ -147,6 +213,11 @@ def test_no_centavo_appears_or_vanishes(db, clock, seed, options):
     machine.check_documents()
     assert account_of(world.contract).pending == 0
     assert Landing.objects.count() == world.contract.entries.count()
-    assert {Kind.DEDUCTION, Kind.REFUND, Kind.TRUE_UP, Kind.FINE, Kind.INTEREST} <= {kind for kind, _ in world.entries()}
+    assert {Kind.DEDUCTION, Kind.REFUND, Kind.TRUE_UP, Kind.FINE, Kind.INTEREST} <= {
+        kind for kind, _ in world.entries()
+    }
     for statement in world.contract.statements.exclude(calculation=None):
-        assert calculate(read_case_text(statement.document.embedded["caso.json"])).payable * 100 == statement.payable_centavos
+        assert (
+            calculate(read_case_text(statement.document.embedded["caso.json"])).payable * 100
+            == statement.payable_centavos
+        )

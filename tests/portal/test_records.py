@@ -22,14 +22,24 @@ def pdf_text(document):
     assert document_render(document.pk)
     stored = Document.objects.get(pk=document.pk)
     assert stored.file, stored.last_error
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(file_bytes(stored.file))).pages).split())
+    return " ".join(
+        " ".join(
+            page.extract_text() for page in PdfReader(io.BytesIO(file_bytes(stored.file))).pages
+        ).split()
+    )
 
 
 def test_the_database_refuses_to_change_what_was_issued(world):
     world.decided(G, world.paid(), {"value:RL_EA@2026-01": "10,00"})
     document_render(world.homologated(FEB).final.document_id)
-    names = "portal.AuditEntry portal.Document portal.StoredFile contracts.Fact contracts.Calculation contracts.MechanismVersion measurements.Report"
-    names += " measurements.ReportVersion measurements.Submission payments.Statement payments.LedgerEntry payments.Landing payments.Payment disputes.Filing"
+    names = (
+        "portal.AuditEntry portal.Document portal.StoredFile contracts.Fact "
+        "contracts.Calculation contracts.MechanismVersion measurements.Report"
+    )
+    names += (
+        " measurements.ReportVersion measurements.Submission payments.Statement "
+        "payments.LedgerEntry payments.Landing payments.Payment disputes.Filing"
+    )
     for table in (apps.get_model(name)._meta.db_table for name in names.split()):
         for statement in (f"UPDATE {table} SET id = id", f"DELETE FROM {table}"):
             with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
@@ -90,7 +100,9 @@ def test_the_statement_is_fit_for_an_official_file(world):
         document.printed_code,
     ):
         assert words in text
-    assert AuditEntry.objects.get(scope=world.contract.pk, action="statement.issued").digest in text.replace(" ", "")
+    assert AuditEntry.objects.get(
+        scope=world.contract.pk, action="statement.issued"
+    ).digest in text.replace(" ", "")
     reader = PdfReader(io.BytesIO(file_bytes(Document.objects.get(pk=document.pk).file)))
     assert b'pdfaid:part="3"' in reader.xmp_metadata.stream.get_data()
     assert not document_render(document.pk), "it is rendered once"
@@ -101,7 +113,10 @@ def test_users_text_stays_text_in_pages_documents_and_mail(world):
     Contract.objects.update(name=f"{hostile}\nBcc: outro@teste.test")
     report = world.submitted()
     draft_save(actor=world.verifier, report=report, typed={"RL_EA": hostile}, notes=hostile)
-    assert b"<img src=\"file" not in world.browser("verificador").get(report.page("report_edit")).content
+    assert (
+        b'<img src="file'
+        not in world.browser("verificador").get(report.page("report_edit")).content
+    )
     world.issue(report, {"RL_EA": "0"})
     page = world.browser(A).get(report.get_absolute_url())
     assert (b"<b>x" in page.content, b"&lt;b&gt;x" in page.content) == (False, True)

@@ -21,7 +21,7 @@ def code_for(secret, ahead=0):
 
 
 def enrol(visitor):
-    page = visitor.get("/conta/segundo-fator/totp/activate/")
+    page = visitor.send("/conta/segundo-fator/totp/activate/", password=PASSWORD)
     secret = re.search(r'id="totp-secret">(\w+)', page.content.decode())[1]
     return secret, re.findall(r"\b[0-9]{8}\b", text_of(visitor.send(page, code=code_for(secret))))
 
@@ -33,7 +33,12 @@ def is_signed_in(visitor):
 def test_a_second_factor_is_asked_for_and_stored_encrypted(world):
     secret, recovery_codes = enrol(world.browser(C))
     assert secret not in str(list(Authenticator.objects.values_list("data")))
-    for code, opens in (("000000", False), (code_for(secret, 1), True), (recovery_codes[0], True), (recovery_codes[0], False)):
+    for code, opens in (
+        ("000000", False),
+        (code_for(secret, 1), True),
+        (recovery_codes[0], True),
+        (recovery_codes[0], False),
+    ):
         visitor = world.browser(C)
         assert not is_signed_in(visitor)
         visitor.post("/conta/segundo-fator/authenticate/", {"code": code})
@@ -45,14 +50,18 @@ def test_a_second_factor_is_asked_for_and_stored_encrypted(world):
 def test_a_contract_can_require_it_of_pages_and_tokens(world):
     world.submitted()
     grantor = world.browser(G)
-    assert "Ative antes o seu" in text_of(grantor.send(world.contract.page("options_edit"), requires_second_factor="on"))
+    assert "Ative antes o seu" in text_of(
+        grantor.send(world.contract.page("options_edit"), requires_second_factor="on")
+    )
     enrol(grantor)
     grantor.send(world.contract.page("options_edit"), requires_second_factor="on")
     visitor, url = world.browser(V), world.report(JAN).get_absolute_url()
     headers = {"Authorization": f"Bearer {token_create(world.verifier, 'x')}"}
     assert "exige o segundo fator" in text_of(visitor.get(url))
     assert "3.313.440,00" not in visitor.read("/")
-    assert Client().get(f"/api/v1/contracts/{world.contract.pk}", headers=headers).status_code == 403
+    assert (
+        Client().get(f"/api/v1/contracts/{world.contract.pk}", headers=headers).status_code == 403
+    )
     enrol(visitor)
     assert visitor.get(url).status_code == 200
 
@@ -89,7 +98,10 @@ def test_a_password_is_reset_by_a_link_that_works_once(world):
     assert OutboxMessage.objects.get(is_secret=True).text == ""
     new = "outra-senha-comprida"
     visitor.post(visitor.get(link).url, {"password1": new, "password2": new})
-    assert (is_signed_in(Visitor(world.verifier.email, new)), is_signed_in(world.browser(V))) == (True, False)
+    assert (is_signed_in(Visitor(world.verifier.email, new)), is_signed_in(world.browser(V))) == (
+        True,
+        False,
+    )
     assert "password1" not in Client().get(link, follow=True).content.decode()
 
 
@@ -110,11 +122,26 @@ def test_the_policy_allows_nothing_inline_and_no_page_needs_it(world):
     policy = world.browser(C).get("/")["Content-Security-Policy"]
     assert "default-src 'none'" in policy
     assert "unsafe" not in policy
-    pages = [path for path in ROOT.glob("templates/**/*.html") if path.name not in ("mail.html", "index.html")]
-    assert [p.name for p in pages if re.search(r" style=|<style|<script>| on[a-z]+=|https?://", p.read_text())] == []
+    pages = [
+        path
+        for path in ROOT.glob("templates/**/*.html")
+        if path.name not in ("mail.html", "index.html")
+    ]
+    assert [
+        p.name
+        for p in pages
+        if re.search(r" style=|<style|<script>| on[a-z]+=|https?://", p.read_text())
+    ] == []
 
 
-@pytest.mark.parametrize(("url", "words"), [("/nada/", "Página não encontrada"), ("/indices/", "não cabe à sua parte"), ("/?busca=%00", "Não foi possível")])
+@pytest.mark.parametrize(
+    ("url", "words"),
+    [
+        ("/nada/", "Página não encontrada"),
+        ("/indices/", "não cabe à sua parte"),
+        ("/?busca=%00", "Não foi possível"),
+    ],
+)
 def test_error_pages_are_in_portuguese(world, url, words):
     assert words in text_of(world.browser(C).get(url))
 

@@ -1,0 +1,201 @@
+"""Thirty years of Recife against LibreOffice Calc, and one month's growth with the number of units."""
+
+import csv
+import gc
+import json
+import random
+import subprocess
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from datetime import date
+from fractions import Fraction
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import xlsxwriter
+
+from contracts.engine.casefile import read_case
+from contracts.engine.loader import find_mechanism
+from contracts.engine.presentation import present_memo, present_sheet
+from contracts.engine.statement import calculate
+from portal import dates
+from portal.sheets.cells import column_name
+
+RUNS = 5
+MONTHS = [dates.add_months(date(2025, 1, 1), n) for n in range(360)]
+WORKS = ("EMERGENCIAIS", "MELHORIAS", "RETROFIT", "FOTOVOLTAICAS", "SISTEMAS")
+MAXIMA = {"ti": 35_000_000, "brt": 15_000_000}
+UNITS = list(find_mechanism("recife-terminais").units.values())
+ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load"><prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
+</oor:items>"""
+
+
+def _case(unit_ids: list[str], months: list[date], units: dict[str, Any]) -> dict[str, Any]:
+    chance = random.Random(1)
+    values: list[dict[str, Any]] = []
+    for period in (f"{month:%Y-%m}" for month in months):
+        values.append({"name": "RL_EA", "period": period, "value": f"{chance.randrange(10**6)}.00"})
+        for unit in unit_ids:
+            values.append(
+                {
+                    "name": "DESCONTO",
+                    "unit": unit,
+                    "period": period,
+                    "value": f"0.{chance.randrange(1500):04}",
+                }
+            )
+            if chance.random() < 0.1:
+                values.append({"name": "EM_OBRAS", "unit": unit, "period": period, "value": True})
+    parameters = {"CPMAX_TI": str(MAXIMA["ti"]), "CPMAX_BRT": str(MAXIMA["brt"])}
+    return {
+        "mechanism": "recife-terminais",
+        "month": f"{months[0]:%Y-%m}",
+        "parameters": parameters,
+        "units": units,
+        "values": values,
+    }
+
+
+def _workbook(case: dict[str, Any], path: Path) -> None:
+    """As lean as a person could make it: no formatting, and one formula for each unit and month."""
+    book = xlsxwriter.Workbook(path)
+    totals, units, discounts, works, lines = (book.add_worksheet(name) for name in "TUDOC")
+    columns = {unit.id: n for n, unit in enumerate(UNITS)}
+    for unit in UNITS:
+        accepted = case["units"][unit.id]
+        weights = [float(Fraction(str(unit.attributes.get(f"PESO_{work}", 0)))) for work in WORKS]
+        days = [
+            (date.fromisoformat(accepted[f"ACEITE_{w}"]) - date(1899, 12, 30)).days
+            if f"ACEITE_{w}" in accepted
+            else 0
+            for w in WORKS
+        ]
+        maximum = float(MAXIMA[unit.group] * Fraction(str(unit.attributes["PARTICIPACAO"])))
+        units.write_column(0, columns[unit.id], [maximum, max(days), *weights, *days])
+    rows = {f"{month:%Y-%m}": n for n, month in enumerate(MONTHS)}
+    for entry in case["values"]:
+        sheet = {"RL_EA": totals, "DESCONTO": discounts, "EM_OBRAS": works}[entry["name"]]
+        sheet.write_number(
+            rows[entry["period"]], columns.get(entry.get("unit"), 2), float(entry["value"])
+        )
+    for row, month in enumerate(MONTHS, start=1):
+        totals.write_number(row - 1, 1, (dates.last_day(month) - date(1899, 12, 30)).days)
+        totals.write_formula(
+            row - 1, 0, f"=ROUND(SUM(C!A{row}:BR{row})-ROUND(0.3*MAX(C{row},0),2),2)"
+        )
+        for column, c in enumerate(map(column_name, range(len(UNITS)))):
+            delivered = (
+                f'IF(U!{c}$2<=T!$B{row},1,SUMIF(U!{c}$8:{c}$12,"<="&T!$B{row},U!{c}$3:{c}$7))'
+            )
+            lines.write_formula(
+                row - 1,
+                column,
+                f"=ROUND(ROUND(U!{c}$1*(0.78+0.22*{delivered})*(1-D!{c}{row}*IF(O!{c}{row},0.5,1)),8),2)",
+            )
+    book.close()
+
+
+def _seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def against_libreoffice(folder: Path) -> float:
+    chance = random.Random(2)
+    accepted = {
+        unit.id: {
+            f"ACEITE_{w}": str(chance.choice(MONTHS[:60]).replace(day=15))
+            for w in WORKS
+            if unit.attributes.get(f"PESO_{w}")
+        }
+        for unit in UNITS
+    }
+    case = _case(list(accepted), MONTHS, accepted)
+    (folder / "case.json").write_text(json.dumps(case))
+    _workbook(case, folder / "years.xlsx")
+    (folder / "profile" / "user").mkdir(parents=True)
+    (folder / "profile" / "user" / "registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
+    ours = [
+        sys.executable,
+        "-m",
+        "portal",
+        "calculate",
+        "--json",
+        str(folder / "case.json"),
+        "--through",
+        f"{MONTHS[-1]:%Y-%m}",
+    ]
+    theirs = [
+        "soffice",
+        f"-env:UserInstallation=file://{folder}/profile",
+        "--headless",
+        "--convert-to",
+        "csv",
+        "--outdir",
+        str(folder),
+        str(folder / "years.xlsx"),
+    ]
+
+    def run(command: list[str]) -> str:
+        return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+    run(theirs)  # Also warms both up: LibreOffice's first start builds its profile.
+    totals = [Fraction(json.loads(line)["total"]) for line in run(ours).splitlines()]
+    recalculated = [
+        Fraction(row[0]) for row in csv.reader((folder / "years.csv").read_text().splitlines())
+    ]
+    if totals != recalculated or len(totals) != len(MONTHS):
+        raise SystemExit(
+            f"The totals differ in {sum(a != b for a, b in zip(totals, recalculated, strict=False))} months."
+        )
+    pairs = [(_seconds(lambda: run(theirs)), _seconds(lambda: run(ours))) for _ in range(RUNS)]
+    office, apura = (median(side) for side in zip(*pairs, strict=True))
+    print(
+        f"30 years of Recife, all 360 totals equal: LibreOffice {office:.2f} s, Apura {apura:.2f} s"
+    )
+    return float(office / apura)
+
+
+def growth() -> float:
+    def month_of(count: int) -> Callable[[], object]:
+        added = {
+            f"u{n}": {
+                "GRUPO": "ti",
+                "PARTICIPACAO": f"0.0{n:04}",
+                "PESO_SISTEMAS": "0.5",
+                "PESO_MELHORIAS": "0.5",
+                "ACEITE_SISTEMAS": "2024-01-01",
+            }
+            for n in range(1, count + 1)
+        }
+        data = _case(list(added), MONTHS[:1], added | {unit.id: None for unit in UNITS})
+
+        def work() -> object:
+            statement = calculate(read_case(data))
+            return present_sheet(statement), present_memo(statement)
+
+        return work
+
+    def peak(work: Callable[[], object]) -> int:
+        gc.collect()
+        tracemalloc.start()
+        work()
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    small, large = month_of(70), month_of(700)
+    times = [[_seconds(small), _seconds(large)] for _ in range(2 * RUNS + 1)]
+    few, many = (median(side) for side in zip(*times, strict=True))
+    memory = [peak(work) / 2**20 for work in (small, large)]
+    print(
+        f"A statement and its memória: 70 units {few * 1000:.0f} ms, {memory[0]:.1f} "
+        f"MB; 700 units {many * 1000:.0f} ms, {memory[1]:.1f} MB"
+    )
+    print(f"Growth: time {many / few:.1f}, memory {memory[1] / memory[0]:.1f}")
+    return float(max(many / few, memory[1] / memory[0]))

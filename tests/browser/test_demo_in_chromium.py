@@ -1,0 +1,165 @@
+"""On the demonstration, as a visitor starts it: gunicorn, a worker and beat."""
+
+import json
+import re
+import subprocess
+from datetime import datetime
+from fractions import Fraction
+from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from portal import dates
+from portal.numbers import format_money
+from tests.browser.people import attach, press, sees, take_task
+from tests.engine.test_reference_cases import manage
+from tests.processes import demo
+
+WCAG = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
+    "resultTypes": ["violations"],
+}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with demo(tmp_path_factory.mktemp("demo")) as running:
+        yield running
+
+
+def test_three_people_carry_a_month_to_its_signed_statement(site, sign_in, tmp_path):
+    concessionaire, verifier, grantor = (
+        sign_in(site.url, f"{role}@demo.test", site.password)
+        for role in ("concessionaria", "verificador", "concedente")
+    )
+    period = dates.format_period(
+        dates.add_months(datetime.now(ZoneInfo("America/Recife")).date(), -1)
+    )
+    about = f"Relatório de avaliação de {period}"
+
+    page = concessionaire
+    take_task(page, "Enviar as medições", about)
+    before = page.locator("#running-total").inner_text()
+    page.get_by_label("Receita líquida de empreendimentos associados").fill("1.234")
+    sees(page, "“1.234” é ambíguo")
+    page.get_by_label("Receita líquida de empreendimentos associados").fill("R$ 1.234,56")
+    page.get_by_label("Terminal Barro: Desconto").fill("0,03")
+    expect(page.locator("#running-remark")).to_be_empty()
+    running = page.locator("#running-total").inner_text()
+    assert running != before
+    attach(page, "Evidências", "vistoria.txt")
+    press(page, "Revisar e enviar")
+    sees(page, running)
+    press(page, "Enviar ao verificador")
+    sees(page, "Recibo nº")
+
+    page = verifier
+    take_task(page, "Verificar as medições", about)
+    sees(page, "vistoria.txt")
+    page.get_by_label("Terminal Barro: Desconto").fill("12%")
+    expect(page.locator("tr[data-row=ti-barro] [data-effect]")).to_contain_text("-R$")
+    page.get_by_label("Justificativa: Terminal Barro").fill("Sanitários fechados.")
+    press(page, "Revisar e emitir")
+    press(page, "Emitir o relatório")
+
+    page = concessionaire
+    take_task(page, "Aceitar ou contestar", about)
+    sees(page, "Sanitários fechados.")
+    press(page, "Contestar")
+    page.get_by_label("Item 1", exact=True).select_option(
+        label="Terminal Barro: Desconto de desempenho (hoje: 12%)"
+    )
+    page.get_by_label("Valor pretendido").fill("3%")
+    press(page, "Calcular o valor em disputa")
+    sees(page, "Valor em disputa")
+    page.get_by_label("Fundamentos").fill("Os sanitários estavam abertos.")
+    press(page, "Abrir a contestação")
+    press(page, "Juntar provas")
+    page.get_by_label("dispenso o prazo").check()
+    press(page, "Enviar a manifestação")
+
+    take_task(verifier, "Dar o parecer", about)
+    verifier.get_by_label("Parecer", exact=True).fill("Procede.")
+    press(verifier, "Enviar o parecer")
+    take_task(grantor, "Decidir a contestação", about)
+    grantor.get_by_label("Acolher: passa a 3%").check()
+    grantor.get_by_label("Fundamentos").fill("Conforme o parecer.")
+    press(grantor, "Registrar a decisão")
+    take_task(verifier, "Emitir a nova versão", about)
+    press(verifier, "Revisar e emitir")
+    press(verifier, "Emitir o relatório")
+    take_task(concessionaire, "Aceitar ou contestar", about)
+    press(concessionaire, "Aceitar")
+    press(concessionaire, "Confirmar o aceite")
+
+    page = grantor
+    take_task(page, "Homologar", about)
+    page.get_by_role("button", name="Homologar").dblclick()
+    sees(page, "Demonstrativo de pagamento nº")
+    press(page, "Assinaturas e código")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Baixar o PDF assinado").click()
+    download.value.save_as(pdf := tmp_path / "demonstrativo.pdf")
+
+    def output(*command):
+        return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path).stdout
+
+    assert all(
+        words in output("pdfsig", pdf) for words in ("Signature is Valid", "Total document signed")
+    )
+    output("pdfdetach", "-saveall", pdf)
+    total = format_money(
+        Fraction(json.loads(manage("calculate", "--json", tmp_path / "caso.json").stdout)["total"])
+    )
+    assert total == running
+    assert re.search(rf"Total\s+{re.escape(total)}", output("pdftotext", "-layout", pdf, "-"))
+
+
+@pytest.mark.parametrize(
+    "role", ["concessionaria", "verificador", "concedente", "agencia", "administracao", ""]
+)
+def test_no_page_breaks_wcag_or_a_phone_screen(site, sign_in, role):
+    """Follows every link, and looks at one page of each kind; of the richest kinds, at several."""
+    page, axe = sign_in(site.url, role and f"{role}@demo.test", site.password), Axe()
+    waiting, seen, faults = ["/", "/nada/"], {}, []
+    while waiting:
+        address = waiting.pop(0)
+        parts = urlsplit(address)
+        kind = re.sub(r"/[0-9]+(-[0-9]+)?|(?<=unidades)/[\w-]+", "/n", parts.path) + (
+            "?" + parts.query[:5] if "valor" in parts.query else ""
+        )
+        limit = (
+            4
+            if kind
+            in (
+                "/contratos/n/",
+                "/relatorios/n/",
+                "/contestacoes/n/",
+                "/contratos/n/cadastro/valores/",
+            )
+            else 1
+        )
+        if (
+            address in seen.setdefault(kind, set())
+            or len(seen[kind]) >= limit
+            or re.search(r"\.\w+$|/pdf/|/anexos/", parts.path)
+        ):
+            continue
+        seen[kind].add(address)
+        page.set_viewport_size({"width": 1280, "height": 844})
+        assert page.goto(address).status == (404 if address == "/nada/" else 200), address
+        faults += [
+            (address, found["id"], found["nodes"][0]["html"][:150])
+            for found in axe.run(page, options=WCAG).response["violations"]
+        ]
+        page.set_viewport_size({"width": 390, "height": 844})
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            faults.append((address, "wider than a phone"))
+        waiting += page.eval_on_selector_all(
+            "a[href^='/']", "links => links.map(a => a.getAttribute('href'))"
+        )
+    assert faults == []
+    assert len(seen) >= (30 if role else 8)
