@@ -30,7 +30,8 @@ WORKS = ("EMERGENCIAIS", "MELHORIAS", "RETROFIT", "FOTOVOLTAICAS", "SISTEMAS")
 MAXIMA = {"ti": 35_000_000, "brt": 15_000_000}
 UNITS = list(find_mechanism("recife-terminais").units.values())
 ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
-<item oor:path="/org.openoffice.Office.Calc/Formula/Load"><prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
 </oor:items>"""
 
 

@@ -23,9 +23,10 @@ CONTRACTS, MONTHS = 50, 360
 PASSWORD = "senha-do-benchmark"
 # Above every id of the month that is copied.
 STRIDE = 100_000
-COPIED = """portal.StoredFile portal.Document portal.AuditEntry contracts.Calculation contracts.Deadline contracts.Attachment
-measurements.Report measurements.Submission measurements.ReportVersion measurements.Acceptance payments.Instalment
-payments.Instalment_reports payments.Statement payments.Invoice payments.Payment""".split()
+COPIED = """portal.StoredFile portal.Document portal.AuditEntry contracts.Calculation
+contracts.Deadline contracts.Attachment measurements.Report measurements.Submission
+measurements.ReportVersion measurements.Acceptance payments.Instalment payments.Instalment_reports
+payments.Statement payments.Invoice payments.Payment""".split()
 
 
 def build(today: date) -> list[Stage]:

@@ -138,7 +138,8 @@ def _load(url: str, stages: list[Stage]) -> int:
     end = time.monotonic() + LOAD_SECONDS
 
     def work(session: requests.Session, report: Report, item: str) -> tuple[list[int], str]:
-        statuses, saved, address = [], "", url + report.page("report_edit")
+        statuses: list[int] = []
+        saved, address = "", url + report.page("report_edit")
         while time.monotonic() < end:
             try:
                 reads = [

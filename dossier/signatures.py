@@ -130,7 +130,11 @@ def added_signatures(
             for signature, status in found
             if sum([*signature.byte_range][2:]) > len(base)
         ]
-        is_whole = found and all(is_unaltered(status) for _, status in found)
+        is_whole = (
+            found
+            and all(is_unaltered(status) for _, status in found)
+            and _ends_cleanly(upload, signed_length=sum([*found[-1][0].byte_range][2:]))
+        )
         covers_page = any(_stamp_area(signature) > MAX_STAMP_AREA for signature, _ in added)
     except RuleError:
         raise
@@ -145,6 +149,13 @@ def added_signatures(
             "O carimbo da assinatura cobre uma parte grande da página. Assine com um carimbo menor."
         )
     return added
+
+
+def _ends_cleanly(pdf: bytes, signed_length: int) -> bool:
+    """pyHanko judges the revisions after the last signature, but not loose bytes after it."""
+    tail = pdf[signed_length:].strip()
+    revision = re.search(rb"startxref\s+([0-9]{1,12})\s+%%EOF\Z", tail)
+    return not tail or (revision is not None and int(revision[1]) >= signed_length)
 
 
 def _stamp_area(signature: Any) -> float:

@@ -11,6 +11,7 @@ from smtplib import SMTPDataError, SMTPRecipientsRefused
 from django.conf import settings
 from django.core.mail import EmailMultiAlternatives
 from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
 
@@ -97,8 +98,17 @@ def digests_queue_due() -> None:
         )
 
 
+def mail_deliver_fresh() -> None:
+    """An earlier day's reminder waits for the sweep, which may replace it with today's."""
+    midnight = timezone.localtime(clock.now()).replace(hour=0, minute=0, second=0, microsecond=0)
+    _deliver(OutboxMessage.objects.filter(Q(topic="") | Q(created_at__gte=midnight)))
+
+
 def mail_deliver_due() -> None:
-    rows = OutboxMessage.objects.all()
+    _deliver(OutboxMessage.objects.all())
+
+
+def _deliver(rows: QuerySet[OutboxMessage]) -> None:
     for pk in list(retries.due(rows).values_list("pk", flat=True)):
         message = retries.claim(rows, pk)
         if message is None:

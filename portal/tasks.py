@@ -9,7 +9,7 @@ from django.utils.module_loading import import_string
 from portal import retries
 from portal.celery import app
 from portal.documents import RENDER_TASK, document_render_next
-from portal.mail import mail_deliver_due
+from portal.mail import mail_deliver_fresh
 from portal.models import Turn
 
 logger = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ def sweep() -> None:
 
 @app.task
 def deliver_mail() -> None:
-    mail_deliver_due()
+    mail_deliver_fresh()
 
 
 @app.task

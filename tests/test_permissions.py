@@ -18,18 +18,55 @@ PUBLIC, ANYONE, MEMBERS, SETUP = "public", "CVGAXS", "CVGA", "CVGAX"
 
 # The object that a route is about, who may open it, and the routes. X is the administrator.
 TABLE = [
-    ("", PUBLIC, (("account_login account_logout account_inactive " "account_reset_password ")rd ") (("account_reset_password_done account_reset_password_from_key_done " "mfa_authenticate ") "health manual verify api_reference api:openapi-json"))),
+    (
+        "",
+        PUBLIC,
+        "account_login account_logout account_inactive account_reset_password "
+        "account_reset_password_done account_reset_password_from_key_done mfa_authenticate "
+        "health manual verify api_reference api:openapi-json",
+    ),
     ("reset", PUBLIC, "account_reset_password_from_key"),
     ("word", PUBLIC, "manual_page invitation"),
     ("unknown", PUBLIC, "feed"),
-    ("", ANYONE, (("home contract_list profile agenda " "feed_settings api_tokens ") ("account_change_password account_reauthenticate " "api:contracts"))),
-    ("", ANYONE, (("mfa_index mfa_reauthenticate mfa_activate_totp " "mfa_deactivate_totp ") ("mfa_view_recovery_codes mfa_generate_recovery_codes " "mfa_download_recovery_codes api:api-root"))),
+    (
+        "",
+        ANYONE,
+        "home contract_list profile agenda feed_settings api_tokens account_change_password "
+        "account_reauthenticate api:contracts",
+    ),
+    (
+        "",
+        ANYONE,
+        "mfa_index mfa_reauthenticate mfa_activate_totp mfa_deactivate_totp "
+        "mfa_view_recovery_codes mfa_generate_recovery_codes mfa_download_recovery_codes "
+        "api:api-root",
+    ),
     ("", "X", "contract_new indices index_import"),
     ("token", "own", "api_token_revoke"),
-    ("contract", MEMBERS, (("dashboard report_list request_list dispute_list " "instalment_list certificates ") "ledger ledger_export document_list dossier amendment_list")),
-    ("contract", MEMBERS, "api:contract api:reports api:statements api:ledger api:entries api:deadlines"),
-    ("contract", SETUP, (("contract_overview people unit_list units_sheet " "contract_values readings ") (("contract_terms calendar holidays_sheet " "readjustment mechanism ") "mechanism_download contract_history"))),
-    ("contract", "G", (("details_edit parameters_edit contract_activate " "change_confirm terms_edit ") (("options_edit interest_edit units_import " "mechanism_edit readjustment_edit ") "contract_index_import holidays_import calendar_close calendar_reopen"))),
+    (
+        "contract",
+        MEMBERS,
+        "dashboard report_list request_list dispute_list instalment_list certificates ledger "
+        "ledger_export document_list dossier amendment_list",
+    ),
+    (
+        "contract",
+        MEMBERS,
+        "api:contract api:reports api:statements api:ledger api:entries api:deadlines",
+    ),
+    (
+        "contract",
+        SETUP,
+        "contract_overview people unit_list units_sheet contract_values readings contract_terms "
+        "calendar holidays_sheet readjustment mechanism mechanism_download contract_history",
+    ),
+    (
+        "contract",
+        "G",
+        "details_edit parameters_edit contract_activate change_confirm terms_edit options_edit "
+        "interest_edit units_import mechanism_edit readjustment_edit contract_index_import "
+        "holidays_import calendar_close calendar_reopen",
+    ),
     ("contract", "C", "certificate_new"),
     ("section", SETUP, "values_sheet"),
     ("section", "G", "values_import"),
@@ -45,7 +82,12 @@ TABLE = [
     ("membership", "VX", "member_remove"),
     ("amendment", MEMBERS, "amendment"),
     ("report", MEMBERS, "report report_simulate api:report"),
-    ("report", "CV", (("report_edit report_total report_review " "report_draft_memo report_sheet ") "report_import api:measurements api:evidence")),
+    (
+        "report",
+        "CV",
+        "report_edit report_total report_review report_draft_memo report_sheet report_import "
+        "api:measurements api:evidence",
+    ),
     ("report", "V", "report_return"),
     ("report", "CG", "report_accept report_contest"),
     ("report", "G", "report_homologate"),
@@ -73,7 +115,7 @@ TABLE = [
     ("dispute", "G", "dispute_body_opinion dispute_withdraw dispute_decide dispute_outcome"),
     ("dispute", "CVG", "dispute_extend"),
     ("dispute", "CG", "dispute_consent"),
-]  # fmt: skip
+]
 POST_ONLY = {
     "report_total",
     "deadline_chase",

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from configuration.forms.facts import INDEX_NAME, RateField
+from configuration.forms.readjustment import INDEX_NAME, RateField
 from contracts.engine.mechanism import Mechanism
 from contracts.models import Contract
 from contracts.options import options_of

@@ -12,7 +12,8 @@ from django.views.decorators.http import require_http_methods, require_safe
 from configuration.changes import shown_month
 from configuration.checks import activation_gaps
 from configuration.forms.contract import DetailsForm, NewContractForm
-from configuration.forms.facts import ParametersForm, interest_text
+from configuration.forms.facts import ParametersForm
+from configuration.forms.readjustment import interest_text
 from configuration.forms.rules import OptionsForm, SettingsForm, TermsForm
 from configuration.models import Amendment
 from configuration.services.changes import contract_activate

@@ -15,7 +15,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from configuration.changes import shown_month
-from configuration.forms.facts import InterestForm, ReadjustmentForm, RejectionForm, basket_text
+from configuration.forms.readjustment import (
+    InterestForm,
+    ReadjustmentForm,
+    RejectionForm,
+    basket_text,
+)
 from configuration.views.proposing import configuring, propose, reading_setup, setup_page
 from contracts.access import page_context
 from contracts.engine.evaluator import Evaluator

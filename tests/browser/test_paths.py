@@ -77,7 +77,9 @@ def test_the_main_path_by_keyboard_alone_on_a_phone(world, person):
         page.keyboard.type("0")
     page.keyboard.type("\n5%")
     tab_to(page, "Terminal Barro: Unidade em obras")
-    page.keyboard.type(" \t0")
+    page.keyboard.type(" ")
+    tab_to(page, "Estação Derby: Desconto")
+    page.keyboard.type("0")
     for text in ("Revisar e enviar", "Enviar ao verificador"):
         enter_on(page, text)
     for role, steps in (

@@ -112,6 +112,7 @@ def test_each_refusal_says_exactly_why(world, settings):
         with_page_replaced(signed),
         ONE.sign(resaved(pdf)),
         signed + b"\n% mais",
+        signed + b"\n% mais\n" + signed[signed.rindex(b"startxref") :],
     ]
     for words, upload in [*uploads.items(), *(("foi alterado", upload) for upload in altered)]:
         with pytest.raises(RuleError, match=words):

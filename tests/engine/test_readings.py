@@ -29,12 +29,20 @@ ALL_RESTRICTED = river(
 
 # (reading, option): the case, a value, and what it must be.
 EXPECTED = {
-    ("peso-das-obras", "equacao-2"): (recife(units={"ti-barro": ALL_WORKS}), "CP[ti-barro]", "1904000"),
+    ("peso-das-obras", "equacao-2"): (
+        recife(units={"ti-barro": ALL_WORKS}),
+        "CP[ti-barro]",
+        "1904000",
+    ),
     ("partida-brt", "equacao-3"): (recife(), "CP[brt-derby]", "463320"),
     ("partida-brt", "item-5-1-1"): (recife(), "CP[brt-derby]", "488268"),
     ("exemplo-derby", "fator-proprio"): (DERBY, "CP[brt-derby]", "481584.54"),
     ("participacao", "no-grupo"): (recife(), "TOTAL_MAXIMO", "50000000"),
-    ("obras-completas", "cem-por-cento"): (recife(units={"ti-aeroporto": ALL_WORKS}), "FDISP[ti-aeroporto]", "1"),
+    ("obras-completas", "cem-por-cento"): (
+        recife(units={"ti-aeroporto": ALL_WORKS}),
+        "FDISP[ti-aeroporto]",
+        "1",
+    ),
     ("nomes", "pelo-codigo"): (recife(), "CPMAX[brt-abreu-e-lima]", "559500"),
     ("vigencia-do-aceite", "mesmo-mes"): (JUST_ACCEPTED, "FDISP[ti-barro]", "0.130553"),
     ("vigencia-do-aceite", "mes-seguinte"): (JUST_ACCEPTED, "FDISP[ti-barro]", "0"),
@@ -42,18 +50,32 @@ EXPECTED = {
     ("desconto-informado", "informado"): (recife(discount="0.1"), "CP[ti-barro]", "1336608"),
     ("teto-do-indice", "um"): (BONUS, "H[a]", "1"),
     ("teto-do-indice", "um-virgula-dois"): (BONUS, "H[a]", "1.1"),
-    ("bonificacao", "meta-avanca"): (BONUS | {"parameters": BONUS["parameters"] | {"H_MAX": "1.2", "FIM": "2025-12"}}, "H[a]", "1"),
+    ("bonificacao", "meta-avanca"): (
+        BONUS | {"parameters": BONUS["parameters"] | {"H_MAX": "1.2", "FIM": "2025-12"}},
+        "H[a]",
+        "1",
+    ),
     ("restricao", "com-agencia"): (RESTRICTED, "FDES", "1"),
     ("restricao", "sem-agencia"): (RESTRICTED, "FDES", "1"),
     ("tudo-restrito", "acordo"): (ALL_RESTRICTED, "PARCELA_FDES", "520000"),
     ("trimestre-de-pagamento", "seguinte"): (
-        river(units={"marco-01": {"ACEITE": "2025-03-31"}, "marco-02": {"ACEITE": "2025-04-01"}}), "PARCELA_FCO", "8000",
+        river(units={"marco-01": {"ACEITE": "2025-03-31"}, "marco-02": {"ACEITE": "2025-04-01"}}),
+        "PARCELA_FCO",
+        "8000",
     ),
     ("fd-informado", "informado"): (river(), "PARCELA_FD", "250000"),
-    ("contagem-dos-meses", "mes-do-inicio"): (prison("2025-07", start="2025-01-31"), "W[u]", "0.25"),
+    ("contagem-dos-meses", "mes-do-inicio"): (
+        prison("2025-07", start="2025-01-31"),
+        "W[u]",
+        "0.25",
+    ),
     ("bimestres", "civis"): (prison("2025-04"), "PARCELA_II[u]", "-10000"),
     ("doze-meses", "meses-de-servico"): (prison("2025-01", component="anual"), "VPAD[u]", "16200"),
-    ("encerramento", "demonstrativos-finais"): (prison("2025-08", parameters={"FIM": "2025-06"}), "TOTAL_II", "-10000"),
+    ("encerramento", "demonstrativos-finais"): (
+        prison("2025-08", parameters={"FIM": "2025-06"}),
+        "TOTAL_II",
+        "-10000",
+    ),
     ("id-3-50", "cem"): (schools("3.5"), "FD", "1"),
     ("id-3-50", "noventa-e-nove-virgula-sete"): (schools("3.5"), "FD", "0.997"),
     ("tabela", "procurar"): (schools("2.005"), "FD", "0.803"),
@@ -61,9 +83,11 @@ EXPECTED = {
     ("pro-rata", "dias-corridos"): (schools(delivered="2025-04-16"), "FO", "0.011"),
     ("sem-pac2", "mesmos-pesos"): (schools(delivered="2025-04-16"), "CONTRAPARTIDA[u]", "2200000"),
     ("com-pac2", "pagar-as-partes"): (
-        schools(delivered="2025-04-16", parameters={"COM_PAC2": True}, unit={"PAC2": True}), "CONTRAPARTIDA[u]", "2640000",
+        schools(delivered="2025-04-16", parameters={"COM_PAC2": True}, unit={"PAC2": True}),
+        "CONTRAPARTIDA[u]",
+        "2640000",
     ),
-}  # fmt: skip
+}
 DECLARED = [
     (name, option, reading)
     for mechanism in built_in_names()

@@ -84,7 +84,8 @@ def test_a_weighty_act_asks_for_the_password_again(world, settings, act):
     settings.ACCOUNT_REAUTHENTICATION_TIMEOUT = 0
     page = visitor.send(page, fields)
     assert "Digite a sua senha" in text_of(page)
-    assert "A senha não confere" in text_of(page := visitor.send(page, password="errada"))
+    page = visitor.send(page, password="errada")
+    assert "A senha não confere" in text_of(page)
     assert visitor.send(page, password=PASSWORD).redirect_chain
 
 
