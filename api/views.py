@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -23,6 +24,7 @@ class TokenForm(ActionForm):
     name = forms.CharField(label="Para que sistema é o token", max_length=80)
 
 
+@transaction.atomic
 def token_create(user: User, name: str) -> str:
     secret = f"apura_{secrets.token_urlsafe(32)}"
     user.api_tokens.create(name=name, sha256=token_digest(secret))

@@ -16,6 +16,7 @@ from statistics import median
 
 import requests
 from django.core.management import call_command
+from django.db import transaction
 from django.test import Client
 from django.utils import timezone
 
@@ -130,7 +131,8 @@ def _load(url: str, stages: list[Stage]) -> int:
     for number in range(USERS):
         stage = stages[number // 2]
         user = User.objects.create(email=f"carga{number}@bench.test", name="Carga")
-        membership_grant(stage.contract, user, "concessionaria")
+        with transaction.atomic():
+            membership_grant(stage.contract, user, "concessionaria")
         report = stage.report(dates.add_months(stage.contract.today(), -1))
         seats.append(
             (_session(user), report, ("DESCONTO[ti-barro]", "DESCONTO[brt-derby]")[number % 2])

@@ -4,6 +4,7 @@ from django.urls import reverse
 from contracts.models import Contract
 from contracts.roles import Role
 from portal import clock
+from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Subject
 
 
@@ -19,9 +20,9 @@ class Amendment(AppendOnly, Subject):
     kind = models.CharField(max_length=20, choices=Kind)
     reference = models.CharField(max_length=200)
     effective_from = models.DateField(null=True)
-    changes = models.JSONField()
+    changes = OrderedJSONField()
     # [{"label", "before", "after", "centavos"}]
-    differences = models.JSONField()
+    differences = OrderedJSONField()
     byline = models.CharField(max_length=250)
     recorded_at = models.DateTimeField(default=clock.now)
 

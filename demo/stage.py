@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.core.files.base import ContentFile
+from django.db import transaction
 
 from configuration.changes import Change
 from configuration.services.changes import change_record, contract_activate
@@ -72,6 +73,7 @@ class Stage:
         )
 
     @classmethod
+    @transaction.atomic
     def create(
         cls,
         users: Mapping[str, User],

@@ -7,6 +7,7 @@ from contracts.roles import Role
 from measurements.models import Report
 from payments.models import Instalment
 from portal import clock
+from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject
 
 
@@ -74,10 +75,10 @@ class DisputeItem(models.Model):
     key = models.CharField(max_length=220, db_index=True)
     label = models.CharField(max_length=400)
     # Each is {"fact": a claim, "text": the value for people}.
-    original = models.JSONField()
-    claimed = models.JSONField()
+    original = OrderedJSONField()
+    claimed = OrderedJSONField()
     # Null until decided, and when the decision kept the original.
-    ruled = models.JSONField(null=True)
+    ruled = OrderedJSONField(null=True)
     effect_centavos = models.BigIntegerField(null=True)
     reasons = models.TextField(blank=True)
     # The conflict procedure's outcome: whether the concessionária won this item.
@@ -143,7 +144,7 @@ class Extension(models.Model):
     due_date = models.DateField()
     reason = models.TextField()
     # The roles whose consent is still missing; empty once granted or refused.
-    awaiting = models.JSONField()
+    awaiting = OrderedJSONField()
     asked_date = models.DateField()
 
     class Meta:

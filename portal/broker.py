@@ -14,10 +14,11 @@ class Channel(filesystem.Channel):
         super().__init__(*args, **kwargs)
         self.control_folder.mkdir(parents=True, exist_ok=True)
 
-    def _put(self, queue: str, message: Any, **kwargs: Any) -> None:
+    # Kombu's two base classes give this argument different names.
+    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:  # type: ignore[override]
         # Kombu writes in place, and its reader takes no lock: it could pick up an empty file.
         partial = Path(self.data_folder_out) / f"{time.time_ns()}_{uuid.uuid4()}.partial"
-        partial.write_text(dumps(message), encoding="utf-8")
+        partial.write_text(dumps(payload), encoding="utf-8")
         partial.rename(partial.with_suffix(f".{queue}.msg"))
 
 

@@ -1,3 +1,4 @@
+import io
 import os
 import sys
 from importlib import import_module
@@ -12,6 +13,8 @@ _STANDALONE = {"verify_dossier", "check", "help", "version"}
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack accents or quotes.
     command = sys.argv[1] if sys.argv[1:] else "help"
     if command in _CALCULATOR:
         # Loading the apps would take longer than the command itself.

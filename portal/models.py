@@ -8,6 +8,7 @@ from django.db import models
 from django.urls import reverse
 
 from portal import clock
+from portal.fields import OrderedJSONField
 
 INSTALLATION = 0
 
@@ -97,7 +98,7 @@ class CompletedAction(models.Model):
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     token = models.CharField(max_length=200)
-    result = models.JSONField(null=True)
+    result = OrderedJSONField(null=True)
     created_at = models.DateTimeField(default=clock.now)
 
     class Meta:
@@ -171,9 +172,9 @@ class Document(Retried):
     title = models.CharField(max_length=300)
     filename = models.CharField(max_length=200)
     template = models.CharField(max_length=100)
-    context = models.JSONField()
+    context = OrderedJSONField()
     # File name to text.
-    embedded = models.JSONField(default=dict)
+    embedded = OrderedJSONField(default=dict)
     # The head of the contract's audit log when it was requested.
     audit_sequence = models.PositiveIntegerField()
     audit_digest = models.CharField(max_length=64)

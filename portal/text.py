@@ -21,8 +21,16 @@ def decode(content: bytes) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        text = _mend(content)
     return unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text))
+
+
+def _mend(content: bytes) -> str:
+    """Windows-1252, unless it is UTF-8 with a few stray bytes."""
+    as_utf8 = content.decode("utf-8-sig", errors="replace")
+    strays = as_utf8.count("\ufffd")
+    accented = len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) - strays
+    return as_utf8 if accented > strays else content.decode("cp1252", errors="replace")
 
 
 def unaccent(text: str) -> str:

@@ -5,6 +5,8 @@ from datetime import date
 import pytest
 from django.core.cache import caches
 from django.core.management.commands import flush
+from django.db import connection
+from django.db.models import QuerySet
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
@@ -50,6 +52,20 @@ def flush_past_the_triggers():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(flush.Command, "handle", handle)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def locks_need_a_transaction():
+    """SQLite ignores row locks, and a test's own transaction would hide a service that has none."""
+    original = QuerySet.select_for_update
+
+    def select_for_update(self, *args, **kwargs):
+        assert any(not block._from_testcase for block in connection.atomic_blocks)
+        return original(self, *args, **kwargs)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(QuerySet, "select_for_update", select_for_update)
         yield
 
 

@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import portal.clock
+import portal.fields
 from django.conf import settings
 from django.db import migrations, models
 
@@ -22,8 +23,8 @@ class Migration(migrations.Migration):
                 ('kind', models.CharField(choices=[('aditivo', 'Termo aditivo'), ('apostilamento', 'Apostilamento'), ('registro', 'Registro ou correção de cadastro')], max_length=20)),
                 ('reference', models.CharField(max_length=200)),
                 ('effective_from', models.DateField(null=True)),
-                ('changes', models.JSONField()),
-                ('differences', models.JSONField()),
+                ('changes', portal.fields.OrderedJSONField()),
+                ('differences', portal.fields.OrderedJSONField()),
                 ('byline', models.CharField(max_length=250)),
                 ('recorded_at', models.DateTimeField(default=portal.clock.now)),
             ],

@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import portal.clock
+import portal.fields
 from django.conf import settings
 from django.db import migrations, models
 
@@ -23,8 +24,8 @@ class Migration(migrations.Migration):
                 ('time_zone', models.CharField(max_length=40)),
                 ('calendar_name', models.CharField(max_length=30)),
                 ('first_month', models.DateField()),
-                ('terms', models.JSONField(default=dict)),
-                ('options', models.JSONField(default=dict)),
+                ('terms', portal.fields.OrderedJSONField(default=dict)),
+                ('options', portal.fields.OrderedJSONField(default=dict)),
                 ('requires_second_factor', models.BooleanField(default=False)),
                 ('silence_homologates', models.BooleanField(default=False)),
                 ('is_active', models.BooleanField(default=False)),
@@ -112,7 +113,7 @@ class Migration(migrations.Migration):
                 ('contract', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='facts', to='contracts.contract')),
                 ('kind', models.CharField(choices=[('mechanism', 'Mechanism'), ('rounding', 'Rounding'), ('parameter', 'Parameter'), ('unit', 'Unit'), ('attribute', 'Attribute'), ('reading', 'Reading'), ('value', 'Value'), ('override', 'Override'), ('readjustment', 'Readjustment'), ('interest', 'Interest')], max_length=20)),
                 ('key', models.CharField(blank=True, max_length=200)),
-                ('value', models.JSONField(null=True)),
+                ('value', portal.fields.OrderedJSONField(null=True)),
                 ('effective_from', models.DateField(null=True)),
                 ('source', models.TextField()),
                 ('cause_url', models.CharField(blank=True, max_length=200)),
@@ -131,11 +132,11 @@ class Migration(migrations.Migration):
                 ('title', models.CharField(max_length=300)),
                 ('owner_url', models.CharField(max_length=200)),
                 ('is_issued', models.BooleanField()),
-                ('case', models.JSONField()),
-                ('sheet', models.JSONField()),
+                ('case', portal.fields.OrderedJSONField()),
+                ('sheet', portal.fields.OrderedJSONField()),
                 ('total_centavos', models.BigIntegerField()),
                 ('last_fact_id', models.BigIntegerField()),
-                ('figures', models.JSONField(default=dict)),
+                ('figures', portal.fields.OrderedJSONField(default=dict)),
             ],
         ),
         migrations.CreateModel(

@@ -11,6 +11,7 @@ from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism
 from contracts.models.contract import Contract
 from portal import clock
+from portal.fields import OrderedJSONField
 from portal.models import AppendOnly
 
 
@@ -45,7 +46,7 @@ class Fact(AppendOnly):
     kind = models.CharField(max_length=20, choices=Kind)
     key = models.CharField(max_length=200, blank=True)
     # In the case file's form; null withdraws an earlier fact.
-    value = models.JSONField(null=True)
+    value = OrderedJSONField(null=True)
     # The first service month in which it holds; null is from the start.
     effective_from = models.DateField(null=True)
     source = models.TextField()
@@ -80,12 +81,12 @@ class Calculation(AppendOnly):
     title = models.CharField(max_length=300)
     owner_url = models.CharField(max_length=200)
     is_issued = models.BooleanField()
-    case = models.JSONField()
-    sheet = models.JSONField()
+    case = OrderedJSONField()
+    sheet = OrderedJSONField()
     total_centavos = models.BigIntegerField()
     last_fact_id = models.BigIntegerField()
     # For the dashboard: see `contracts.engine.figures`.
-    figures = models.JSONField(default=dict)
+    figures = OrderedJSONField(default=dict)
 
     def get_absolute_url(self) -> str:
         return reverse("calculation_memo", args=[self.pk])

@@ -7,6 +7,7 @@ from guardian.models import UserObjectPermissionBase
 
 from contracts.roles import Right, Role, role_label
 from portal import clock
+from portal.fields import OrderedJSONField
 from portal.models import Audience, StoredFile, Subject, User
 
 
@@ -18,9 +19,9 @@ class Contract(Subject):
     # The first service month whose reports go through the portal.
     first_month = models.DateField()
     # By term name: {"days": 10, "business": false}. Others come from the mechanism or the portal.
-    terms = models.JSONField(default=dict)
+    terms = OrderedJSONField(default=dict)
     # What it sets of `contracts.options.Options`.
-    options = models.JSONField(default=dict)
+    options = OrderedJSONField(default=dict)
     requires_second_factor = models.BooleanField(default=False)
     silence_homologates = models.BooleanField(default=False)
     is_active = models.BooleanField(default=False)

@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import portal.clock
+import portal.fields
 from django.db import migrations, models
 
 
@@ -45,9 +46,9 @@ class Migration(migrations.Migration):
                 ('dispute', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='items', to='disputes.dispute')),
                 ('key', models.CharField(db_index=True, max_length=220)),
                 ('label', models.CharField(max_length=400)),
-                ('original', models.JSONField()),
-                ('claimed', models.JSONField()),
-                ('ruled', models.JSONField(null=True)),
+                ('original', portal.fields.OrderedJSONField()),
+                ('claimed', portal.fields.OrderedJSONField()),
+                ('ruled', portal.fields.OrderedJSONField(null=True)),
                 ('effect_centavos', models.BigIntegerField(null=True)),
                 ('reasons', models.TextField(blank=True)),
                 ('overturned', models.BooleanField(null=True)),
@@ -83,7 +84,7 @@ class Migration(migrations.Migration):
                 ('role', models.CharField(choices=[('concessionaria', 'Concessionária'), ('verificador', 'Verificador independente'), ('concedente', 'Poder concedente'), ('agencia', 'Agência reguladora')], max_length=20)),
                 ('due_date', models.DateField()),
                 ('reason', models.TextField()),
-                ('awaiting', models.JSONField()),
+                ('awaiting', portal.fields.OrderedJSONField()),
                 ('asked_date', models.DateField()),
             ],
             options={

@@ -10,6 +10,7 @@ from contracts.engine.schema import PERIOD_MONTHS
 from contracts.models import Calculation, Contract
 from contracts.roles import Role
 from portal import clock, dates
+from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject, User
 
 
@@ -37,9 +38,9 @@ class Report(ConcurrentTransitionMixin, Subject):
     submission = models.ForeignKey("Submission", models.PROTECT, null=True, related_name="+")
     version = models.ForeignKey("ReportVersion", models.PROTECT, null=True, related_name="+")
     # Open contestations, by subject: {"role": ..., "facts": [claims]}.
-    claims = models.JSONField(default=dict)
+    claims = OrderedJSONField(default=dict)
     # Values that a decision fixed, by item: {"value": ..., "source": ...}.
-    rulings = models.JSONField(default=dict)
+    rulings = OrderedJSONField(default=dict)
     awaits_version = models.BooleanField(default=False)
     homologated_at = models.DateTimeField(null=True)
     homologated_by = models.CharField(max_length=250, blank=True)
@@ -128,10 +129,10 @@ class Draft(models.Model):
     report = models.ForeignKey(Report, models.PROTECT, related_name="drafts")
     role = models.CharField(max_length=20, choices=Role)
     revision = models.PositiveIntegerField(default=0)
-    typed = models.JSONField(default=dict)
+    typed = OrderedJSONField(default=dict)
     # By row: why the verifier's value differs from the declared one.
-    reasons = models.JSONField(default=dict)
-    parts = models.JSONField(default=dict)
+    reasons = OrderedJSONField(default=dict)
+    parts = OrderedJSONField(default=dict)
     notes = models.TextField(blank=True)
     saved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     saved_at = models.DateTimeField(null=True)
@@ -146,7 +147,7 @@ class Submission(AppendOnly, Subject):
     report = models.ForeignKey(Report, models.PROTECT, related_name="submissions")
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
     number = models.PositiveIntegerField()
-    values = models.JSONField()
+    values = OrderedJSONField()
     notes = models.TextField(blank=True)
     digest = models.CharField(max_length=64)
     # Null while the total depends on values that others supply.
@@ -179,13 +180,13 @@ class ReportVersion(AppendOnly, Subject):
     report = models.ForeignKey(Report, models.PROTECT, related_name="versions")
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
     number = models.PositiveIntegerField()
-    values = models.JSONField()
-    sources = models.JSONField()
-    reasons = models.JSONField()
+    values = OrderedJSONField()
+    sources = OrderedJSONField()
+    reasons = OrderedJSONField()
     # Against what was declared, and against the version before; see `measurements.comparison`.
-    corrections = models.JSONField()
-    changes = models.JSONField()
-    parts = models.JSONField()
+    corrections = OrderedJSONField()
+    changes = OrderedJSONField()
+    parts = OrderedJSONField()
     notes = models.TextField(blank=True)
     calculation = models.ForeignKey(Calculation, models.PROTECT, related_name="+")
     total_centavos = models.BigIntegerField()

@@ -5,6 +5,7 @@ from django.urls import reverse
 from contracts.models import Contract
 from contracts.roles import Role
 from portal import clock
+from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Subject
 
 
@@ -22,12 +23,12 @@ class Request(Subject):
     # The `Ref.key` of the value that it asks for.
     key = models.CharField(max_length=200)
     title = models.CharField(max_length=300)
-    value = models.JSONField()
+    value = OrderedJSONField()
     value_text = models.CharField(max_length=200)
     grounds = models.TextField()
     declaration = models.TextField(blank=True)
     # The roles that answer, in order; the last one decides.
-    route = models.JSONField()
+    route = OrderedJSONField()
     # Whether an earlier step only advises the last, as opposed to having to agree.
     is_advisory = models.BooleanField()
     role = models.CharField(max_length=20, choices=Role)

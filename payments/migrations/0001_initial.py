@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import django.db.models.expressions
+import portal.fields
 from django.db import migrations, models
 
 
@@ -25,7 +26,7 @@ class Migration(migrations.Migration):
                 ('label', models.CharField(max_length=200)),
                 ('available_date', models.DateField(null=True)),
                 ('estimated_centavos', models.BigIntegerField(null=True)),
-                ('obstacles', models.JSONField(default=list)),
+                ('obstacles', portal.fields.OrderedJSONField(default=list)),
                 ('is_empty', models.BooleanField(default=False)),
                 ('is_closed', models.BooleanField(default=False)),
                 ('last_fact_id', models.BigIntegerField(default=0)),
@@ -51,7 +52,7 @@ class Migration(migrations.Migration):
                 ('total_centavos', models.BigIntegerField()),
                 ('base_centavos', models.BigIntegerField()),
                 ('payable_centavos', models.BigIntegerField()),
-                ('adjustments', models.JSONField()),
+                ('adjustments', portal.fields.OrderedJSONField()),
                 ('document', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='statement', to='portal.document')),
                 ('issued_date', models.DateField()),
             ],
@@ -89,11 +90,11 @@ class Migration(migrations.Migration):
                 ('credited_centavos', models.BigIntegerField()),
                 ('withheld_centavos', models.BigIntegerField()),
                 ('centavos', models.BigIntegerField()),
-                ('withheld', models.JSONField(default=dict)),
+                ('withheld', portal.fields.OrderedJSONField(default=dict)),
                 ('reference', models.TextField()),
                 ('reverses', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='reversal', to='payments.payment')),
                 ('due_date', models.DateField(null=True)),
-                ('lateness', models.JSONField(null=True)),
+                ('lateness', portal.fields.OrderedJSONField(null=True)),
                 ('byline', models.CharField(max_length=250)),
             ],
             options={

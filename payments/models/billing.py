@@ -3,6 +3,7 @@ from django.db.models import F, Q
 
 from contracts.models import Contract
 from payments.models.statement import Instalment
+from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Subject
 
 
@@ -45,12 +46,12 @@ class Payment(AppendOnly, Subject):
     # What it settles: the credit plus the taxes withheld.
     centavos = models.BigIntegerField()
     # By tax name.
-    withheld = models.JSONField(default=dict)
+    withheld = OrderedJSONField(default=dict)
     reference = models.TextField()
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
     due_date = models.DateField(null=True)
     # Null unless it was late and the contract charged for that: the fine, the index and the days.
-    lateness = models.JSONField(null=True)
+    lateness = OrderedJSONField(null=True)
     byline = models.CharField(max_length=250)
 
     class Meta:

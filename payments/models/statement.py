@@ -7,6 +7,7 @@ from django.urls import reverse
 from contracts.models import Calculation, Contract
 from measurements.models import Report
 from portal import dates
+from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject
 
 # The component of a statement that holds only ledger entries, after the contract's last one.
@@ -29,7 +30,7 @@ class Instalment(Subject):
     # What a provisional statement would total.
     estimated_centavos = models.BigIntegerField(null=True)
     # What holds it up, or holds up its correction: [{"text": ..., "url": ...}].
-    obstacles = models.JSONField(default=list)
+    obstacles = OrderedJSONField(default=list)
     # The mechanism gives it no line, so there is nothing to issue.
     is_empty = models.BooleanField(default=False)
     is_closed = models.BooleanField(default=False)
@@ -84,7 +85,7 @@ class Statement(AppendOnly):
     base_centavos = models.BigIntegerField()
     payable_centavos = models.BigIntegerField()
     # From the total to the payable amount: [{"label", "centavos", "url", "memo"}].
-    adjustments = models.JSONField()
+    adjustments = OrderedJSONField()
     document = models.OneToOneField(Document, models.PROTECT, related_name="statement")
     issued_date = models.DateField()
 

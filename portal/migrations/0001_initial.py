@@ -1,5 +1,6 @@
 import django.db.models.deletion
 import portal.clock
+import portal.fields
 from django.conf import settings
 from django.db import migrations, models
 
@@ -69,7 +70,7 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('token', models.CharField(max_length=200)),
-                ('result', models.JSONField(null=True)),
+                ('result', portal.fields.OrderedJSONField(null=True)),
                 ('created_at', models.DateTimeField(default=portal.clock.now)),
             ],
             options={
@@ -132,8 +133,8 @@ class Migration(migrations.Migration):
                 ('title', models.CharField(max_length=300)),
                 ('filename', models.CharField(max_length=200)),
                 ('template', models.CharField(max_length=100)),
-                ('context', models.JSONField()),
-                ('embedded', models.JSONField(default=dict)),
+                ('context', portal.fields.OrderedJSONField()),
+                ('embedded', portal.fields.OrderedJSONField(default=dict)),
                 ('audit_sequence', models.PositiveIntegerField()),
                 ('audit_digest', models.CharField(max_length=64)),
                 ('supersedes', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='successor', to='portal.document')),

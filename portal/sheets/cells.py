@@ -1,4 +1,5 @@
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -122,6 +123,6 @@ def too_large() -> SheetError:
 def _clean(cell: Raw) -> Raw:
     if not isinstance(cell, str):
         return cell
-    text = one_line(re.sub("[\0\u200b-\u200f\u2060\ufeff]", "", cell))
+    text = one_line(re.sub("[\0\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", cell)))
     # How spreadsheets and their exports mark a cell as text.
     return re.sub(r'^="(.*)"$|^\'(?=[-+=@0-9])', lambda found: found[1] or "", text)

@@ -97,3 +97,9 @@ def test_the_deadline_command(start, days, expected):
         manage("deadline", "--calendar", "recife", "--from", start, "--days", *days).stdout
         == f"{expected}\n"
     )
+
+
+def test_a_terminal_without_accents_still_gets_the_answer(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    result = manage("check_mechanism", ROOT / "contracts/mechanisms/mg-complexo-penal.yaml")
+    assert (result.returncode, result.stderr) == (0, "")

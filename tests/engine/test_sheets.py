@@ -1,5 +1,6 @@
 import io
 import json
+import unicodedata
 import zipfile
 from datetime import date
 from fractions import Fraction
@@ -38,6 +39,15 @@ def with_sheet(content, case=None):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_every_encoding_gives_the_same_total(encoding):
     assert with_sheet(CLEAN.replace("\n", "\r\n").encode(encoding)) == SAME
+
+
+def test_a_stray_byte_does_not_garble_the_accents():
+    assert with_sheet(b"Medi\xe7ao\n" + CLEAN.encode()) == SAME
+
+
+def test_accents_typed_as_separate_marks_are_read():
+    rows = [line.split(";") for line in unicodedata.normalize("NFD", CLEAN).splitlines()]
+    assert with_sheet(workbook(rows)) == SAME
 
 
 @pytest.mark.parametrize(
