@@ -3,6 +3,7 @@
 import csv
 import gc
 import json
+import os
 import random
 import subprocess
 import sys
@@ -24,7 +25,7 @@ from contracts.engine.statement import calculate
 from portal import dates
 from portal.sheets.cells import column_name
 
-RUNS = 5
+RUNS = 9
 MONTHS = [dates.add_months(date(2025, 1, 1), n) for n in range(360)]
 WORKS = ("EMERGENCIAIS", "MELHORIAS", "RETROFIT", "FOTOVOLTAICAS", "SISTEMAS")
 MAXIMA = {"ti": 35_000_000, "brt": 15_000_000}
@@ -40,17 +41,11 @@ def _case(unit_ids: list[str], months: list[date], units: dict[str, Any]) -> dic
     values: list[dict[str, Any]] = []
     for period in (f"{month:%Y-%m}" for month in months):
         values.append({"name": "RL_EA", "period": period, "value": f"{chance.randrange(10**6)}.00"})
-        for unit in unit_ids:
-            values.append(
-                {
-                    "name": "DESCONTO",
-                    "unit": unit,
-                    "period": period,
-                    "value": f"0.{chance.randrange(1500):04}",
-                }
-            )
-            if chance.random() < 0.1:
-                values.append({"name": "EM_OBRAS", "unit": unit, "period": period, "value": True})
+        discounts = {unit: f"0.{chance.randrange(1500):04}" for unit in unit_ids}
+        works = {unit: True for unit in unit_ids if chance.random() < 0.1}
+        values.append({"name": "DESCONTO", "period": period, "value": discounts})
+        if works:
+            values.append({"name": "EM_OBRAS", "period": period, "value": works})
     parameters = {"CPMAX_TI": str(MAXIMA["ti"]), "CPMAX_BRT": str(MAXIMA["brt"])}
     return {
         "mechanism": "recife-terminais",
@@ -80,9 +75,9 @@ def _workbook(case: dict[str, Any], path: Path) -> None:
     rows = {f"{month:%Y-%m}": n for n, month in enumerate(MONTHS)}
     for entry in case["values"]:
         sheet = {"RL_EA": totals, "DESCONTO": discounts, "EM_OBRAS": works}[entry["name"]]
-        sheet.write_number(
-            rows[entry["period"]], columns.get(entry.get("unit"), 2), float(entry["value"])
-        )
+        by_unit = entry["value"] if isinstance(entry["value"], dict) else {"": entry["value"]}
+        for unit_id, value in by_unit.items():
+            sheet.write_number(rows[entry["period"]], columns.get(unit_id, 2), float(value))
     for row, month in enumerate(MONTHS, start=1):
         totals.write_number(row - 1, 1, (dates.last_day(month) - date(1899, 12, 30)).days)
         totals.write_formula(
@@ -101,6 +96,7 @@ def _workbook(case: dict[str, Any], path: Path) -> None:
 
 
 def _seconds(action: Callable[[], object]) -> float:
+    gc.collect()
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
@@ -143,7 +139,9 @@ def against_libreoffice(folder: Path) -> float:
     ]
 
     def run(command: list[str]) -> str:
-        return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        # An installed package has its bytecode on disk; a clone gets it from the first run.
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        return subprocess.check_output(command, env=environment, text=True, stderr=subprocess.PIPE)
 
     run(theirs)  # Also warms both up: LibreOffice's first start builds its profile.
     totals = [Fraction(json.loads(line)["total"]) for line in run(ours).splitlines()]
@@ -191,7 +189,11 @@ def growth() -> float:
         return most
 
     small, large = month_of(70), month_of(700)
-    times = [[_seconds(small), _seconds(large)] for _ in range(2 * RUNS + 1)]
+    # Ten small runs to each large one, so that a slow moment is as likely to fall on either.
+    times = [
+        [_seconds(lambda: [bool(small()) for _ in range(10)]) / 10, _seconds(large)]
+        for _ in range(RUNS)
+    ]
     few, many = (median(side) for side in zip(*times, strict=True))
     memory = [peak(work) / 2**20 for work in (small, large)]
     print(

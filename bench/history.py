@@ -4,7 +4,7 @@ The last months are made through the services. The rest are SQL copies of one pa
 full-size calculations, documents, deadlines and audit entries: making 18.000 would take hours.
 """
 
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
 from django.apps import apps
@@ -16,7 +16,7 @@ from contracts.models import Contract, Fact
 from demo.stage import Stage, accounts_create
 from demo.stories import recife
 from demo.stories.others import parameters
-from portal import dates
+from portal import clock, dates
 from portal.documents import document_render_next
 
 CONTRACTS, MONTHS = 50, 360
@@ -50,15 +50,17 @@ def build(today: date) -> list[Stage]:
             facts=facts,
         )
 
-    stages = [contract(1)]
-    model = stages[0]
-    model.certify(today + timedelta(days=400))
-    report = model.report(first)
-    model.submit(report, recife.measure(first))
-    model.issue(report, {"DESCONTO[ti-macaxeira]": "4%"})
-    model.homologate(report)
-    model.invoice(model.instalment(first))
-    model.pay(model.instalment(first))
+    with clock.stopped_at(datetime.combine(dates.add_months(first, 1), time(15), UTC)):
+        stages = [contract(1)]
+        model = stages[0]
+        model.certify(today + timedelta(days=400))
+        report = model.report(first)
+        model.submit(report, recife.measure(first))
+        model.issue(report, {"DESCONTO[ti-macaxeira]": "4%"})
+        model.homologate(report)
+        model.invoice(model.instalment(first))
+        model.pay(model.instalment(first))
+    model.sweep()
     while document_render_next():
         pass
     last_ids = {

@@ -273,7 +273,7 @@ class Trial:
 
     def total(self) -> int:
         """In centavos, without the values that are only shown."""
-        return Totals(self.case.mechanism).centavos(self.case)
+        return Totals(self.case).centavos(self.case.month)
 
     def case_data(self) -> dict[str, Any]:
         """After `calculate`: the case with exactly the measurements that it used."""

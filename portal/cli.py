@@ -1,10 +1,8 @@
+import gc
 import io
 import os
 import sys
 from importlib import import_module
-
-from django.conf import settings
-from django.core.management import execute_from_command_line
 
 _CALCULATOR = {"calculate", "deadline", "check_mechanism"}
 # These work on files alone, and must leave no data folder behind.
@@ -16,6 +14,21 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A terminal may lack accents or quotes.
     command = sys.argv[1] if sys.argv[1:] else "help"
+    if command == "calculate":
+        # A case is many small objects that live to the end; collecting them often finds nothing.
+        gc.set_threshold(500_000)
+        # Looking for plugins would read every installed package's metadata.
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+        if import_module("contracts.calculate_command").main(sys.argv[2:]):
+            gc.freeze()
+            return
+    _run_in_django(command)
+
+
+def _run_in_django(command: str) -> None:
+    from django.conf import settings
+    from django.core.management import execute_from_command_line
+
     if command in _CALCULATOR:
         # Loading the apps would take longer than the command itself.
         module = import_module(f"contracts.management.commands.{command}")

@@ -31,13 +31,16 @@ class Rounding(StrEnum):
 
 def rounded_units(value: Fraction, places: int, mode: Rounding = Rounding.HALF_UP) -> int:
     """How many units of the last place. It rounds symmetrically around zero, as a spreadsheet does."""
-    numerator, denominator = value.as_integer_ratio()
+    return rounded_ratio(*value.as_integer_ratio(), places, mode)
+
+
+def rounded_ratio(numerator: int, denominator: int, places: int, mode: Rounding) -> int:
     if places >= 0:
         numerator *= 10**places
     else:
         denominator *= 10**-places
     whole, rest = divmod(abs(numerator), denominator)
-    if mode is not Rounding.TRUNCATE and 2 * rest >= denominator:
+    if 2 * rest >= denominator and mode is not Rounding.TRUNCATE:
         whole += 2 * rest > denominator or mode is Rounding.HALF_UP or whole % 2 == 1
     return int(whole if numerator >= 0 else -whole)
 

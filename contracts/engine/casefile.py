@@ -1,15 +1,17 @@
 """Reads a case file, or its parsed JSON, into a `Case`."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NotRequired
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, with_config
+from typing_extensions import TypedDict
 
 from contracts.engine import values
 from contracts.engine.case import EVERY_UNIT, Adjustment, Case, Override
@@ -33,19 +35,25 @@ from portal.text import decode, suggestion
 UNIT_NAME, SINCE, UNTIL = "NOME", "DESDE", "ATE"
 
 
+_STRICT = ConfigDict(extra="forbid", str_strip_whitespace=True, defer_build=True)
+
+
 class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
+    model_config = _STRICT
 
 
-class _Entry(_Strict):
+# Not a model: a case may hold tens of thousands of these.
+@with_config(_STRICT)
+class _Entry(TypedDict):
     name: str
-    unit: str | None = None
+    unit: NotRequired[str | None]
     period: str
     value: Any
 
 
+@with_config(_STRICT)
 class _OverrideEntry(_Entry):
-    reason: str = ""
+    reason: NotRequired[str]
 
 
 class _AdjustmentEntry(_Strict):
@@ -99,11 +107,10 @@ def read_case_text(text: str, folder: Path = Path()) -> Case:
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for name, value in pairs:
-        if name in found:
-            raise CaseError(f"A chave “{name}” aparece duas vezes no mesmo bloco.")
-        found[name] = value
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+        raise CaseError(f"A chave “{name}” aparece duas vezes no mesmo bloco.")
     return found
 
 
@@ -263,50 +270,58 @@ def _with_entries(case: Case, file: _File) -> Case:
     measurements: dict[Ref, object] = {}
     declared = case.mechanism.declaration
     # A case may hold decades: what a name, unit or period implies is checked once for each.
-    months: dict[tuple[str, str], date | None] = {}
-    units: dict[tuple[str, str | None], str | None] = {}
+    months: dict[tuple[str, str], date] = {}
+    units: dict[str, dict[str | None, str | None]] = {}
     for number, entry in enumerate(file.values, start=1):
-        name, period, unit = entry.name, (entry.name, entry.period), (entry.name, entry.unit)
+        name, period, value = entry["name"], entry["period"], entry["value"]
+        unit = entry.get("unit")
+        by_unit = value if isinstance(value, dict) and value and not unit else {unit: value}
         try:
-            if period not in months or unit not in units:
-                _known(name, declared.measurements, "uma medição do mecanismo")
-                _, units[unit], months[period] = _entry_ref(
-                    case, entry, declared.measurements[name]
-                )
-            ref = Ref(name, units[unit], months[period])
-            if ref in measurements:
-                raise ValueError(f"O valor de {entry.period} aparece duas vezes.")
+            _known(name, declared.measurements, "uma medição do mecanismo")
+            symbol, checked = declared.measurements[name], units.setdefault(name, {})
+            if (name, period) not in months:
+                months[name, period] = _entry_month(case, period, symbol)
+            month = months[name, period]
+            for unit, raw in by_unit.items():
+                if unit not in checked:
+                    checked[unit] = _entry_unit(case, unit, symbol)
+                ref = Ref(name, checked[unit], month)
+                if ref in measurements:
+                    raise ValueError(f"O valor de {period} aparece duas vezes.")
+                measurements[ref] = raw
         except ValueError as error:
-            raise CaseError(
-                f"values › item {number} ({Ref(name, entry.unit).item}): {error}"
-            ) from None
-        measurements[ref] = entry.value
+            raise CaseError(f"values › item {number} ({Ref(name, unit).item}): {error}") from None
     for number, entry in enumerate(file.overrides, start=1):
-        with _at(f"overrides › item {number} ({Ref(entry.name, entry.unit).item})"):
-            _known(entry.name, declared.formulas, "uma fórmula do mecanismo")
-            formula = declared.formulas[entry.name]
-            ref = _entry_ref(case, entry, formula)
+        with _at(f"overrides › item {number} ({Ref(entry['name'], entry.get('unit')).item})"):
+            _known(entry["name"], declared.formulas, "uma fórmula do mecanismo")
+            formula = declared.formulas[entry["name"]]
+            month = _entry_month(case, entry["period"], formula)
+            ref = Ref(entry["name"], _entry_unit(case, entry.get("unit"), formula), month)
             if ref in case.overrides or ref.unit == EVERY_UNIT:
                 raise ValueError("Fixe cada valor uma só vez, indicando a unidade.")
-            value = values.read_stored(formula.kind, entry.value)
-            case.overrides[ref] = Override(value, entry.reason)
+            value = values.read_stored(formula.kind, entry["value"])
+            case.overrides[ref] = Override(value, entry.get("reason", ""))
     return replace(case, measurements=measurements)
 
 
-def _entry_ref(case: Case, entry: _Entry, symbol: Measurement | Formula) -> Ref:
-    month = dates.parse_month(entry.period)
+def _entry_month(case: Case, period: str, symbol: Measurement | Formula) -> date:
+    month = dates.parse_month(period)
     _check_period_start(case, month, span_of(symbol))
+    return month
+
+
+def _entry_unit(case: Case, unit: str | None, symbol: Measurement | Formula) -> str | None:
     if scope_of(symbol) == CONTRACT:
-        if entry.unit not in (None, "", EVERY_UNIT):
+        if unit not in (None, "", EVERY_UNIT):
             raise ValueError("Este valor é do contrato todo; retire “unit”.")
-        return Ref(entry.name, None, month)
-    if not entry.unit:
+        return None
+    if not unit:
         raise ValueError("Este valor é por unidade; informe “unit”, ou * para todas.")
-    if entry.unit != EVERY_UNIT:
-        _known(entry.unit, case.units, "uma unidade do contrato")
-        if not case.units[entry.unit].belongs_to(symbol.scope):
+    if unit != EVERY_UNIT:
+        _known(unit, case.units, "uma unidade do contrato")
+        if not case.units[unit].belongs_to(symbol.scope):
             raise ValueError(f"Este valor só existe para o grupo {symbol.scope}.")
-    return Ref(entry.name, entry.unit, month)
+    return unit
 
 
 def _check_period_start(case: Case, month: date, span: int) -> None:

@@ -17,7 +17,7 @@ from portal.numbers import format_percent
 
 
 class IndexEntry(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", defer_build=True)
 
     value: str
     source: str = ""

@@ -13,6 +13,14 @@ MAX_NESTING = 12
 Path = tuple[str | int, ...]
 
 
+class _Loader(yaml.composer.Composer, yaml.CBaseLoader):  # type: ignore[misc]
+    """libyaml's quick parser under Python's composer: libyaml's own would crash on deep nesting."""
+
+    def __init__(self, source: str) -> None:
+        yaml.CBaseLoader.__init__(self, source)
+        yaml.composer.Composer.__init__(self)
+
+
 class Document:
     """Every scalar stays a string, so YAML never turns `7.10` or `0.1` into a float."""
 
@@ -22,14 +30,14 @@ class Document:
         self._lines: dict[Path, int] = {(): 1}
         self._seen: set[int] = set()
         try:
-            root = yaml.compose(source, Loader=yaml.BaseLoader)
+            root = yaml.compose(source, Loader=_Loader)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
             raise MechanismError(
                 f"Linha {line}: a estrutura não pôde ser lida. Confira o recuo (com espaços), "
                 "os dois-pontos e as aspas."
             ) from None
-        except (yaml.YAMLError, RecursionError):
+        except (yaml.YAMLError, RecursionError, UnicodeError):
             raise MechanismError("O arquivo não é um mecanismo em texto.") from None
         if not isinstance(root, yaml.MappingNode):
             raise MechanismError("Linha 1: o mecanismo deve começar por “formato: 1”.")

@@ -49,7 +49,7 @@ def key(name: str, default: Any = ...) -> Any:
 
 
 class Block(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
 class Labelled(Block):

@@ -1,11 +1,9 @@
-"""The formula grammar, its syntax tree, and the way back from the tree to text."""
+"""The formula parser, its syntax tree, and the way back from the tree to text."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
 from contracts.engine.errors import FormulaError
 from portal.numbers import NumberError, parse_number
@@ -14,30 +12,12 @@ from portal.text import unaccent
 MAX_FORMULA_LENGTH = 4000
 MAX_FORMULA_DEPTH = 60
 
-# A power's base cannot be negated without brackets: spreadsheets and algebra disagree on -2^2.
-GRAMMAR = r"""
-?start: comparison
-?comparison: sum | sum COMPARE sum -> binary
-?sum: product | sum (PLUS | MINUS) product -> binary
-?product: factor | product (TIMES | DIVIDE) factor -> binary
-?factor: signed | atom POWER signed -> binary
-?signed: atom | MINUS atom -> negation
-?atom: NUMBER -> number
-     | TEXT -> text
-     | NAME -> name
-     | NAME "(" (comparison (";" comparison)*)? ")" -> call
-     | "(" comparison ")" -> brackets
-COMPARE: "<=" | ">=" | "<>" | "=" | "<" | ">"
-PLUS: "+"
-MINUS: "-"
-TIMES: "*"
-DIVIDE: "/"
-POWER: "^"
-NUMBER: /[0-9][0-9.]*(,[0-9]+)?%?/
-TEXT: /"[^"]*"/
-NAME: /[^\W\d]\w*/
-%ignore /\s+/
-"""
+_TOKEN = re.compile(
+    r"""(?P<number>[0-9][0-9.]*(?:,[0-9]+)?%?)|(?P<text>"[^"]*")|(?P<name>[^\W\d]\w*)"""
+    r"|(?P<sign><=|>=|<>|[-=<>+*/^();])|(?P<other>\S)"
+)
+_COMPARISONS = ("<=", ">=", "<>", "=", "<", ">")
+_TOO_DEEP = f"A fórmula passa de {MAX_FORMULA_DEPTH} níveis; divida-a em partes."
 
 TRUTH_WORDS = {"SIM": True, "NAO": False, "VERDADEIRO": True, "FALSO": False}
 
@@ -79,53 +59,93 @@ class Call:
 Node = Literal | Name | Negation | Brackets | Binary | Call
 
 
-@v_args(inline=True)
-class _TreeBuilder(Transformer[Token, Node]):
-    def number(self, token: Token) -> Node:
-        return Literal(parse_number(token), str(token))
+class _Parser:
+    """Recursive descent. tests/engine/test_grammar.py holds it equal to the written grammar."""
 
-    def text(self, token: Token) -> Node:
-        return Literal(token[1:-1], str(token))
+    def __init__(self, text: str) -> None:
+        self._rest = list(_TOKEN.finditer(text))[::-1]
 
-    def name(self, token: Token) -> Node:
-        truth = TRUTH_WORDS.get(unaccent(token))
-        return Name(str(token)) if truth is None else Literal(truth, str(token))
+    def whole(self) -> Node:
+        tree = self._comparison()
+        if self._rest:
+            raise self._unexpected()
+        return tree
 
-    def negation(self, _minus: Token, operand: Node) -> Node:
-        return Negation(operand)
+    def _take(self, *signs: str) -> str:
+        return self._rest.pop()[0] if self._rest and self._rest[-1][0] in signs else ""
 
-    def brackets(self, inner: Node) -> Node:
-        return Brackets(inner)
+    def _unexpected(self) -> FormulaError:
+        if not self._rest:
+            return FormulaError("A fórmula está incompleta; confira os parênteses.")
+        token = self._rest[-1]
+        hint = " Separe os argumentos com ponto e vírgula." if token[0] == "," else ""
+        return FormulaError(f"“{token[0]}” inesperado na posição {token.start() + 1}.{hint}")
 
-    def binary(self, left: Node, operator: Token, right: Node) -> Node:
-        return Binary(left, str(operator), right)
+    def _comparison(self) -> Node:
+        left = self._sum()
+        return Binary(left, sign, self._sum()) if (sign := self._take(*_COMPARISONS)) else left
 
-    def call(self, function: Token, *arguments: Node) -> Node:
-        return Call(unaccent(function).upper(), arguments)
+    def _sum(self) -> Node:
+        node = self._product()
+        while sign := self._take("+", "-"):
+            node = Binary(node, sign, self._product())
+        return node
 
+    def _product(self) -> Node:
+        node = self._factor()
+        while sign := self._take("*", "/"):
+            node = Binary(node, sign, self._factor())
+        return node
 
-@cache
-def _parser() -> Lark:
-    return Lark(GRAMMAR, parser="lalr", transformer=_TreeBuilder())
+    def _factor(self) -> Node:
+        base = self._signed()
+        # A negated base needs brackets: spreadsheets and algebra disagree on -2^2.
+        if not isinstance(base, Negation) and self._take("^"):
+            return Binary(base, "^", self._signed())
+        return base
+
+    def _signed(self) -> Node:
+        return Negation(self._atom()) if self._take("-") else self._atom()
+
+    def _atom(self) -> Node:
+        if self._take("("):
+            return self._closed(Brackets(self._comparison()))
+        kind = self._rest[-1].lastgroup if self._rest else None
+        if kind not in ("number", "text", "name"):
+            raise self._unexpected()
+        word = self._rest.pop()[0]
+        if kind != "name":
+            return Literal(parse_number(word) if kind == "number" else word[1:-1], word)
+        if self._take("("):
+            return self._call(unaccent(word).upper())
+        truth = TRUTH_WORDS.get(unaccent(word))
+        return Name(word) if truth is None else Literal(truth, word)
+
+    def _call(self, function: str) -> Node:
+        if self._take(")"):
+            return Call(function, ())
+        arguments = [self._comparison()]
+        while self._take(";"):
+            arguments.append(self._comparison())
+        return self._closed(Call(function, tuple(arguments)))
+
+    def _closed(self, node: Node) -> Node:
+        if not self._take(")"):
+            raise self._unexpected()
+        return node
 
 
 def parse(text: str) -> Node:
     if len(text) > MAX_FORMULA_LENGTH:
         raise FormulaError(f"A fórmula passa de {MAX_FORMULA_LENGTH} caracteres.")
     try:
-        tree = _parser().parse(text.strip().removeprefix("="))
+        tree = _Parser(text.strip().removeprefix("=")).whole()
     except NumberError as error:
         raise FormulaError(str(error)) from None
-    except UnexpectedCharacters as error:
-        hint = " Separe os argumentos com ponto e vírgula." if error.char == "," else ""
-        raise FormulaError(f"“{error.char}” inesperado na posição {error.column}.{hint}") from None
-    except UnexpectedToken as error:
-        if error.token.type == "$END":
-            raise FormulaError("A fórmula está incompleta; confira os parênteses.") from None
-        raise FormulaError(f"“{error.token}” inesperado na posição {error.column}.") from None
-    assert isinstance(tree, Node)
+    except RecursionError:
+        raise FormulaError(_TOO_DEEP) from None
     if any(depth > MAX_FORMULA_DEPTH for depth, _ in walk(tree)):
-        raise FormulaError(f"A fórmula passa de {MAX_FORMULA_DEPTH} níveis; divida-a em partes.")
+        raise FormulaError(_TOO_DEEP)
     return tree
 
 

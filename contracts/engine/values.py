@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache
@@ -130,7 +131,7 @@ def _stored_number(kind: Kind, text: str) -> Fraction:
             f"“{text}” não é um número de arquivo de caso. Use ponto decimal, sem milhares "
             "nem símbolos: 1234.56, ou 0.05 para 5%."
         )
-    return _checked_number(kind, Fraction(text))
+    return _checked_number(kind, Fraction(*Decimal(text).as_integer_ratio()))
 
 
 def _read_word(kind: Kind, text: str) -> Value:

@@ -84,7 +84,7 @@ def test_the_summary_of_recife_adds_to_the_total(case):
 @given(ANY_CASE)
 def test_the_quick_totals_equal_the_evaluator_month_after_month(data):
     case = read_case(data)
-    totals = Totals(case.mechanism)
+    totals = Totals(case)
 
     def outcome(compute):
         try:
@@ -93,7 +93,7 @@ def test_the_quick_totals_equal_the_evaluator_month_after_month(data):
             return str(error)
 
     for later in (replace(case, month=add_months(case.month, n)) for n in range(4)):
-        assert outcome(lambda c=later: totals.centavos(c)) == outcome(
+        assert outcome(lambda c=later: totals.centavos(c.month)) == outcome(
             lambda c=later: calculate_total(c) * 100
         )
 

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import pytest
 
-from tests.engine.cases import entry, recife, value
+from contracts.engine.errors import CaseError
+from tests.engine.cases import entry, recife, total, value
 from tests.shared import ROOT, SHARED, needs_shared
 
 
@@ -103,3 +104,14 @@ def test_a_terminal_without_accents_still_gets_the_answer(monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
     result = manage("check_mechanism", ROOT / "contracts/mechanisms/mg-complexo-penal.yaml")
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_one_entry_may_give_a_value_for_each_unit():
+    given = {"ti-barro": "0.05", "brt-derby": "0.1"}
+    apart = recife(values=[entry("DESCONTO", "2025-03", v, unit) for unit, v in given.items()])
+    together = recife(values=[entry("DESCONTO", "2025-03", given)])
+    assert total(together) == total(apart) != total(recife())
+    with pytest.raises(CaseError, match=r"DESCONTO\[ti-baro\].*Você quis dizer ti-barro"):
+        total(recife(values=[entry("DESCONTO", "2025-03", {"ti-baro": "0"})]))
+    with pytest.raises(CaseError, match="aparece duas vezes"):
+        total(recife(values=[*apart["values"][-1:], *together["values"][-1:]]))
