@@ -77,12 +77,15 @@ def measure() -> dict[str, float]:
     with _started("serve", port):
         _wait(lambda: _is_listening(port))
         url = f"http://127.0.0.1:{port}"
-        figures = {"page_vs_login": _pages(url, stages[0]), "load_errors": _load(url, stages[1:])}
+        figures = {
+            "page_vs_login": _pages(url, stages[0], stages[-1]),
+            "load_errors": _load(url, stages[1:]),
+        }
     _signed_statement(stages[0])
     return figures
 
 
-def _pages(url: str, stage: Stage) -> float:
+def _pages(url: str, stage: Stage, other: Stage) -> float:
     contract, last = stage.contract, dates.add_months(stage.contract.today(), -1)
     instalment = stage.instalment(dates.add_months(last, -1))
     assert instalment.final
@@ -104,16 +107,16 @@ def _pages(url: str, stage: Stage) -> float:
         "instalment": instalment.get_absolute_url(),
         "statement": instalment.final.get_absolute_url(),
     }
-    visitor, member = _session(None), _session(stage.concessionaire)
+    sessions = dict.fromkeys(pages, _session(stage.concessionaire)) | {"login": _session(None)}
+    submitted = other.report(last)
+    other.submit(submitted, recife.measure(last))
+    pages["verifier_grid"] = submitted.page("report_edit")
+    sessions["verifier_grid"] = _session(other.verifier)
     times: dict[str, list[float]] = {name: [] for name in pages}
     for _ in range(SAMPLES):  # In turns, so that a slow moment falls on every page alike.
         for name, path in pages.items():
             start = time.perf_counter()
-            status = (
-                (visitor if name == "login" else member)
-                .get(url + path, allow_redirects=False)
-                .status_code
-            )
+            status = sessions[name].get(url + path, allow_redirects=False).status_code
             times[name].append(time.perf_counter() - start)
             if status != 200:
                 raise SystemExit(f"{path} answered {status}.")

@@ -262,6 +262,12 @@ class Trial:
     def reports_read(self) -> list[ReportKey]:
         return sorted(self.values.reports, key=lambda key: (key.month, key.period))
 
+    def reading(self, reports: ReportLoader) -> "Trial":
+        """A new trial of the same facts, on other reports' values."""
+        values = _Values(self.basis, self.case.mechanism, reports)
+        case = replace(self.case, measurements=values, sources=dict(self.case.sources))
+        return Trial(self.basis, case, self.data, values, self.as_of)
+
     def calculate(self) -> Statement:
         statement = calculate(self.case)
         self.case.sources.update(self._sources(statement.evaluator))

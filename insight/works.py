@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from django.core.cache import caches
+
 from contracts import charts
 from contracts.basis import Basis
 from contracts.engine.errors import EngineError
@@ -30,6 +32,12 @@ class Works:
 
 def works_of(basis: Basis) -> list[Works]:
     today = basis.contract.today()
+    # Facts are only ever added, so the last one stands for them all.
+    key = f"works:{basis.contract.pk}:{basis.last_fact_id}:{today}"
+    return caches["process"].get_or_set(key, lambda: _works(basis, today)) or []
+
+
+def _works(basis: Basis, today: date) -> list[Works]:
     month = dates.add_months(today, 0)
     evaluator, found = Evaluator(basis.case(month)), []
     for name, attribute in evaluator.mechanism.declaration.attributes.items():

@@ -98,7 +98,11 @@ class Calculator:
         def load(key: ReportKey) -> Mapping[str, Supplied]:
             return own if key == self.report.key else self.others(key)
 
-        return self.basis.trial(self.rule.component, self.report.month, load, self.report.span)
+        return self._blank_trial.reading(load)
+
+    @cached_property
+    def _blank_trial(self) -> Trial:
+        return self.basis.trial(self.rule.component, self.report.month, span=self.report.span)
 
     def total(self, values: Values) -> int | None:
         try:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from contracts.engine.batch import Totals
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.statement import calculate_lines
 from contracts.engine.values import Stored
@@ -18,7 +19,10 @@ def same_value(cell: Cell, one: Stored | None, other: Stored | None) -> bool:
 
 def amounts_by_unit(calculator: Calculator, values: Values) -> tuple[Counter[str], bool]:
     """Centavos of the lines that can be calculated (the contract's under ""), and whether all can."""
-    lines, errors = calculate_lines(Evaluator(calculator.trial(values).case))
+    case = calculator.trial(values).case
+    if (quick := Totals(case).by_unit(case.month)) is not None:
+        return Counter(quick), True
+    lines, errors = calculate_lines(Evaluator(case))
     amounts: Counter[str] = Counter()
     for line in lines:
         amounts[line.ref.unit or ""] += to_centavos(line.amount)

@@ -59,7 +59,11 @@ class Drafting:
     def corrections(self, values: dict[str, Stored]) -> list[dict[str, Any]]:
         if not self.declared:
             return []
-        cells = self.calculator.grid(Role.CONCESSIONAIRE).cells
+        cells = {
+            item: cell
+            for item, cell in self.calculator.grid().cells.items()
+            if cell.symbol.supplier == Role.CONCESSIONAIRE.value
+        }
         return compare(self.calculator, self.declared, values, self.reasons(), cells)
 
     def reasons(self) -> dict[str, str]:

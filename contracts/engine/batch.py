@@ -5,7 +5,7 @@ error, goes to the `Evaluator`, which stays the one definition of the language.
 """
 
 from bisect import bisect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
@@ -46,6 +46,16 @@ def _remembering(compute: Callable[..., T]) -> Callable[..., T]:
         return result
 
     return remembered
+
+
+@lru_cache(maxsize=4096)
+def _words(node: Node) -> tuple[set[str], set[str]]:
+    """The names and the functions in it."""
+    parts = [part for _, part in walk(node)]
+    return (
+        {part.name for part in parts if isinstance(part, Name)},
+        {part.function for part in parts if isinstance(part, Call)},
+    )
 
 
 def _either(condition: Step, yes: Step, no: Step) -> Step:
@@ -93,50 +103,52 @@ class Totals:
         self._fixed: dict[str, bool] = {}
 
     def centavos(self, month: date) -> int:
-        case = replace(self.case, month=month)
-        if self._is_plain:
-            try:
-                return self._total(case)
-            except _FAILURES:
-                pass  # The evaluator says what is wrong, and where.
-        return int(calculate_total(case) * 100)
+        amounts = self.by_unit(month)
+        if amounts is None:
+            return int(calculate_total(replace(self.case, month=month)) * 100)
+        return sum(amounts.values())
 
-    def _total(self, case: Case) -> int:
-        self._evaluator, self._context = Evaluator(case), self._context._replace(month=case.month)
-        total = 0
-        for line in self._component.lines:
-            units = self._units.get(scope_of(self.mechanism.symbols[line.symbol]))
-            if units is None:
-                amounts = columns.repeated(
-                    self._evaluator.value(Ref(line.symbol, None, case.month)), 1
-                )
-            elif units:
-                amounts = self._name(Name(line.symbol))(units)
-            else:
-                continue
-            if not isinstance(amounts, Numbers):
-                raise FormulaError
-            centavos = (amounts if amounts.bottom == 100 else amounts.rounded(case.rounding)).tops
-            if max(max(centavos), -min(centavos)) >= MAX_MAGNITUDE * 100:
-                raise OverflowError
-            total += -sum(centavos) if line.subtracts else sum(centavos)
-        return total
+    def by_unit(self, month: date) -> dict[str, int] | None:
+        """Centavos, with the contract's own under "". None leaves the month to the evaluator."""
+        if not self._is_plain:
+            return None
+        self._evaluator = Evaluator(replace(self.case, month=month))
+        self._context = self._context._replace(month=month)
+        amounts: dict[str, int] = {}
+        try:
+            for line in self._component.lines:
+                sign = -1 if line.subtracts else 1
+                for owner, centavos in self._line(line.symbol):
+                    amounts[owner] = amounts.get(owner, 0) + sign * centavos
+        except _FAILURES:
+            return None
+        return amounts
+
+    def _line(self, name: str) -> Iterable[tuple[str, int]]:
+        units = self._units.get(scope_of(self.mechanism.symbols[name]))
+        if units is None:
+            value = self._evaluator.value(Ref(name, None, self._context.month))
+            owners, column = [""], columns.repeated(value, 1)
+        elif units:
+            owners, column = [unit.id for unit in units], self._name(Name(name))(units)
+        else:
+            return []
+        # A line's formula is already rounded to the centavo.
+        if not isinstance(column, Numbers) or 100 % column.bottom:
+            raise FormulaError
+        centavos = column.over(100)
+        if max(max(centavos), -min(centavos)) >= MAX_MAGNITUDE * 100:
+            raise OverflowError
+        return zip(owners, centavos, strict=True)
 
     def _is_by_unit(self, node: Node) -> bool:
-        symbols = self.mechanism.symbols
-        return any(
-            part.name == GROUP
-            or (part.name in symbols and scope_of(symbols[part.name]) != CONTRACT)
-            for _, part in walk(node)
-            if isinstance(part, Name)
-        )
+        shapes = self.mechanism.shapes
+        names, _ = _words(node)
+        return GROUP in names or any(shapes[name][0] != CONTRACT for name in names & shapes.keys())
 
     def _is_timeless(self, node: Node) -> bool:
-        return all(
-            self._is_fixed(part.name) if isinstance(part, Name) else part.function in _TIMELESS
-            for _, part in walk(node)
-            if isinstance(part, Name | Call)
-        )
+        names, functions = _words(node)
+        return functions <= _TIMELESS and all(map(self._is_fixed, names))
 
     def _is_fixed(self, name: str) -> bool:
         declared = self.mechanism.declaration
@@ -247,8 +259,9 @@ class Totals:
 
     def _measurement(self, name: str) -> Step:
         symbol = self.mechanism.declaration.measurements[name]
-        # A plain tuple finds a Ref, and is quicker to make.
         stored: Mapping[Any, object] = self.case.measurements
+        # In a dict, a plain tuple finds a Ref, and is quicker to make.
+        key = tuple if type(stored) is dict else Ref._make
         is_numeric = symbol.kind.is_numeric
 
         @lru_cache(maxsize=None, typed=True)
@@ -261,8 +274,8 @@ class Totals:
         def step(units: list[Unit]) -> Column:
             self._require_scope(name, units)
             month = self._context.month
-            usual = stored.get((name, EVERY_UNIT, month))
-            raws = [stored.get((name, unit.id, month), usual) for unit in units]
+            usual = stored.get(Ref(name, EVERY_UNIT, month))
+            raws = [stored.get(key((name, unit.id, month)), usual) for unit in units]
             cells = list(map(read, raws))
             return columns.from_ratios(cells) if is_numeric else cells
 

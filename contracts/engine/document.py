@@ -13,7 +13,7 @@ MAX_NESTING = 12
 Path = tuple[str | int, ...]
 
 
-class _Loader(yaml.composer.Composer, yaml.CBaseLoader):  # type: ignore[misc]
+class _Loader(yaml.composer.Composer, yaml.CBaseLoader):
     """libyaml's quick parser under Python's composer: libyaml's own would crash on deep nesting."""
 
     def __init__(self, source: str) -> None:

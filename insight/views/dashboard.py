@@ -43,7 +43,9 @@ def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
     contract = member.contract
     basis = Basis(contract)
     issued = contract.statements.filter(
-        instalment__component=main_component(basis, contract.today()), calculation__isnull=False
+        instalment__contract=contract,
+        instalment__component=main_component(basis, contract.today()),
+        calculation__isnull=False,
     )
     columns = (
         "pk",
@@ -126,12 +128,12 @@ def portfolio(request: HttpRequest) -> HttpResponse:
     ids = [] if user.is_administrator else [contract.pk for contract in context["page"]]
     roles = dict(user.memberships.filter(contract__in=ids).values_list("contract", "role"))
     unpaid = (
-        Statement.objects.filter(contract__in=ids, instalment__is_closed=False)
+        Statement.objects.filter(instalment__contract__in=ids, instalment__is_closed=False)
         .values_list("contract")
         .order_by()
     )
     paid = (
-        Payment.objects.filter(contract__in=ids, instalment__is_closed=False)
+        Payment.objects.filter(instalment__contract__in=ids, instalment__is_closed=False)
         .values_list("contract")
         .order_by()
     )

@@ -35,6 +35,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ('-month', 'period'),
+                'indexes': [models.Index(fields=['contract', '-month', 'period'], name='measurement_contrac_94d907_idx')],
                 'constraints': [models.UniqueConstraint(fields=('contract', 'period', 'month'), name='one_report_per_period'), models.CheckConstraint(condition=models.Q(models.Q(('homologated_at__isnull', False), ('state', 'homologado')), models.Q(models.Q(('state', 'homologado'), _negated=True), ('homologated_at', None)), _connector='OR'), name='homologated_has_its_moment')],
             },
             bases=(django_fsm.ConcurrentTransitionMixin, models.Model),

@@ -47,6 +47,7 @@ class Report(ConcurrentTransitionMixin, Subject):
 
     class Meta:
         ordering = ("-month", "period")
+        indexes = (models.Index(fields=["contract", "-month", "period"]),)
         constraints = (
             models.UniqueConstraint(
                 fields=["contract", "period", "month"], name="one_report_per_period"

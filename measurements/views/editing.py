@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from contracts.engine.presentation import present_sheet
+from contracts.grid import Reading
 from contracts.gridview import Layout, cell_id, posted_text, posted_values
 from contracts.models import Membership
 from contracts.roles import Right, Role
@@ -137,7 +138,7 @@ def _grid_page(
     unexplained = {row["row"] for row in review.unexplained} if review else set()
     reference = drafting.declared or (drafting.earlier[1] if drafting.earlier else None)
     tables = Layout(draft.typed, errors, reference, locked=report.rulings).tables(grid)
-    running = _running(drafting, draft.typed)
+    running = _running(drafting, reading)
     for row in (row for table in tables for row in table["rows"]):
         row |= {
             "reason": draft.reasons.get(row["key"], ""),
@@ -185,8 +186,7 @@ def _grid_page(
     return render(request, "measurements/grid.html", context, status=status)
 
 
-def _running(drafting: Drafting, typed: dict[str, str]) -> dict[str, Any]:
-    reading = drafting.grid.read(typed)
+def _running(drafting: Drafting, reading: Reading) -> dict[str, Any]:
     amounts, is_whole = amounts_by_unit(drafting.calculator, reading.values)
     pending = len(reading.errors) + len(reading.blanks)
     total = sum(amounts.values())
@@ -225,7 +225,8 @@ def _running(drafting: Drafting, typed: dict[str, str]) -> dict[str, Any]:
 def running_total(request: HttpRequest, pk: int) -> HttpResponse:
     """Stores nothing."""
     drafting, _, _ = fetch_drafting(request, pk)
-    return JsonResponse(_running(drafting, _posted(request, drafting)["typed"]))
+    reading = drafting.grid.read(_posted(request, drafting)["typed"])
+    return JsonResponse(_running(drafting, reading))
 
 
 @require_http_methods(["GET", "POST"])

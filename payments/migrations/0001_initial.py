@@ -37,6 +37,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ('-month', 'pk'),
+                'indexes': [models.Index(fields=['contract', '-month'], name='payments_in_contrac_7cdc95_idx'), models.Index(condition=models.Q(('is_closed', False)), fields=['contract'], name='open_instalments')],
                 'constraints': [models.UniqueConstraint(condition=models.Q(('component', '_acerto'), _negated=True), fields=('contract', 'component', 'month'), name='one_instalment')],
             },
         ),

@@ -43,6 +43,12 @@ class Instalment(Subject):
 
     class Meta:
         ordering = ("-month", "pk")
+        indexes = (
+            models.Index(fields=["contract", "-month"]),
+            models.Index(
+                fields=["contract"], condition=Q(is_closed=False), name="open_instalments"
+            ),
+        )
         constraints = (
             models.UniqueConstraint(
                 fields=["contract", "component", "month"],
