@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from contracts.engine import values
 from contracts.engine.case import Case
@@ -14,8 +15,7 @@ from contracts.engine.syntax import Name, Node, walk
 from contracts.engine.values import Kind, Ref, Stored
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     ref: Ref
     symbol: Measurement
     unit: Unit | None
@@ -70,14 +70,15 @@ class Grid:
         conditional = {
             name for name, m in measurements.items() if _reads_report(evaluator, m.guard)
         }
+        asked = {name: symbol for name, symbol in measurements.items() if wanted(symbol)}
         for unit in (None, *case.units.values()):
-            for name, symbol in measurements.items():
-                fits = unit.belongs_to(symbol.scope) if unit else symbol.scope == CONTRACT
-                ref = Ref(name, unit.id if unit else None, month)
-                if not (fits and wanted(symbol) and evaluator.has_unit(ref)):
+            for name, symbol in asked.items():
+                if not (unit.belongs_to(symbol.scope) if unit else symbol.scope == CONTRACT):
                     continue
+                ref = Ref(name, unit.id if unit else None, month)
                 if name in conditional:
-                    self.cells[ref.item] = Cell(ref, symbol, unit, required=False)
+                    if evaluator.has_unit(ref):
+                        self.cells[ref.item] = Cell(ref, symbol, unit, required=False)
                 elif applies(evaluator, symbol, ref):
                     self.cells[ref.item] = Cell(
                         ref, symbol, unit, is_required(evaluator, symbol, ref)

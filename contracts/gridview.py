@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from html import escape
 from typing import Any
 
@@ -25,6 +26,16 @@ def posted_values(grid: Grid, data: QueryDict) -> dict[str, str]:
 
 def cell_id(item: str) -> str:
     return "c-" + item.replace("[", "-").removesuffix("]")
+
+
+@lru_cache(maxsize=8192)
+def _naming(item: str, label: str) -> tuple[str, str]:
+    """A field's id, and the attributes that name it."""
+    identity = escape(cell_id(item))
+    return identity, (
+        f'data-cell id="{identity}" name="{escape(VALUE_PREFIX + item)}" '
+        f'aria-label="{escape(label)}" aria-describedby="{identity}-fault"'
+    )
 
 
 @dataclass
@@ -87,11 +98,8 @@ class Layout:
         if cell is None:
             return f"{beside}{slot}</td>"
         item = cell.item
-        identity, error = escape(cell_id(item)), self.errors.get(item, "")
-        attributes = (
-            f'data-cell id="{identity}" name="{escape(VALUE_PREFIX + item)}" aria-label="{escape(cell.label)}" '
-            f'aria-describedby="{identity}-fault"' + (' aria-invalid="true"' if error else "")
-        )
+        (identity, attributes), error = _naming(item, cell.label), self.errors.get(item, "")
+        attributes += ' aria-invalid="true"' if error else ""
         field = self._field(cell, attributes, self.typed.get(item, ""))
         return (
             f'{beside}{slot}{field}<p class="fault" id="{identity}-fault">{escape(error)}</p></td>'

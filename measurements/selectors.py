@@ -32,6 +32,7 @@ def earlier_values(report: Report, count: int) -> list[tuple[Report, dict[str, S
     """Latest first: issued values, else submitted ones."""
     rows = report.contract.reports.filter(period=report.period, month__lt=report.month)
     shared = rows.exclude(version=None, submission=None).select_related("version", "submission")
+    shared = shared.defer(*(name for name in _HEAVY if name != "version__values"))
     return [
         (row, source.values) for row in shared[:count] if (source := row.version or row.submission)
     ]

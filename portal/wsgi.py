@@ -1,3 +1,4 @@
+import gc
 import os
 import warnings
 
@@ -10,3 +11,6 @@ require_ready()
 # Static files are served from where they are installed; none is collected.
 warnings.filterwarnings("ignore", message="No directory at")
 application = get_wsgi_application()
+# A large page makes thousands of short-lived objects; the default would collect many times in it.
+gc.freeze()
+gc.set_threshold(20_000)

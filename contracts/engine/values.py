@@ -92,6 +92,7 @@ class Ref(NamedTuple):
         return cls(found[1], found[2], dates.parse_month(found[3]) if found[3] else None)
 
 
+@lru_cache(maxsize=2048)
 def read_typed(kind: Kind, text: str) -> Value:
     """Read what a person typed. Raises ValueError with a message for that person."""
     text = text.strip()
