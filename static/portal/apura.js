@@ -45,3 +45,14 @@ for (const message of editor ? document.querySelectorAll("#problems a") : []) {
     editor.scrollTop = (editor.scrollHeight * (line - 8)) / lines.length;
   });
 }
+
+// On a phone, a list too wide for the screen shows each row as a block, with its headings repeated.
+for (const table of document.querySelectorAll(".scroll > table:not(.grid, .calendar)")) {
+  const headings = [...table.querySelectorAll("thead th")];
+  if (!headings.length || table.offsetWidth <= table.parentElement.clientWidth) continue;
+  for (const cell of table.querySelectorAll("tbody td:not([colspan])")) {
+    const label = headings[cell.cellIndex]?.textContent.trim();
+    if (label) cell.dataset.label = label;
+  }
+  table.classList.add("stacked");
+}
