@@ -21,6 +21,13 @@ class _Loader(yaml.composer.Composer, yaml.CBaseLoader):
         yaml.composer.Composer.__init__(self)
 
 
+def _line_to_mend(error: yaml.MarkedYAMLError, source: str) -> int:
+    """An open bracket or quote, or a missing colon, is noticed only lines after it was typed."""
+    unfinished = any(kind in (error.context or "") for kind in ("flow", "quoted", "simple key"))
+    mark = error.context_mark if unfinished else error.problem_mark
+    return min(mark.line, source.rstrip().count("\n")) + 1 if mark else 1
+
+
 class Document:
     """Every scalar stays a string, so YAML never turns `7.10` or `0.1` into a float."""
 
@@ -32,10 +39,10 @@ class Document:
         try:
             root = yaml.compose(source, Loader=_Loader)
         except yaml.MarkedYAMLError as error:
-            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            line = _line_to_mend(error, source)
             raise MechanismError(
                 f"Linha {line}: a estrutura não pôde ser lida. Confira o recuo (com espaços), "
-                "os dois-pontos e as aspas."
+                "os dois-pontos, os colchetes e as aspas."
             ) from None
         except (yaml.YAMLError, RecursionError, UnicodeError):
             raise MechanismError("O arquivo não é um mecanismo em texto.") from None

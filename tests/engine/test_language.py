@@ -146,3 +146,10 @@ def test_check_mechanism_exits_with_the_line(tmp_path):
     (tmp_path / "m.yaml").write_text(mechanism_text("PEZO"))
     result = manage("check_mechanism", tmp_path / "m.yaml")
     assert (result.returncode, result.stderr[:8]) == (1, "Linha 31")
+
+
+@pytest.mark.parametrize("rest", ["", "\n", "\na: 1\nb: 2\n"])
+@pytest.mark.parametrize("slip", ["titulo: [a", "titulo: {a: 1", 'titulo: "a', "titulo a"])
+def test_an_unfinished_line_is_named_and_not_the_one_where_it_was_noticed(slip, rest):
+    with pytest.raises(MechanismError, match=r"^Linha 3: "):
+        load_mechanism(f"formato: 1\nnome: x\n{slip}{rest}")
