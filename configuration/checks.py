@@ -17,6 +17,7 @@ from portal import clock, dates
 
 # Far enough from the start for every lag to be in effect.
 SAMPLE_MONTHS_IN = 6
+MAX_LISTED_GAPS = 5
 NEEDED_ROLES = (Role.CONCESSIONAIRE, Role.VERIFIER, Role.GRANTOR)
 
 
@@ -63,6 +64,7 @@ def activation_gaps(basis: Basis) -> list[tuple[str, str]]:
         for role in NEEDED_ROLES
         if role not in people
     ]
+    gaps += [(text, "parameters_edit") for text in _early_end(basis)]
     return [*gaps, *missing_data(basis, contract.first_month)]
 
 
@@ -73,7 +75,7 @@ def change_faults(basis: Basis, change: Change) -> list[str]:
         evaluator = Evaluator(supposed.case(month))
         supposed.case(max(month, shown_month(basis)))
         values = [Ref.from_key(fact.key) for fact in change.facts if fact.kind == Fact.Kind.VALUE]
-        faults = broken_rules(evaluator, values)
+        faults = [*broken_rules(evaluator, values), *_early_end(supposed)]
         if basis.contract.is_active:
             faults += [*_orphaned_reports(basis, supposed), *_moved_periods(basis, supposed, month)]
             if all(fact.kind != Fact.Kind.MECHANISM for fact in change.facts):
@@ -88,6 +90,43 @@ def change_faults(basis: Basis, change: Change) -> list[str]:
     except EngineError as error:
         return str(error).splitlines()
     return faults
+
+
+def change_warnings(basis: Basis, change: Change) -> Iterator[str]:
+    """What is allowed, but may not be what its author meant."""
+    first, month = basis.contract.first_month, change.effective_from
+    if month is None:
+        return
+    if month < first:
+        yield (
+            f"O portal só acerta os meses desde {dates.format_period(first)}. "
+            "As diferenças dos meses anteriores devem ser acertadas fora dele."
+        )
+    month = max(month, first)
+    supposed = basis.supposing(change.facts)
+    joining = {fact.key for fact in change.facts if fact.kind == Fact.Kind.UNIT and fact.value}
+    case = supposed.case(max(month, shown_month(basis)))
+    for unit in (unit for unit in case.units.values() if unit.id in joining and month > first):
+        for name, value in unit.attributes.items():
+            if isinstance(value, date) and value < month:
+                yield (
+                    f"{unit.label} só conta a partir de {dates.format_period(month)}, mas "
+                    f"“{case.mechanism.symbols[name].label}” é de {dates.format_date(value)}. "
+                    "Nada será pago pelos meses anteriores; se for devido, antecipe a vigência."
+                )
+    if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
+        gaps = [text for text, _ in missing_data(supposed, month)]
+        if gaps:
+            yield f"Depois de confirmar, complete o cadastro. {' '.join(gaps[:MAX_LISTED_GAPS])}"
+
+
+def _early_end(basis: Basis) -> Iterator[str]:
+    last, first = basis.last_month(), basis.contract.first_month
+    if last and last < first:
+        yield (
+            f"O último mês de serviço, {dates.format_period(last)}, vem antes do primeiro mês "
+            f"do contrato no portal, {dates.format_period(first)}."
+        )
 
 
 def _orphaned_reports(basis: Basis, supposed: Basis) -> Iterator[str]:

@@ -6,6 +6,7 @@ from contracts.roles import Role
 from portal import clock
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Subject
+from portal.text import slug
 
 
 class Amendment(AppendOnly, Subject):
@@ -30,7 +31,8 @@ class Amendment(AppendOnly, Subject):
         ordering = ("-pk",)
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()}: {self.reference}"
+        kind = self.get_kind_display()
+        return self.reference if slug(kind) in slug(self.reference) else f"{kind}: {self.reference}"
 
     def get_absolute_url(self) -> str:
         return reverse("amendment", args=[self.pk])

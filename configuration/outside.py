@@ -6,11 +6,13 @@ from datetime import date
 
 from configuration.changes import shown_month
 from contracts.basis import Basis
+from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import span_of
 from contracts.engine.reach import periods_read
 from contracts.engine.schema import CONTRACT, PERIOD_MONTHS, Formula, Measurement
 from contracts.engine.values import Ref
+from contracts.models import Fact
 from portal import dates
 
 PLANNED_YEARS = 2
@@ -80,4 +82,30 @@ class Outside:
                 for month in sorted(months)
                 for unit in units
                 if evaluator.has_unit(ref := Ref(name, unit, month))
+                and (section != "passado" or self._is_read(evaluator, ref))
             )
+
+    def _is_read(self, evaluator: Evaluator, ref: Ref) -> bool:
+        try:
+            return evaluator.applies(ref) or self.basis.fact(Fact.Kind.VALUE, ref.key) is not None
+        except EngineError:
+            return True
+
+
+def past_gaps(basis: Basis) -> list[str]:
+    """The periods before the portal that lack a measurement, and have no opening balance."""
+    try:
+        outside = Outside(basis)
+        evaluator, symbols = Evaluator(outside.case), outside.symbols["passado"]
+        balanced = {ref.month for ref in outside.case.overrides}
+        periods = {
+            (ref.month, span_of(symbols[ref.name]))
+            for ref in outside.refs("passado")
+            if ref.month
+            and ref.month not in balanced
+            and not getattr(symbols[ref.name], "optional", False)
+            and evaluator.find(ref) is None
+        }
+    except EngineError:
+        return []  # The periods' anchor is not set yet.
+    return [dates.format_period(*period) for period in sorted(periods)]

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from contracts.engine.batch import Totals
@@ -142,7 +144,7 @@ class Basis:
             data, mechanism=mechanism, indices=self.indices, any_component=not component
         )
         values = _Values(self, mechanism, reports)
-        case = replace(case, measurements=values)
+        case = replace(case, measurements=values, is_from_file=False)
         return Trial(self, case, data | {"component": case.component}, values, as_of)
 
     def _case_data(self, mechanism: Mechanism, month: date) -> dict[str, Any]:
@@ -202,8 +204,14 @@ class Basis:
             units[unit_id] = None if last.value is None and not last.effective_from else data
         return units
 
+    def timeline(self, kind: str, key: str) -> list[tuple[date, Any]]:
+        """Each value and its first month. Repeating one is no change, so its readjustments stay."""
+        history = self._history[kind].get(key, [])
+        changes = {fact.effective_from or dates.BEGINNING: fact.value for fact in history}
+        return [next(run) for _, run in groupby(changes.items(), itemgetter(1))]
+
     def _dated(self, kind: str, key: str) -> Any:
-        changes = {f.effective_from or dates.BEGINNING: f.value for f in self._history[kind][key]}
+        changes = dict(self.timeline(kind, key))
         if set(changes) == {dates.BEGINNING}:
             return changes[dates.BEGINNING]
         return {f"{start:%Y-%m}": value for start, value in changes.items()}

@@ -54,7 +54,9 @@ class SymbolField(ParsedField):
         kind = self.symbol.kind
         options = ["sim", "não"] if kind is Kind.YES_NO else getattr(self.symbol, "options", [])
         if options:
-            return forms.Select(choices=[("", "—"), *((option, option) for option in options)])
+            return forms.Select(
+                choices=[("", "—"), *((option, option.replace("_", " ")) for option in options)]
+            )
         if kind is Kind.TABLE:
             return forms.Textarea(attrs={"rows": 5})
         if kind is Kind.DATE:

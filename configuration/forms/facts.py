@@ -14,17 +14,14 @@ from configuration.changes import (
     stored_value,
     value_kind,
 )
-from configuration.forms.contract import checked_mechanism, uploaded_text
 from configuration.models import Amendment
 from contracts.basis import Basis
-from contracts.engine.document import MAX_FILE_CHARACTERS
 from contracts.engine.mechanism import Unit
-from contracts.engine.schema import ANY_UNIT
-from contracts.engine.values import Ref
+from contracts.engine.schema import ANY_UNIT, Input, Symbol
+from contracts.engine.values import Ref, show
 from contracts.forms import SymbolField
 from contracts.imports.units import UnitRow, new_unit_id
 from contracts.models import Fact
-from contracts.services.facts import mechanism_store
 from portal.errors import RuleError
 from portal.forms import ActionForm, MonthField
 from portal.numbers import Rounding
@@ -32,7 +29,7 @@ from portal.text import slug
 
 
 class ChangeForm(ActionForm):
-    """Only what differs from the values that its page showed becomes a fact."""
+    """It compares with the facts as its page showed them, so it never undoes a later edit."""
 
     known = forms.IntegerField(widget=forms.HiddenInput)
     is_dated = True
@@ -67,7 +64,7 @@ class ChangeForm(ActionForm):
     def change(self) -> Change:
         change = Change(self.cleaned_data["known"], self.cleaned_data.get("effective_from"))
         self.fill(change, self.cleaned_data)
-        return change
+        return change.settled()
 
 
 class ParametersForm(ChangeForm):
@@ -95,15 +92,10 @@ class ParametersForm(ChangeForm):
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         for name, symbol in self.mechanism.declaration.parameters.items():
-            change.set(
-                Fact.Kind.PARAMETER,
-                name,
-                symbol.label,
-                symbol,
-                stored_value(self.basis, Fact.Kind.PARAMETER, name),
-                data[name],
-            )
-        if data["rounding"] != self.rounding:
+            change.set(self.basis, Fact.Kind.PARAMETER, name, symbol.label, symbol, data[name])
+        then = stored_value(self.basis, Fact.Kind.ROUNDING, "", change.effective_from)
+        is_meant = data["rounding"] != self.rounding or not change.facts
+        if is_meant and data["rounding"] != (then or Rounding.HALF_UP.value):
             change.add(
                 Fact.Kind.ROUNDING,
                 "",
@@ -168,21 +160,29 @@ class ReadingForm(ChangeForm):
 
     def build(self) -> None:
         self.reading = self.mechanism.declaration.readings[self.name]
-        self.chosen = stored_value(self.basis, Fact.Kind.READING, self.name)
+        chosen = stored_value(self.basis, Fact.Kind.READING, self.name)
         choices = [(name, option.text) for name, option in self.reading.options.items()]
-        initial = self.chosen or self.reading.default
+        initial = chosen or self.reading.default
         self.fields["option"] = forms.ChoiceField(
             label="Leitura adotada", choices=choices, initial=initial, widget=forms.RadioSelect
         )
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
-        if data["option"] != self.chosen:
+        then = stored_value(self.basis, Fact.Kind.READING, self.name, change.effective_from)
+        if data["option"] != then:
             change.add(
                 Fact.Kind.READING,
                 self.name,
                 data["option"],
                 f"{self.reading.label}: {self.reading.options[data['option']].text}",
             )
+
+
+def _heading(symbol: Symbol) -> str:
+    if isinstance(symbol, Input) and symbol.minimum is not None and symbol.maximum is not None:
+        low, high = (show(symbol.kind, end) for end in (symbol.minimum, symbol.maximum))
+        return f"{symbol.label} (de {low} a {high})"
+    return symbol.label
 
 
 class ValuesForm(ChangeForm):
@@ -195,7 +195,7 @@ class ValuesForm(ChangeForm):
     def build(self) -> None:
         units = self.basis.case(self.month).units
         names = list(dict.fromkeys(ref.name for ref in self.refs))
-        self.headings = [self.mechanism.symbols[name].heading for name in names]
+        self.headings = [_heading(self.mechanism.symbols[name]) for name in names]
         rows: dict[str, dict[str, Any]] = {}
         for ref in self.refs:
             symbol, label = (
@@ -216,41 +216,6 @@ class ValuesForm(ChangeForm):
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         change_values(change, self.basis, {ref: data[ref.item] for ref in self.refs})
-
-
-class MechanismForm(ChangeForm):
-    source = forms.CharField(
-        label="Texto do mecanismo",
-        strip=False,
-        max_length=2 * MAX_FILE_CHARACTERS,
-        widget=forms.Textarea(
-            attrs={"class": "code", "rows": 28, "spellcheck": "false", "wrap": "off"}
-        ),
-    )
-    file = forms.FileField(
-        label="Ou envie um arquivo", required=False, help_text="O arquivo substitui o texto acima."
-    )
-
-    def __init__(self, data: Any = None, files: Any = None, **kwargs: Any) -> None:
-        if files and files.get("file"):
-            data = data.copy()
-            data["source"] = uploaded_text(
-                files["file"]
-            )  # So that its faults can be mended in the editor.
-        super().__init__(data, None, **kwargs)
-
-    def clean_source(self) -> str:
-        return checked_mechanism(self.cleaned_data["source"].replace("\r\n", "\n")).source
-
-    def fill(self, change: Change, data: dict[str, Any]) -> None:
-        if data["source"] != self.mechanism.source:
-            version = mechanism_store(data["source"])
-            change.add(
-                Fact.Kind.MECHANISM,
-                "",
-                version.sha256,
-                f"Mecanismo: {version.load().declaration.title} ({version.sha256[:12]})",
-            )
 
 
 class ConfirmForm(ActionForm):

@@ -8,7 +8,7 @@ from configuration.checks import activation_gaps, change_faults
 from configuration.models import Amendment
 from contracts.access import begin_setup
 from contracts.basis import Basis
-from contracts.models import Attachment, Contract
+from contracts.models import Attachment, Contract, Fact
 from contracts.roles import Role
 from contracts.services.attachments import attachments_share
 from contracts.services.contracts import SET_UP
@@ -41,11 +41,30 @@ def change_check(basis: Basis, change: Change) -> list[dict[str, Any]]:
         for d in found
         if d.after is None
     ]:
+        if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
+            blocked.append("Dê um “padrao” ao que é novo, ou escolha uma vigência posterior.")
         raise RuleError("\n".join(blocked))
     return [
         {"label": str(d.instalment), "before": d.before, "after": d.after, "centavos": d.centavos}
         for d in found
     ]
+
+
+@transaction.atomic
+def statements_foreseen(
+    *, actor: User, contract: Contract, facts: Sequence[Fact] = ()
+) -> list[tuple[str, int]]:
+    """The statements that these facts, or activation, would issue at once. Stores nothing."""
+    contract = begin_setup(actor, contract.pk).contract
+    if contract.is_active:
+        account_refresh(contract)
+    issued = contract.statements.count()
+    facts_record(contract, [Fact.from_claim(fact.as_claim()) for fact in facts], source="")
+    account_refresh(contract)
+    new = contract.statements.select_related("instalment").order_by("number")[issued:]
+    found = [(str(statement.instalment), statement.payable_centavos) for statement in new]
+    transaction.set_rollback(True)
+    return found
 
 
 @transaction.atomic

@@ -41,6 +41,12 @@ def invitation_send(*, actor: User, contract: Contract, email: str, role: str) -
     email, token = email.strip().lower(), secrets.token_urlsafe(32)
     if existing := User.objects.filter(email=email).first():
         check_may_join(contract, existing)
+    waiting = contract.invitations.filter(email=email, is_spent=False, expires_at__gt=clock.now())
+    if other := waiting.exclude(role=role).first():
+        raise RuleError(
+            f"{email} já tem um convite para atuar {role_phrase(other.role, 'por')}, e ninguém "
+            "atua por duas partes de um contrato."
+        )
     contract.invitations.filter(email=email, role=role).update(is_spent=True)
     invitation = contract.invitations.create(
         email=email,
@@ -58,7 +64,7 @@ def invitation_send(*, actor: User, contract: Contract, email: str, role: str) -
     letter = Letter(
         subject=f"Convite para o contrato {contract.name}",
         paragraphs=[
-            f"{actor.name} convida você a atuar neste contrato {party}.",
+            f"{actor.name} convida você a atuar {party} no contrato {contract.name}.",
             f"O convite vale por {VALID_FOR.days} dias e uma só vez.",
         ],
         path=reverse("invitation", args=[token]),

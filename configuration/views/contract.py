@@ -16,13 +16,15 @@ from configuration.forms.facts import ParametersForm
 from configuration.forms.readjustment import interest_text
 from configuration.forms.rules import OptionsForm, SettingsForm, TermsForm
 from configuration.models import Amendment
-from configuration.services.changes import contract_activate
+from configuration.outside import past_gaps
+from configuration.services.changes import contract_activate, statements_foreseen
 from configuration.services.settings import FIXED_ONCE_ACTIVE, settings_change, settings_digest
 from configuration.views.proposing import configuring, propose, reading_setup, setup_page
 from contracts.access import authorize, authorize_setup, page_context, visible_to
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.loader import find_mechanism
 from contracts.engine.values import Ref, show
+from contracts.forms import show_stored
 from contracts.models import Fact, Membership
 from contracts.roles import ADMINISTRATOR
 from contracts.selectors import attachments_of, parties_of
@@ -73,14 +75,16 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     for name, symbol in case.mechanism.declaration.parameters.items():
         ref, fact = Ref(name, None, month), basis.fact(Fact.Kind.PARAMETER, name, month)
         value = evaluator.find(ref)
-        if value is not None or not symbol.optional:
+        timeline = basis.timeline(Fact.Kind.PARAMETER, name)
+        later = [(start, show_stored(symbol, new)) for start, new in timeline if start > month]
+        if value is not None or later or not symbol.optional:
             is_readjusted = (
                 ref in evaluator.readjusted and evaluator.readjusted[ref].stated != value
             )
             source = (
                 fact.source if fact else "Padrão do mecanismo" if value is not None else ""
             ) + (", com reajuste" if is_readjusted else "")
-            parameters.append((symbol, show(symbol.kind, value), source))
+            parameters.append((symbol, show(symbol.kind, value).replace("_", " "), source, later))
     gaps = (
         []
         if member.contract.is_active
@@ -95,6 +99,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         parameters=parameters,
         rounding=case.rounding,
         gaps=gaps,
+        past_gaps=[] if member.contract.is_active else past_gaps(basis),
         parties=parties_of(member.contract),
     )
 
@@ -114,8 +119,9 @@ def parameters_edit(request: HttpRequest, pk: int) -> HttpResponse:
 
 @page
 def activate(request: HttpRequest, pk: int) -> HttpResponse:
-    member, _ = configuring(request, pk)
+    member, basis = configuring(request, pk)
     back = member.contract.page("contract_overview")
+    is_ready = not member.contract.is_active and not activation_gaps(basis)
 
     def perform(data: dict[str, Any]) -> str:
         contract_activate(actor=member.user, contract=member.contract)
@@ -132,9 +138,16 @@ def activate(request: HttpRequest, pk: int) -> HttpResponse:
         button="Ativar o contrato",
         back_url=back,
         refusal="O contrato já está ativo." if member.contract.is_active else "",
+        past_gaps=past_gaps(basis) if is_ready else [],
+        foreseen=is_ready and statements_foreseen(actor=member.user, contract=member.contract),
     )
     return action_page(
-        request, ActionForm(*form_data(request)), perform, done="Contrato ativado.", context=context
+        request,
+        ActionForm(*form_data(request)),
+        perform,
+        done="Contrato ativado.",
+        context=context,
+        template="configuration/activate.html",
     )
 
 

@@ -1,6 +1,7 @@
 """The mechanism's text, and the readings of its annex."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -8,13 +9,15 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from configuration.changes import shown_month
 from configuration.checks import sample_trial
-from configuration.forms.facts import MechanismForm, ReadingForm
+from configuration.forms.facts import ReadingForm
+from configuration.forms.mechanism import MechanismForm
 from configuration.views.proposing import configuring, propose, reading_setup, setup_page
 from contracts.basis import Basis, Trial
 from contracts.engine.errors import EngineError
 from contracts.engine.loader import built_in_names, find_mechanism
 from contracts.engine.syntax import render
-from contracts.models import Fact
+from contracts.engine.values import Ref
+from contracts.models import Fact, MechanismVersion
 from contracts.roles import ADMINISTRATOR
 from measurements.calculator import StoredReports
 from payments.readiness import instalment_trial
@@ -43,7 +46,25 @@ def _effects(
             effects.append((label, trial(supposed).total() - trial(basis).total()))
         except EngineError:
             effects.append((label, None))
+    if not any(effect for _, effect in effects):
+        with suppress(EngineError):
+            before, after = (sample_trial(_with_examples(b)).total() for b in (basis, supposed))
+            if after != before:
+                effects.append(("em um mês hipotético, em que a dúvida aparece", after - before))
     return effects
+
+
+def _with_examples(basis: Basis) -> Basis:
+    """Without the contract's own dates and measurements, which may never meet a reading."""
+    attributes = basis.mechanism(shown_month(basis)).declaration.attributes
+    exemplified = {name for name, attribute in attributes.items() if attribute.example}
+
+    def is_kept(fact: Fact) -> bool:
+        if fact.kind == Fact.Kind.ATTRIBUTE:
+            return Ref.from_key(fact.key).name not in exemplified
+        return fact.kind not in (Fact.Kind.VALUE, Fact.Kind.OVERRIDE)
+
+    return Basis(basis.contract, filter(is_kept, basis.facts), basis.indices)
 
 
 @require_safe
@@ -117,7 +138,11 @@ def mechanism(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def mechanism_download(request: HttpRequest, pk: int) -> HttpResponse:
     _, basis = reading_setup(request, pk)
-    found = basis.mechanism(shown_month(basis))
+    versions = {fact.value for fact in basis.facts if fact.kind == Fact.Kind.MECHANISM}
+    wanted = request.GET.get("versao") or basis.mechanism_hash(shown_month(basis))
+    if wanted not in versions:
+        raise Http404
+    found = MechanismVersion.objects.get(sha256=wanted).load()
     return attachment_response(
         found.source, f"{slug(found.declaration.name)}.yaml", "text/yaml; charset=utf-8"
     )

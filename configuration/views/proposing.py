@@ -1,6 +1,7 @@
 """The two steps that every change to the facts takes: propose it, then confirm what it does."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from django.core import signing
@@ -10,9 +11,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from configuration.changes import Change
-from configuration.checks import sample_trial
+from configuration.checks import change_warnings, sample_trial
 from configuration.forms.facts import ChangeForm, ConfirmForm
-from configuration.services.changes import change_check, change_record
+from configuration.services.changes import change_check, change_record, statements_foreseen
 from contracts.access import authorize_setup, page_context
 from contracts.basis import Basis
 from contracts.engine.errors import EngineError
@@ -130,10 +131,12 @@ def _confirmation(
         )
         return amendment.get_absolute_url() if amendment else back_url
 
-    try:
+    found, foreseen, warnings = [], [], []
+    with suppress(RuleError):  # Confirming says why.
         found = change_check(basis, change)
-    except RuleError:
-        found = []  # Confirming says why.
+        warnings = list(change_warnings(basis, change))
+        if contract.is_active:
+            foreseen = statements_foreseen(actor=member.user, contract=contract, facts=change.facts)
     context = page_context(
         member,
         "contract",
@@ -142,10 +145,12 @@ def _confirmation(
         uploads=uploads,
         back_url=back_url,
         trials=[],
-        warnings=[],
+        foreseen=foreseen,
+        warnings=warnings,
     )
     if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
         context |= _trial_of(basis, change)
+        context["warnings"] = [*context["warnings"], *warnings]
     return action_page(
         request,
         form,

@@ -167,7 +167,7 @@ def units_import(request: HttpRequest, pk: int) -> HttpResponse:
         rows = form.read(lambda content: read_units(content, form.basis.case(form.month)))
         change = Change(form.cleaned_data["known"], form.cleaned_data.get("effective_from"))
         change_units(change, form.basis, rows or [])
-        return change if rows else None
+        return change.settled() if rows else None
 
     lead = "Um nome que o contrato não tem vira uma nova unidade. Uma célula em branco deixa o dado como está."
     return propose(
@@ -228,7 +228,10 @@ def values_edit(request: HttpRequest, pk: int, section: str, month: str) -> Http
     refs = [ref for ref in _refs(basis, section) if f"{ref.month:%Y-%m}" == month]
     if not refs:
         raise Http404
-    title = f"{SECTIONS[section]}: período que começa em {dates.format_period(dates.parse_month(month))}"
+    symbols = basis.mechanism(shown_month(basis)).symbols
+    spans = sorted({span_of(symbols[ref.name]) for ref in refs})
+    periods = (dates.format_period(dates.parse_month(month), span) for span in spans)
+    title = f"{SECTIONS[section]}: {'; '.join(periods)}"
     form = ValuesForm(*form_data(request), basis=basis, refs=refs)
     back = member.contract.page("contract_values")
     return propose(

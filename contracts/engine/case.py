@@ -8,6 +8,7 @@ from fractions import Fraction
 from contracts.engine.errors import CaseError
 from contracts.engine.indices import Readjustment
 from contracts.engine.mechanism import Mechanism, Unit, span_of
+from contracts.engine.schema import Formula
 from contracts.engine.values import Ref, Value
 from portal import dates
 from portal.numbers import Rounding
@@ -46,6 +47,8 @@ class Case:
     readjustment: Readjustment | None = None
     # A trial calculation: the mechanism's examples fill what is missing.
     is_sample: bool = False
+    # Whoever writes a case file needs its symbols and ids in a message; the portal's users do not.
+    is_from_file: bool = True
 
     def period_start(self, month: date, span: int) -> date:
         """The first month of the `span`-month period that holds `month`."""
@@ -61,9 +64,14 @@ class Case:
     def describe(self, ref: Ref) -> str:
         """Names a value, its unit and its period, for an error message."""
         symbol = self.mechanism.symbols[ref.name]
-        text = f"{ref.name} ({symbol.label})"
+        needs_symbol = self.is_from_file or isinstance(symbol, Formula)
+        text = f"{ref.name} ({symbol.label})" if needs_symbol else f"“{symbol.label}”"
         if ref.unit:
-            text += f" de {self.units[ref.unit].label} [{ref.unit}]"
+            text += f" de {self.name_unit(ref.unit)}"
         if ref.month:
-            text += f" em {dates.format_period(ref.month, span_of(symbol))} [{ref.month:%Y-%m}]"
+            text += f" em {dates.format_period(ref.month, span_of(symbol))}"
+            text += f" [{ref.month:%Y-%m}]" if self.is_from_file else ""
         return text
+
+    def name_unit(self, unit_id: str) -> str:
+        return self.units[unit_id].label + (f" [{unit_id}]" if self.is_from_file else "")

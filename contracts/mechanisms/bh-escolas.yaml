@@ -23,7 +23,7 @@ parametros:
   FONTE_ID:
     rotulo: Origem do índice de desempenho
     clausula: 3.1.2
-    nota: “por_unidade” calcula o ID pelas notas das escolas; “publicado” recebe o ID já apurado.
+    nota: “por unidade” calcula o ID pelas notas das escolas; “publicado” recebe o ID já apurado.
     tipo: texto
     opcoes: [por_unidade, publicado]
     padrao: por_unidade

@@ -42,8 +42,9 @@ def test_units_leave_and_join_from_a_month(world):
     world.homologated()
     visitor, base = world.browser(G), world.contract.page("contract_overview")
     new = {"name": "Novo", "PARTICIPACAO": "1%"}
-    assert "deixaria de fechar. Falta o valor de DESCONTO" in text_of(
-        visitor.send(f"{base}grupos/ti/nova/", new, effective_from="01/2026")
+    assert (
+        "deixaria de fechar. Falta o valor de “Desconto de desempenho” de Terminal Novo em"
+        in text_of(visitor.send(f"{base}grupos/ti/nova/", new, effective_from="01/2026"))
     )
     confirm(visitor, visitor.send(f"{base}grupos/ti/nova/", new, effective_from="02/2026"))
     confirm(visitor, visitor.send(f"{base}unidades/ti-barro/retirar/", effective_from="02/2026"))
@@ -106,3 +107,86 @@ def test_a_readjustment_can_be_rejected_with_reasons_and_use_a_basket(db, clock)
     confirm(visitor, visitor.send(world.contract.page("interest_edit"), rate="1%"))
     assert world.entries() == [("acerto", FULL // 10), ("acerto", -FULL // 5)]
     assert "foi rejeitado: Índice errado." in world.browser(C).read(base)
+
+
+def propose_brt(world, value, since):
+    visitor = world.browser(G)
+    typed = {"CPMAX_BRT": value} if value else {}
+    preview = visitor.send(world.contract.page("parameters_edit"), typed, effective_from=since)
+    return visitor, preview
+
+
+def test_an_amendment_is_compared_with_the_value_of_the_month_chosen(world):
+    world.homologated(JAN), world.homologated(FEB)
+    confirm(*propose_brt(world, "30.000.000,00", "03/2026"))
+    _, preview = propose_brt(world, "20.000.000,00", "janeiro/2026")
+    assert (
+        "de R$ 15.000.000,00 para R$ 20.000.000,00, só até fevereiro de 2026: "
+        "depois segue valendo o que já está registrado, R$ 30.000.000,00"
+    ) in text_of(preview)
+    visitor, preview = propose_brt(world, None, "02/2026")
+    assert "de R$ 15.000.000,00 para R$ 30.000.000,00" in text_of(preview)
+    confirm(visitor, preview)
+    assert world.entries() == [("acerto", 463_320_00)]
+    other = visitor.send(
+        world.contract.page("parameters_edit"), CPMAX_TI="1,00", effective_from="12/2025"
+    )
+    assert "R$ 30.000.000,00" not in text_of(other), "a field left alone is not backdated"
+    assert "só acerta os meses desde janeiro de 2026" in text_of(other)
+
+
+def test_undoing_a_future_amendment_keeps_the_readjustments(db, clock):
+    import_index(m2024_11="100", m2025_11="110")
+    world = World.recife(clock, ASSINATURA="2024-12-15")
+    visitor, preview = propose_brt(world, "150.000.000,00", "03/2026")
+    assert "com os reajustes, valia R$ 16.500.000,00" in text_of(preview)
+    confirm(visitor, preview)
+    overview = world.contract.page("contract_overview")
+    assert "A partir de março de 2026: R$ 150.000.000,00" in visitor.read(overview)
+    confirm(*propose_brt(world, None, "03/2026"))
+    assert "A partir de" not in visitor.read(overview)
+    assert world.homologated(MAR).final.total_centavos == FULL * 11 // 10
+
+
+def test_the_preview_names_the_statements_that_it_would_issue_and_issues_none(world):
+    world.homologated(JAN), world.homologated(FEB)
+    visitor, url = world.browser(G), world.contract.page("parameters_edit")
+    assert "vem antes do primeiro mês" in text_of(visitor.send(url, FIM="12/2024"))
+    mail = len(world.mail(C))
+    preview = visitor.send(url, FIM="01/2026")
+    assert "após o fim do contrato, fevereiro de 2026: -R$ 3.313.440,00" in text_of(preview)
+    assert "a partir de" not in text_of(preview)
+    assert (world.contract.statements.count(), world.entries(), len(world.mail(C))) == (2, [], mail)
+    confirm(visitor, preview)
+    assert world.contract.statements.get(number=3).payable_centavos == -FULL
+
+
+def test_a_unit_that_joins_after_its_own_dates_is_questioned(world):
+    world.homologated()
+    preview = world.browser(G).send(
+        f"{world.contract.page('contract_overview')}grupos/ti/nova/",
+        name="Novo",
+        PARTICIPACAO="1%",
+        ACEITE_SISTEMAS="2026-01-05",
+    )
+    assert "Terminal Novo só conta a partir de fevereiro de 2026" in text_of(preview)
+
+
+def test_a_new_mechanism_asks_for_its_new_parameters_and_lists_its_edits(world):
+    world.homologated()
+    visitor = world.browser(G)
+    editor = visitor.get(world.contract.page("mechanism_edit"))
+    source = form_of(editor)[1]["source"][0].replace("\r\n", "\n")
+    edited = source.replace("\nparametros:\n", "\nparametros:\n  BONUS: {rotulo: Bônus}\n").replace(
+        "formula: CPMAX * (78% + FDISP * 22%)", "formula: CPMAX * (78% + FDISP * 22%) * BONUS"
+    )
+    page = visitor.send(editor, source=edited, effective_from="01/2026")
+    assert "Bônus: O novo mecanismo pede este parâmetro." in text_of(page)
+    record = text_of(confirm(visitor, visitor.send(page, {"p:BONUS": "2"})))
+    assert "nova: “BONUS: {rotulo: Bônus}”" in record
+    assert "para “formula: CPMAX * (78% + FDISP * 22%) * BONUS”" in record
+    assert world.entries() == [("acerto", FULL)]
+    first = world.instalment(JAN).final.calculation.mechanism.sha256
+    download = world.contract.page("mechanism_download")
+    assert visitor.get(f"{download}?versao={first}").content.decode() == source
+    assert visitor.get(f"{download}?versao=outra").status_code == 404

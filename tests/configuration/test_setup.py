@@ -82,6 +82,7 @@ def test_a_contract_under_way_is_set_up_and_activated_through_the_pages(admin, c
             sheet=csv("Unidade;Período;OCUP\nPavilhão 1;01/2026;1"),
         )
     )
+    assert "Faltam medições anteriores ao portal" in admin.read(base)
     book = openpyxl.load_workbook(io.BytesIO(admin.get(f"{base}valores/passado.xlsx").content))
     for row in book.active.iter_rows(min_row=5):
         for title, cell in zip(book.active[4], row, strict=True):
@@ -98,6 +99,7 @@ def test_a_contract_under_way_is_set_up_and_activated_through_the_pages(admin, c
     admin.send(
         admin.send(contract.page("holidays_import"), sheet=csv("Data;Motivo\n06/02/2026;Festa"))
     )
+    assert "Faltam medições" not in admin.read(base)
     visitors = {}
     for role in (C, V, G):
         admin.send(
@@ -179,6 +181,13 @@ def test_nobody_acts_for_two_parties_and_the_administrator_for_none(world, role,
         invitation_send(
             actor=world.users[ADMIN], contract=world.contract, email=world.users[role].email, role=G
         )
+
+
+def test_nobody_is_invited_for_two_parties(world):
+    given = {"actor": world.users[ADMIN], "contract": world.contract, "email": "x@teste.test"}
+    invitation_send(role=V, **given)
+    with pytest.raises(RuleError, match="já tem um convite"):
+        invitation_send(role=G, **given)
 
 
 def test_removing_a_member_takes_effect_at_once(world):

@@ -1,0 +1,88 @@
+"""The editor of a contract's mechanism."""
+
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+
+from configuration.changes import Change, stored_value
+from configuration.forms.contract import checked_mechanism, uploaded_text
+from configuration.forms.facts import ChangeForm
+from contracts.engine.document import MAX_FILE_CHARACTERS
+from contracts.forms import SymbolField
+from contracts.models import Fact
+from contracts.services.facts import mechanism_store
+
+MAX_LISTED_EDITS = 40
+MAX_QUOTED = 200
+
+
+class MechanismForm(ChangeForm):
+    source = forms.CharField(
+        label="Texto do mecanismo",
+        strip=False,
+        max_length=2 * MAX_FILE_CHARACTERS,
+        widget=forms.Textarea(
+            attrs={"class": "code", "rows": 28, "spellcheck": "false", "wrap": "off"}
+        ),
+    )
+    file = forms.FileField(
+        label="Ou envie um arquivo", required=False, help_text="O arquivo substitui o texto acima."
+    )
+
+    def __init__(self, data: Any = None, files: Any = None, **kwargs: Any) -> None:
+        if files and files.get("file"):
+            data = data.copy()
+            # So that its faults can be mended in the editor.
+            data["source"] = uploaded_text(files["file"])
+        super().__init__(data, None, **kwargs)
+        self.asked: dict[str, SymbolField] = {}
+        if self.basis.contract.is_active and self.is_valid():
+            self._ask_new_parameters()
+            self.full_clean()
+
+    def _ask_new_parameters(self) -> None:
+        """A running contract cannot be left without one, not even until the next amendment."""
+        month = self.cleaned_data["effective_from"]
+        declared = checked_mechanism(self.cleaned_data["source"]).declaration
+        for name, symbol in declared.parameters.items():
+            is_needed = not symbol.optional and symbol.default_value() is None
+            if is_needed and stored_value(self.basis, Fact.Kind.PARAMETER, name, month) is None:
+                self.asked[name] = self.fields[f"p:{name}"] = SymbolField(
+                    symbol, error_messages={"required": "O novo mecanismo pede este parâmetro."}
+                )
+
+    def clean_source(self) -> str:
+        return checked_mechanism(self.cleaned_data["source"].replace("\r\n", "\n")).source
+
+    def fill(self, change: Change, data: dict[str, Any]) -> None:
+        old = self.basis.mechanism(change.effective_from or self.month).source
+        if data["source"] == old:
+            return
+        version = mechanism_store(data["source"])
+        title = version.load().declaration.title
+        change.add(Fact.Kind.MECHANISM, "", version.sha256, f"Nova versão do mecanismo “{title}”")
+        for name, field in self.asked.items():
+            symbol, value = field.symbol, data[f"p:{name}"]
+            change.set(
+                self.basis, Fact.Kind.PARAMETER, name, symbol.label, symbol, value, dated=False
+            )
+        edits = list(_edits(old.splitlines(), data["source"].splitlines()))
+        change.lines += edits[:MAX_LISTED_EDITS]
+        if rest := edits[MAX_LISTED_EDITS:]:
+            change.lines.append(f"Outras linhas alteradas: {len(rest)}")
+
+
+def _edits(old: list[str], new: list[str]) -> Iterator[str]:
+    for tag, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
+        pairs = zip_longest(old[start:end], new[new_start:new_end], fillvalue="")
+        for offset, pair in enumerate(pairs if tag != "equal" else (), start=1):
+            before, after = (line.strip()[:MAX_QUOTED] for line in pair)
+            if before and after:
+                yield f"Linha {new_start + offset}: de “{before}” para “{after}”"
+            elif after:
+                yield f"Linha {new_start + offset}, nova: “{after}”"
+            elif before:
+                yield f"Linha {start + offset}, retirada: “{before}”"
