@@ -55,11 +55,15 @@ def _answer(kind: type[Exception], status: int, messages: Callable[[Any], list[s
 def _invalid(error: ValidationError) -> list[str]:
     causes = {"missing": "falta", "extra_forbidden": "não é um campo conhecido"}
     usual = "valor não aceito; números decimais vão entre aspas"
-    return list(
-        dict.fromkeys(
-            f"{'.'.join(map(str, e['loc']))}: {causes.get(e['type'], usual)}." for e in error.errors
-        )
-    )[:50]
+    messages = (f"{_place(e['loc'])}: {causes.get(e['type'], usual)}." for e in error.errors)
+    return list(dict.fromkeys(messages))[:50]
+
+
+def _place(location: Iterable[object]) -> str:
+    """Without the parts that are the validator's: its argument, and each type of a union."""
+    parts = [str(part) for part in location]
+    parts = parts[: parts.index("value") + 1] if "value" in parts else parts
+    return ".".join(parts[1:] if parts[:2] == ["body", "body"] else parts)
 
 
 _answer(AuthenticationError, 401, lambda _: ["Falta o token, ou ele foi revogado."])

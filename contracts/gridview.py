@@ -4,16 +4,27 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import QueryDict
 from django.utils.safestring import mark_safe
 
-from contracts.engine.values import Stored
+from contracts.engine.values import Kind, Stored
 from contracts.grid import Cell, Grid
 from portal.forms import MAX_TEXT_LENGTH
 
 VALUE_PREFIX = "v:"
+_COUNTS = (Kind.NUMBER, Kind.INTEGER)
+_CLASSES = {kind: ' class="number"' for kind in Kind if kind.is_numeric} | {
+    Kind.MONEY: ' class="number money"'
+}
+
+
+class Column(NamedTuple):
+    heading: str
+    is_extra: bool
+    # Optional and empty, so hidden until it is asked for.
+    is_idle: bool
 
 
 def posted_text(data: QueryDict, name: str) -> str:
@@ -56,28 +67,27 @@ class Layout:
             ).append(cell)
         tables = []
         for group, rows in by_group.items():
+            cells = [cell for row in rows.values() for cell in row]
+            used = {cell.ref.name for cell in cells if self.typed.get(cell.item)}
             named = {
-                cell.ref.name: (cell.symbol.heading, cell.is_extra)
-                for row in rows.values()
-                for cell in row
+                name: Column(cell.symbol.heading, cell.is_extra, cell.is_extra and name not in used)
+                for name, cell in {cell.ref.name: cell for cell in cells}.items()
             }
-            columns = named if group else {"": ("Valor", False)}
+            columns = named if group else {"": Column("Valor", False, False)}
             tables.append(
                 {
                     "title": groups[group].label if group else "Contrato",
                     "by_unit": bool(group),
                     "headings": list(columns.values()),
-                    "rows": [self._row(cells, columns) for cells in rows.values()],
+                    "rows": [self._row(row, columns) for row in rows.values()],
                 }
             )
         return tables
 
-    def _row(self, cells: list[Cell], columns: dict[str, tuple[str, bool]]) -> dict[str, Any]:
+    def _row(self, cells: list[Cell], columns: dict[str, Column]) -> dict[str, Any]:
         first = cells[0]
         found = {cell.ref.name if cell.unit else "": cell for cell in cells}
-        html = "".join(
-            self._cell(found.get(name), is_extra) for name, (_, is_extra) in columns.items()
-        )
+        html = "".join(self._cell(found.get(name), column) for name, column in columns.items())
         return {
             "key": first.row,
             "label": first.unit.name if first.unit else first.symbol.label,
@@ -86,15 +96,15 @@ class Layout:
             "cells": mark_safe(html),  # noqa: S308 - `_cell` escapes every value.
         }
 
-    def _cell(self, cell: Cell | None, is_extra: bool) -> str:
+    def _cell(self, cell: Cell | None, column: Column) -> str:
         """Not a template: with hundreds of cells, that would take most of the page's time."""
         beside = ""
-        if self.reference and not is_extra:
-            beside = (
-                '<td class="number '
-                f'muted">{escape(cell.shown(self.reference.get(cell.item))) if cell else ""}</td>'
-            )
-        slot = '<td data-slot class="extra">' if is_extra else "<td data-slot>"
+        if self.reference and not column.is_extra:
+            text = cell.shown(self.reference.get(cell.item)) if cell else ""
+            if cell and cell.symbol.kind in _COUNTS:
+                text = text.replace(".", "")  # Copied into the field, 18.600 would be ambiguous.
+            beside = f'<td class="number muted">{escape(text)}</td>'
+        slot = '<td data-slot class="idle">' if column.is_idle else "<td data-slot>"
         if cell is None:
             return f"{beside}{slot}</td>"
         item = cell.item
@@ -116,7 +126,5 @@ class Layout:
                 for o in ("", *cell.symbol.options)
             )
             return f"<select {attributes}>{''.join(options)}</select>"
-        flags = (' class="number"' if cell.symbol.kind.is_numeric else "") + (
-            " readonly" if is_locked else ""
-        )
+        flags = _CLASSES.get(cell.symbol.kind, "") + (" readonly" if is_locked else "")
         return f'<input type="text" autocomplete="off" value="{escape(text)}" {attributes}{flags}>'

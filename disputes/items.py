@@ -128,7 +128,7 @@ class Target:
         return self.calculate()
 
     def stake(self, choices: list[Choice]) -> int:
-        """On the target itself, and on every other statement already issued."""
+        """On the target itself, and on every other period that is already measured."""
         own = int((self.calculate(choices).total - self.statement.total) * 100)
         others = [
             d for d in differences(self.basis, as_facts(choices)) if d.instalment != self.subject
@@ -137,7 +137,23 @@ class Target:
             raise RuleError(
                 f"Com estes valores, {blocked.instalment} deixa de fechar. {blocked.obstacles[0]['text']}"
             )
-        return own + sum(difference.centavos for difference in others)
+        return own + sum(d.centavos for d in others) + sum(self._unissued(as_facts(choices)))
+
+    def _unissued(self, facts: list[Fact]) -> Iterator[int]:
+        """The effect on instalments with no final statement; a report's own are in its total."""
+        supposed = self.basis.supposing(facts)
+        for instalment in self.basis.contract.instalments.filter(final=None):
+            if instalment == self.subject or not supposed.may_affect(facts, instalment.end_date):
+                continue
+            try:
+                before = instalment_trial(instalment, self.basis, self.reports)
+                after = instalment_trial(instalment, supposed, self.reports)
+                effect = after.total() - before.total()
+            except EngineError:
+                continue
+            read = {*before.reports_read, *after.reports_read}
+            if not (isinstance(self.subject, Report) and self.subject.key in read):
+                yield effect
 
     @cached_property
     def items(self) -> dict[str, Item]:

@@ -36,6 +36,8 @@ class Dispute(Subject):
     opened_date = models.DateField()
     decided_date = models.DateField(null=True)
     decided_centavos = models.BigIntegerField(null=True)
+    # What the decision denied the concessionária.
+    denied_centavos = models.BigIntegerField(null=True)
     # This one reached the number of disputes that obliges a review of the annex.
     triggers_review = models.BooleanField(default=False)
 
@@ -63,6 +65,11 @@ class Dispute(Subject):
         return reverse(route, args=[self.pk])
 
     @property
+    def open_centavos(self) -> int:
+        """What the parties still disagree on."""
+        return abs(self.stake_centavos if self.denied_centavos is None else self.denied_centavos)
+
+    @property
     def target(self) -> Report | Instalment:
         target = self.report or self.instalment
         assert target
@@ -80,6 +87,7 @@ class DisputeItem(models.Model):
     # Null until decided, and when the decision kept the original.
     ruled = OrderedJSONField(null=True)
     effect_centavos = models.BigIntegerField(null=True)
+    ruled_centavos = models.BigIntegerField(null=True)
     reasons = models.TextField(blank=True)
     # The conflict procedure's outcome: whether the concessionária won this item.
     overturned = models.BooleanField(null=True)
@@ -100,6 +108,12 @@ class DisputeItem(models.Model):
             self.claimed if self.dispute.role == Role.CONCESSIONAIRE else self.original
         )
         return found
+
+    @property
+    def verdict(self) -> str:
+        if self.ruled is None:
+            return "rejeitado"
+        return "acolhido" if self.ruled == self.claimed else "acolhido em parte"
 
     @property
     def was_lost(self) -> bool:

@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from django.db.models import Sum
-from django.db.models.functions import Abs
+from django.db.models.functions import Abs, Coalesce
 
 from disputes.models import Dispute
 
@@ -16,6 +16,6 @@ def in_dispute(contract_ids: Iterable[int], by: str) -> Counter[int | date]:
             key: int(total)
             for key, total in rows.values_list(by)
             .order_by()
-            .annotate(total=Sum(Abs("stake_centavos")))
+            .annotate(total=Sum(Abs(Coalesce("denied_centavos", "stake_centavos"))))
         }
     )

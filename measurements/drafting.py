@@ -10,8 +10,10 @@ from contracts.grid import Reading
 from contracts.roles import Role
 from measurements.calculator import Calculator
 from measurements.comparison import compare
+from measurements.drift import remainder_rows
 from measurements.models import Draft
 from measurements.selectors import earlier_values
+from portal.numbers import to_centavos
 
 
 @dataclass
@@ -106,12 +108,23 @@ class Drafting:
                 if not row["reason"]
             }
             review.unexplained = list(unexplained.values())
+            self._add_remainders(review)
             review.problems += [
                 f"Falta a parte “{part.label}” do relatório{part.clause and f' (item {part.clause})'}."
                 for name, part in self.calculator.rule.parts.items()
                 if not self.draft.parts.get(name, "").strip()
             ]
         return review
+
+    def _add_remainders(self, review: Review) -> None:
+        submission = self.report.submission if self.declared else None
+        for rows, earlier in (
+            (review.corrections, submission),
+            (review.changes, self.report.version),
+        ):
+            if review.statement and earlier and earlier.total_centavos is not None:
+                difference = to_centavos(review.statement.total) - earlier.total_centavos
+                rows += remainder_rows(self.calculator, rows, difference, earlier.calculation_id)
 
     def faults(self, review: Review) -> list[str]:
         """Everything wrong, one sentence each."""

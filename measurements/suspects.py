@@ -52,7 +52,7 @@ def suspect_values(calculator: Calculator, grid: Grid, values: Values) -> list[s
 def _is_jump(cell: Cell, value: Fraction, usual: Fraction) -> bool:
     symbol, distance = cell.symbol, abs(value - usual)
     if symbol.kind is Kind.PERCENT:
-        return distance > PERCENTAGE_POINTS
+        return distance >= PERCENTAGE_POINTS
     if symbol.minimum is not None and symbol.maximum is not None:
         return distance > SHARE_OF_RANGE * (symbol.maximum - symbol.minimum)
     return bool(usual) and distance > SHARE_OF_USUAL * abs(usual)

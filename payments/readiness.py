@@ -15,6 +15,8 @@ from payments.models import Instalment
 from portal import dates
 
 MAX_LISTED = 8
+# Marks an obstacle that no report will clear.
+NEEDS_DATA = "needs_data"
 
 
 @dataclass
@@ -60,7 +62,10 @@ def readiness_of(
             is_complete = False
     if fault and not found.obstacles:
         url = reverse("contract_values", args=[basis.contract.pk])
-        found.obstacles = [{"text": line, "url": url} for line in fault.splitlines()[:MAX_LISTED]]
+        found.obstacles = [
+            {"text": line, "url": url, NEEDS_DATA: "sim"}
+            for line in fault.splitlines()[:MAX_LISTED]
+        ]
     if statement and is_complete:
         takes_submitted = statement.component.provisional_from == "submetido"
         found.allows_provisional = all(

@@ -107,9 +107,13 @@ class Terms:
             )
             if start <= fixed_day:
                 term, unheld = fixed.noting("data fixada a partir do fim do período"), fixed_day
+        counted_from = start
         if invoice.is_deferred:
+            counted_from = max(start, dates.last_day(invoice.received_date))
+            plain = self._count(counted_from, self.term("pagamento", instalment))
             unheld = max(unheld, self._count(dates.last_day(invoice.received_date), term))
-            term = term.noting("no mês seguinte, pelo atraso da fatura")
+            first = dates.format_date(dates.add_months(invoice.received_date, 1))
+            term = term.noting(f"pelo atraso da fatura, só pode ser paga a partir de {first}")
         held, day = 0, unheld
         for passing in days_after(start, as_of):
             if passing > day:
@@ -121,5 +125,5 @@ class Terms:
             term = term.noting(f"mais {counted(held, 'dia')} sem certidão válida")
         return self._kept(
             instalment,
-            Due(f"pagamento:{invoice.pk}:{start}:{held}", term, start, day, day == plain),
+            Due(f"pagamento:{invoice.pk}:{start}:{held}", term, counted_from, day, day == plain),
         )

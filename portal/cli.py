@@ -1,6 +1,7 @@
 import gc
 import io
 import os
+import re
 import sys
 from importlib import import_module
 
@@ -43,4 +44,15 @@ def _run_in_django(command: str) -> None:
                 os.environ.pop(name, None)
     if command not in _STANDALONE and not command.startswith("-"):
         settings.DATA_DIR.mkdir(parents=True, exist_ok=True)
-    execute_from_command_line(sys.argv)
+    from django.db import DatabaseError
+
+    try:
+        execute_from_command_line(sys.argv)
+    except DatabaseError as error:
+        if command != "migrate" and re.search(
+            "no such (table|column)|(relation|column) .* does not exist", str(error)
+        ):
+            raise SystemExit(
+                "O banco de dados não está pronto. Rode antes: apura migrate"
+            ) from None
+        raise

@@ -62,6 +62,8 @@ def parse_date(text: str) -> date:
         return _existing(text, *found.groups())
     if found := re.fullmatch(r"([0-9]{1,2})/([0-9]{1,2})/([0-9]{4})", text):
         return _existing(text, *reversed(found.groups()))
+    if re.fullmatch(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{2}", text):
+        raise DateError(f"“{text}”: escreva o ano com quatro algarismos, como 31/03/2025.")
     raise DateError(f"“{text}” não é uma data. Escreva dia/mês/ano, como 31/03/2025.")
 
 

@@ -95,7 +95,7 @@ class MonthField(ParsedField):
     widget = forms.DateInput(attrs={"placeholder": "mm/aaaa", "class": "short"}, format="%m/%Y")
 
     def parse(self, text: str) -> date:
-        return dates.parse_month(text)
+        return dates.parse_sheet_month(text)
 
 
 class CentavosField(ParsedField):

@@ -129,7 +129,8 @@ def _read_digits(digits: str, typed: str) -> Fraction:
     if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", digits):
         raise NumberError(
             f"“{typed}” é ambíguo: o ponto separa milhares ou decimais? "
-            f"Escreva {digits},00 ou {digits.replace('.', ',')}."
+            f"Para milhares, escreva {digits.replace('.', '')} ou {digits},00; "
+            f"para decimais, {format_number(Fraction(digits))}."
         )
     if re.fullmatch(rf"(?:{_GROUPED}|{_SPACE_GROUPED}|[0-9]+)(?:,[0-9]+)?|,[0-9]+", digits):
         return Fraction(re.sub(r"[. ]", "", digits).replace(",", "."))

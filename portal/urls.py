@@ -6,6 +6,7 @@ from portal import health, manual, views
 
 handler400 = views.bad_request
 handler403 = views.forbidden
+handler404 = views.not_found
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("entrar/", account.login, name="account_login"),

@@ -5,13 +5,18 @@ from django import forms
 from django.conf import settings
 from django.core.paginator import Page, Paginator
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from portal import clock, dates
-from portal.accounts import SecondFactorRequired, has_second_factor, signed_in
+from portal.accounts import (
+    SecondFactorRequired,
+    SecondFactorUnreadable,
+    has_second_factor,
+    signed_in,
+)
 from portal.actions import action_page, form_data
 from portal.forms import ActionForm, yes_or_no
 from portal.models import User
@@ -35,7 +40,17 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return render(request, "400.html", status=400)
 
 
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse(
+            {"errors": ["Não encontrado. As rotas não terminam em barra."]}, status=404
+        )
+    return render(request, "404.html", status=404)
+
+
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, SecondFactorUnreadable):
+        return render(request, "mfa/unreadable.html", status=403)
     context = {"needs_second_factor": isinstance(exception, SecondFactorRequired)}
     return render(request, "403.html", context, status=403)
 

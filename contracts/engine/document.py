@@ -75,6 +75,12 @@ class Document:
             if not isinstance(key_node, yaml.ScalarNode):
                 raise self.error(path, "Cada chave deve ser uma palavra.")
             name = key_node.value
+            is_blank = value_node.start_mark.index == value_node.end_mark.index
+            if is_blank and isinstance(node, yaml.MappingNode) and node.flow_style:
+                raise MechanismError(
+                    f"Linha {key_node.start_mark.line + 1}: “{name}” ficou solto. Entre {{ e }}, a vírgula "
+                    'separa os campos; ponha entre aspas o valor que tem vírgula, como "0,5".'
+                )
             self._lines[(*path, name)] = key_node.start_mark.line + 1
             if name in mapping:
                 raise self.error((*path, name), f"“{name}” aparece duas vezes.")
@@ -98,7 +104,7 @@ def explain_validation(error: Mapping[str, Any]) -> str:
         case "dict_type" | "model_type":
             return "Esperava um bloco de chaves e valores."
         case "list_type":
-            return "Esperava uma lista."
+            return "Esperava uma lista: escreva entre colchetes, como [A] ou [A, B]."
         case "string_type":
             return "Esperava um texto."
         case "too_short":

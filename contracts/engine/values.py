@@ -144,7 +144,7 @@ def _read_word(kind: Kind, text: str) -> Value:
         case Kind.DATE:
             return dates.parse_date(text)
         case Kind.MONTH:
-            return dates.parse_month(text)
+            return dates.parse_sheet_month(text)
         case Kind.MONTHS:
             return tuple(sorted(dates.parse_month(m) for m in re.findall(r"[^\s;,]+", text)))
         case Kind.TABLE:

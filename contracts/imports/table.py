@@ -189,7 +189,7 @@ class Reader:
                 )
 
     def finish(self) -> None:
-        problems = list(dict.fromkeys(self.problems))
+        problems = sorted(dict.fromkeys(self.problems), key=_row_named)
         if problems:
             rest = len(problems) - MAX_LISTED_PROBLEMS
             raise SheetError(
@@ -197,6 +197,11 @@ class Reader:
                     [*problems[:MAX_LISTED_PROBLEMS], *([f"E mais {rest}."] if rest > 0 else [])]
                 )
             )
+
+
+def _row_named(problem: str) -> int:
+    found = re.search(r"[Ll]inha ([0-9]{1,9})", problem)
+    return int(found[1]) if found else 0
 
 
 def is_totals(row: Row) -> bool:

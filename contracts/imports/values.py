@@ -163,9 +163,9 @@ class _ValueReader:
                 ref = Ref(name, None if is_own or not unit else unit.id, self._period(row, name))
                 if not is_own and self.rows_seen.setdefault(ref, row) is not row:
                     first = self.rows_seen[ref].index + 1
-                    label = unit.label if unit else ""
+                    label = self.case.name_unit(ref.unit or "")
                     self.reader.problems.append(
-                        f"{row.place()}: {label} [{ref.unit}] aparece duas vezes; veja a linha {first}."
+                        f"{row.place()}: {label} aparece duas vezes; veja a linha {first}."
                     )
                 elif is_blank:
                     self.blanks.setdefault(ref, row.place(name))
@@ -173,7 +173,7 @@ class _ValueReader:
                     self._keep(ref, row, row.raw(name))
         except ValueError as error:
             self.reader.problems.append(
-                f"{row.place(name)}: {f'{unit.label} [{unit.id}]: ' if unit else ''}{error}"
+                f"{row.place(name)}: {f'{self.case.name_unit(unit.id)}: ' if unit else ''}{error}"
             )
 
     def _keep(self, ref: Ref, row: Row, raw: Raw) -> None:

@@ -33,6 +33,8 @@ class Duty:
     amount_label: str = ""
     lapses: bool = False
     starts_next_day: bool = False
+    # To show it from this day, before its count starts.
+    shown_from: date | None = None
     # Where the date is not simply the term counted from the start.
     due: date | None = None
 
@@ -65,6 +67,7 @@ def deadlines_sync(
 def _new_deadline(calendar: Calendar, duty: Duty, follows: Deadline | None) -> Deadline:
     start = follows.due_date if follows else duty.start
     assert isinstance(start, date)
+    active = start + ONE_DAY if follows or duty.starts_next_day else start
     return Deadline(
         key=duty.key,
         role=duty.role,
@@ -75,7 +78,7 @@ def _new_deadline(calendar: Calendar, duty: Duty, follows: Deadline | None) -> D
         business_days=duty.term.business,
         term_text=str(duty.term)[:250],
         start_date=start,
-        active_date=start + ONE_DAY if follows or duty.starts_next_day else start,
+        active_date=min(active, duty.shown_from or active),
         due_date=duty.due or calendar.due_date(start, duty.term.days, business=duty.term.business),
         lapses=duty.lapses,
         follows=follows,

@@ -32,6 +32,7 @@ class Migration(migrations.Migration):
                 ('opened_date', models.DateField()),
                 ('decided_date', models.DateField(null=True)),
                 ('decided_centavos', models.BigIntegerField(null=True)),
+                ('denied_centavos', models.BigIntegerField(null=True)),
                 ('triggers_review', models.BooleanField(default=False)),
             ],
             options={
@@ -50,6 +51,7 @@ class Migration(migrations.Migration):
                 ('claimed', portal.fields.OrderedJSONField()),
                 ('ruled', portal.fields.OrderedJSONField(null=True)),
                 ('effect_centavos', models.BigIntegerField(null=True)),
+                ('ruled_centavos', models.BigIntegerField(null=True)),
                 ('reasons', models.TextField(blank=True)),
                 ('overturned', models.BooleanField(null=True)),
             ],

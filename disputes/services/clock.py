@@ -73,7 +73,7 @@ def _duty(
         dispute.page(route),
         term,
         start,
-        abs(dispute.stake_centavos),
+        dispute.open_centavos,
         "Em disputa",
         lapses=lapses,
     )

@@ -6,7 +6,7 @@ from django.db import transaction
 from contracts.basis import Basis
 from contracts.engine.values import Ref
 from contracts.models import Attachment, Fact, Membership
-from contracts.roles import Right
+from contracts.roles import Right, Role
 from contracts.selectors import attachments_of
 from contracts.services.attachments import attachments_listed
 from contracts.services.documents import contract_document
@@ -15,6 +15,7 @@ from disputes.items import Choice, Target, as_facts
 from disputes.models import Dispute, DisputeItem, Filing
 from disputes.services.acts import announce, dispute_begin, file_act
 from disputes.services.clock import DECISION_KEY, dispute_sync, running
+from disputes.services.opening import effect_of
 from measurements.calculator import Calculator
 from measurements.services.versions import report_release
 from payments.services.account import account_refresh
@@ -55,6 +56,7 @@ def dispute_decide(
         _rule(target, item, rulings.get(item.pk))
     upheld = [item.ruled for item in items if item.ruled]
     dispute.decided_date, dispute.decided_centavos = contract.today(), target.stake(upheld)
+    dispute.denied_centavos = _denied(target, dispute, items)
     dispute.state = (
         Dispute.State.DECIDED if any(item.was_lost for item in items) else Dispute.State.CLOSED
     )
@@ -83,6 +85,16 @@ def dispute_decide(
     dispute_sync(dispute)
 
 
+def _denied(target: Target, dispute: Dispute, items: list[DisputeItem]) -> int | None:
+    wanted = 0
+    if dispute.role == Role.CONCESSIONAIRE:
+        try:
+            wanted = target.stake([item.claimed for item in items])
+        except RuleError:
+            return None  # Later facts left the claim with no result.
+    return wanted - (dispute.decided_centavos or 0)
+
+
 def _rule(target: Target, item: DisputeItem, ruling: Ruling | None) -> None:
     if ruling is None:
         raise RuleError(f"Falta decidir o item “{item.label}”.")
@@ -101,6 +113,7 @@ def _rule(target: Target, item: DisputeItem, ruling: Ruling | None) -> None:
                 raise ValueError("Este é o valor atual: para mantê-lo, rejeite o item.")
         except ValueError as error:
             raise RuleError(str(error), f"value_{item.pk}") from None
+    item.ruled_centavos = effect_of(target, item.ruled) if item.ruled else 0
     item.save()
 
 
@@ -133,7 +146,9 @@ def decision_document(
         "about": dispute.about,
         "summary": summary,
         "byline": member.byline,
-        "stake": abs(dispute.stake_centavos),
+        "stake": dispute.stake_centavos,
+        "decided": dispute.decided_centavos,
+        "is_outcome": any(item.overturned is not None for item in dispute.items.all()),
         "may_go_to_conflict": dispute.state == Dispute.State.DECIDED,
         "items": [
             {
@@ -141,7 +156,8 @@ def decision_document(
                 "original": item.original["text"],
                 "claimed": item.claimed["text"],
                 "decided": item.standing["text"],
-                "upheld": item.ruled is not None,
+                "verdict": item.verdict,
+                "effect": item.ruled_centavos,
                 "reasons": item.reasons,
                 "overturned": item.overturned,
                 "defended": item.defended["text"],

@@ -60,7 +60,7 @@ def _act(
     filings = list(dispute.filings.all())
     facts = [
         (str(dispute), dispute.about),
-        ("Em disputa", format_centavos(abs(dispute.stake_centavos))),
+        ("Em disputa", format_centavos(dispute.open_centavos)),
     ]
     facts += [
         (item.label, f"Atual: {item.original['text']}. Pretendido: {item.claimed['text']}.")

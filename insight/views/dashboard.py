@@ -30,11 +30,15 @@ def _waterfall(statement: dict[str, Any]) -> list[dict[str, Any]]:
     figures = statement["calculation__figures"]
     if "maximum" not in figures:
         return []
+    start = figures["maximum_label"], figures["maximum"]
+    if statement["instalment__provisional"] and not statement["is_provisional"]:
+        # It bills nothing: the provisional one did.
+        return charts.waterfall(start, figures["steps"], "Total do período")
     steps = [
         *figures["steps"],
         *((entry["label"], entry["centavos"]) for entry in statement["adjustments"]),
     ]
-    return charts.waterfall((figures["maximum_label"], figures["maximum"]), steps, "A pagar")
+    return charts.waterfall(start, steps, "A pagar")
 
 
 @require_safe
@@ -51,6 +55,7 @@ def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
         "pk",
         "instalment",
         "instalment__month",
+        "instalment__provisional",
         "total_centavos",
         "is_provisional",
         "adjustments",

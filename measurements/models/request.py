@@ -54,6 +54,10 @@ class Request(Subject):
         return reverse("request", args=[self.pk])
 
     @property
+    def value_label(self) -> str:
+        return "Data" if self.is_advisory else "Valor"
+
+    @property
     def is_open(self) -> bool:
         return self.state == self.State.OPEN
 

@@ -18,6 +18,7 @@ from contracts.views.memo import memo_page
 from measurements.calculator import Calculator
 from measurements.comparison import amounts_by_unit
 from measurements.drafting import Drafting
+from measurements.drift import request_notices
 from measurements.forms import DraftForm, SendForm
 from measurements.selectors import writing_refusal
 from measurements.services.drafts import draft_save
@@ -32,6 +33,7 @@ from portal.forms import new_token
 from portal.numbers import format_centavos, to_centavos
 
 REASON_PREFIX, PART_PREFIX = "r:", "p:"
+_AFTER_SAVING = {"import": "report_import", "return": "report_return"}
 
 
 def fetch_drafting(request: HttpRequest, pk: int) -> tuple[Drafting, Membership, str]:
@@ -122,7 +124,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     if request.POST.get("next") == "review" and not upload_problems:
         return redirect("report_review", pk)
     messages.success(request, "Rascunho salvo. Só a sua parte o vê.")
-    return redirect("report_import" if request.POST.get("next") == "import" else "report_edit", pk)
+    return redirect(_AFTER_SAVING.get(request.POST.get("next", ""), "report_edit"), pk)
 
 
 def _grid_page(
@@ -168,9 +170,6 @@ def _grid_page(
         else [],
         asks_reasons=drafting.is_verifier and bool(drafting.declared or report.version),
         has_extras=any(cell.is_extra and cell.unit for cell in grid.cells.values()),
-        shows_extras=any(
-            cell.is_extra and draft.typed.get(item) for item, cell in grid.cells.items()
-        ),
         parts=[
             (n, p, draft.parts.get(n, ""))
             for n, p in drafting.calculator.rule.parts.items()
@@ -207,6 +206,13 @@ def _running(drafting: Drafting, reading: Reading) -> dict[str, Any]:
             else f"Declarado: {format_centavos(declared)}. Diferença: {format_centavos(total - declared, signed=True)}."
         )
     corrections = drafting.corrections(drafting.declared | reading.values)
+    effects = [row["effect"] for row in corrections]
+    is_comparable = is_final and declared is not None and None not in effects
+    if is_comparable and (rest := total - (declared or 0) - sum(effects)):
+        remark += (
+            f" Dela, {format_centavos(rest, signed=True)} vem de outros dados, como obras "
+            "aceitas e decisões; a revisão diz quais."
+        )
     return {
         "total": format_centavos(total) if amounts or is_final else "—",
         "remark": remark,
@@ -256,6 +262,7 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         review=found,
         sheet=found.statement and present_sheet(found.statement),
         memo_url=report.page("report_draft_memo"),
+        drift=list(request_notices(drafting.calculator, found.reading.values)),
         suspects=suspect_values(drafting.calculator, drafting.grid, found.reading.values),
         kept=list(private_attachments(member, report.subject)),
     )

@@ -12,6 +12,7 @@ from contracts.models import Membership
 from contracts.roles import Right, Role
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
 from measurements.calculator import Calculator
+from measurements.drift import version_notices
 from measurements.forms import ReturnForm
 from measurements.models import Report, ReportVersion, Submission, SubmissionReturn
 from measurements.selectors import (
@@ -103,6 +104,7 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
         is_contesting=any(claim["role"] == member.role for claim in report.claims.values()),
         can_homologate=is_homologable and member.role == Role.GRANTOR,
         shown=shown,
+        drift=version_notices(report),
         calculation=shown and shown.calculation,
         attachments=attachments_of(member, shown.subject) if shown else [],
         submissions=submissions,
@@ -197,8 +199,16 @@ def accept(request: HttpRequest, pk: int) -> HttpResponse:
         title="Aceitar o relatório",
         lead="Com o aceite, a sua parte deixa de poder contestar esta versão.",
         facts=version_facts(report),
+        drift=version_notices(report),
         button="Confirmar o aceite",
         refusal=response_refusal(report, member.role),
     )
     form = RevisionForm(*form_data(request), initial={"revision": report.revision})
-    return action_page(request, form, perform, done="Aceite registrado.", context=context)
+    return action_page(
+        request,
+        form,
+        perform,
+        done="Aceite registrado.",
+        context=context,
+        template="measurements/answer.html",
+    )

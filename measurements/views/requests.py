@@ -113,7 +113,7 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
 
     facts = [
         ("Pedido por", found.byline),
-        ("Data ou valor", found.value_text),
+        (found.value_label, found.value_text),
         ("Fundamentos", found.grounds),
         ("Declaração", found.declaration),
     ]

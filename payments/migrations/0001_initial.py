@@ -109,7 +109,7 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('contract', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='entries', to='contracts.contract')),
                 ('instalment', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='entries', to='payments.instalment')),
-                ('kind', models.CharField(choices=[('diferenca', 'Diferença entre o demonstrativo final e o provisório'), ('acerto', 'Acerto'), ('desconto', 'Desconto por contestação'), ('devolucao', 'Devolução ou acréscimo por contestação'), ('atualizacao', 'Atualização de valor devolvido'), ('correcao', 'Correção monetária por atraso'), ('multa', 'Multa por atraso'), ('juros', 'Juros de mora'), ('transporte', 'Saldo transportado')], max_length=20)),
+                ('kind', models.CharField(choices=[('diferenca', 'Diferença entre o demonstrativo final e o provisório'), ('acerto', 'Acerto'), ('desconto', 'Desconto por contestação'), ('devolucao', 'Crédito por contestação'), ('atualizacao', 'Atualização de valor devolvido'), ('correcao', 'Correção monetária por atraso'), ('multa', 'Multa por atraso'), ('juros', 'Juros de mora'), ('transporte', 'Saldo transportado')], max_length=20)),
                 ('centavos', models.BigIntegerField()),
                 ('label', models.TextField()),
                 ('memo', models.TextField(blank=True)),

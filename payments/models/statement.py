@@ -120,7 +120,7 @@ class LedgerEntry(AppendOnly):
         DIFFERENCE = "diferenca", "Diferença entre o demonstrativo final e o provisório"
         TRUE_UP = "acerto", "Acerto"
         DEDUCTION = "desconto", "Desconto por contestação"
-        REFUND = "devolucao", "Devolução ou acréscimo por contestação"
+        REFUND = "devolucao", "Crédito por contestação"
         UPDATE = "atualizacao", "Atualização de valor devolvido"
         CORRECTION = "correcao", "Correção monetária por atraso"
         FINE = "multa", "Multa por atraso"

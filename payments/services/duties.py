@@ -1,12 +1,14 @@
 """The deadlines of invoicing and payment."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 
 from contracts.roles import Role
 from contracts.services.deadlines import Duty, deadlines_sync
 from contracts.terms import Term
 from payments.models import Instalment
+from payments.readiness import NEEDS_DATA
 from payments.selectors import balance_of, invoice_of
 from payments.terms import SIGNATURE_KEY, Due, Terms
 from portal.text import slug
@@ -51,7 +53,10 @@ def _duties(instalment: Instalment, terms: Terms, balance: int) -> Iterator[Duty
         instalment.page("payment_new"),
     )
     if statement is None:
-        if instalment.available_date and (instalment.estimated_centavos or 0) > 0:
+        if any(NEEDS_DATA in obstacle for obstacle in instalment.obstacles):
+            term, url = terms.term("aprovacao", instalment), instalment.get_absolute_url()
+            yield Duty("dados", Role.GRANTOR, "Completar os dados do cálculo", url, term, today)
+        elif instalment.available_date and (instalment.estimated_centavos or 0) > 0:
             yield _duty(
                 terms.invoice_due(instalment),
                 Role.CONCESSIONAIRE,
@@ -75,8 +80,10 @@ def _duties(instalment: Instalment, terms: Terms, balance: int) -> Iterator[Duty
         return
     elif invoice := invoice_of(instalment):
         due = terms.payment_due(instalment, invoice, today)
-        if due and not terms.missing_certificates(today):
-            yield _duty(due, Role.GRANTOR, "Pagar", pay, balance)
+        # A hold stops a running term, and does not excuse one that had passed.
+        if due and (due.day < today or not terms.missing_certificates(today)):
+            action = "Pagar no mês seguinte ao da fatura" if invoice.is_deferred else "Pagar"
+            yield replace(_duty(due, Role.GRANTOR, action, pay, balance), shown_from=today)
     elif signers := terms.missing_signers(instalment):
         url, term = statement.document.get_absolute_url(), terms.term("assinatura", instalment)
         yield from (

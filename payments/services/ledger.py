@@ -24,6 +24,7 @@ from payments.readiness import readiness_of, readjustment_digest
 from payments.selectors import accounted_for
 from portal import dates
 from portal.numbers import format_centavos, to_centavos
+from portal.text import counted
 
 Kind = LedgerEntry.Kind
 # For an instalment: the month from which a refund on it is updated, if any.
@@ -194,6 +195,8 @@ def charges_reconcile(basis: Basis) -> None:
             if amount := getattr(charge, name) - entered:
                 label = f"{kind.label}, pagamento de {dates.format_date(payment.paid_date)} ({instalment.period_text})"
                 memo = charge.workings.get(name, "O pagamento foi estornado.")
+                if name != "fine" and (held := payment.lateness.get("held")):
+                    memo += f" Fora da conta: {counted(held, 'dia')} sem certidão válida."
                 memo += f" Já lançados: {format_centavos(entered)}." if entered else ""
                 entry_add(
                     instalment,

@@ -133,6 +133,7 @@ def _timing(
     days = {f"{month:%Y-%m}": count for month, count in late.items()}
     return due.day, {
         "days": days,
+        "held": (paid_date - due.day).days - sum(days.values()),
         "index": options.correction_index,
         "fine": decimal_text(options.fine),
     }

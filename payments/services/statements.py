@@ -139,12 +139,13 @@ def statement_issue(
                 instalment.get_absolute_url(),
                 memo=memo,
             )
+            fate = (
+                "A favor da concessionária: sai daqui e é somada ao próximo demonstrativo"
+                if difference > 0
+                else "Cobrada a mais no provisório: é descontada no próximo demonstrativo"
+            )
             adjustments.append(
-                _adjustment(
-                    "Diferença, levada ao próximo demonstrativo",
-                    -difference,
-                    contract.page("ledger"),
-                )
+                _adjustment(f"Diferença. {fate}", -difference, contract.page("ledger"))
             )
     else:
         entries = _entries_to_land(instalment, basis, base)

@@ -25,7 +25,7 @@ from payments.terms import Terms
 from payments.views.statements import fetch_instalment, instalment_context
 from portal.accounts import signed_in
 from portal.actions import action_page, form_data
-from portal.dates import format_date
+from portal.dates import add_months, format_date
 from portal.numbers import format_centavos
 
 
@@ -119,9 +119,17 @@ def payment_new(request: HttpRequest, pk: int) -> HttpResponse:
         facts.append(
             ("Fatura", f"nº {invoice.number}, recebida em {format_date(invoice.received_date)}")
         )
-        due = Terms(Basis(member.contract)).payment_due(
-            instalment, invoice, member.contract.today()
-        )
+        terms, today = Terms(Basis(member.contract)), member.contract.today()
+        due = terms.payment_due(instalment, invoice, today)
+        if invoice.is_deferred:
+            first = format_date(add_months(invoice.received_date, 1))
+            facts.append(("Fatura em atraso", f"Só pode ser paga a partir de {first}."))
+        if missing := terms.missing_certificates(today):
+            hold = (
+                f"Falta certidão válida de {', '.join(missing)}. Só se registra um crédito "
+                "feito enquanto as certidões valiam."
+            )
+            facts.append(("Pagamento retido", hold))
         facts.append(
             ("Vencimento", format_date(due.day) if due else "Suspenso, por falta de certidão")
         )

@@ -1,5 +1,6 @@
 """Reading instalments and statements, and issuing them."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import Q
@@ -12,20 +13,23 @@ from contracts.basis import Basis
 from contracts.models import Membership
 from contracts.roles import Right
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
+from measurements.drift import version_notices
 from measurements.selectors import accepted_by, homologation_refusal
 from measurements.views.reports import fetch_report, report_context, version_facts
 from payments.models import Instalment, Statement
 from payments.readiness import readiness_as_agreed
-from payments.selectors import balance_of, instalments_of, invoice_of
+from payments.selectors import account_of, balance_of, instalments_of, invoice_of
 from payments.services.account import statement_take_provisional
 from payments.services.homologation import report_homologate
 from payments.services.invoices import invoicing_refusal
 from payments.services.ledger import charge_of
 from payments.services.payments import paying_refusal
+from payments.services.statements import disputed_part, main_component
 from payments.terms import Terms
 from portal.accounts import ask_identity, signed_in
 from portal.actions import action_page, form_data
 from portal.forms import ActionForm, RevisionForm
+from portal.numbers import format_centavos, to_centavos
 from portal.views import listing, searched
 
 FILTERS = [
@@ -53,7 +57,13 @@ def instalment_list(request: HttpRequest, pk: int) -> HttpResponse:
     context = listing(
         request, searched(request, instalments_of(member.contract), "label", month="month"), FILTERS
     )
-    context["rows"] = with_deadlines(context["page"])
+    contract = member.contract
+    invoiced = contract.invoices.filter(cancelled_date=None, instalment__is_closed=False)
+    context |= {
+        "rows": with_deadlines(context["page"]),
+        "invoiced": set(invoiced.values_list("instalment", flat=True)),
+        "missing_certificates": Terms(Basis(contract)).missing_certificates(contract.today()),
+    }
     return render(request, "payments/list.html", page_context(member, "payments", **context))
 
 
@@ -127,12 +137,35 @@ def homologate(request: HttpRequest, pk: int) -> HttpResponse:
             *version_facts(report),
             ("Concessionária", "Aceitou" if has_accepted else "Não aceitou expressamente"),
         ],
+        drift=version_notices(report),
         button="Homologar",
         refusal=homologation_refusal(report),
     )
     form = RevisionForm(*form_data(request), initial={"revision": report.revision})
     ask_identity(request, form)
-    return action_page(request, form, perform, done="Relatório homologado.", context=context)
+    return action_page(
+        request,
+        form,
+        perform,
+        done="Relatório homologado.",
+        context=context,
+        template="measurements/answer.html",
+    )
+
+
+def _provisional_facts(instalment: Instalment) -> Iterator[tuple[str, str]]:
+    basis = Basis(instalment.contract)
+    if instalment.billed or instalment.is_empty:
+        return
+    readiness = readiness_as_agreed(instalment, basis)
+    if not (readiness.allows_provisional and readiness.statement):
+        return
+    yield "Total do período", format_centavos(to_centavos(readiness.statement.total))
+    if Terms(basis).options.provisional == "incontroversa":
+        yield "Parte controversa, retida", format_centavos(disputed_part(instalment, readiness))
+    pending = account_of(instalment.contract).pending
+    if pending and instalment.component == main_component(basis, instalment.end_date):
+        yield "Lançamentos que aguardam", format_centavos(pending, signed=True)
 
 
 @require_http_methods(["GET", "POST"])
@@ -151,7 +184,7 @@ def take_provisional(request: HttpRequest, pk: int) -> HttpResponse:
             "Com ele, você fatura sem esperar a homologação nem o fim de uma contestação. Se o valor "
             "final for outro, a diferença entra, uma só vez, no demonstrativo seguinte."
         ),
-        facts=[("Pagamento", str(instalment))],
+        facts=[("Pagamento", str(instalment)), *_provisional_facts(instalment)],
         button="Emitir o provisório",
         refusal="Este período já tem demonstrativo." if instalment.billed else "",
     )

@@ -56,3 +56,30 @@ for (const table of document.querySelectorAll(".scroll > table:not(.grid, .calen
   }
   table.classList.add("stacked");
 }
+
+// Contestation and what-if: hundreds of items to choose from, and rows that can be emptied.
+const itemWords = document.getElementById("item-words");
+if (itemWords) {
+  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  document.getElementById("item-search").hidden = false;
+  itemWords.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+  itemWords.addEventListener("input", () => {
+    const words = plain(itemWords.value).split(/\s+/);
+    for (const group of document.querySelectorAll(".claim optgroup")) {
+      for (const option of group.children) {
+        const text = plain(option.textContent);
+        option.hidden = !option.selected && !words.every((word) => text.includes(word));
+      }
+      group.hidden = !group.querySelector("option:not([hidden])");
+    }
+  });
+  for (const button of document.querySelectorAll(".claim button")) {
+    button.hidden = false;
+    button.addEventListener("click", () => {
+      const row = button.closest(".claim");
+      itemWords.focus();
+      if (document.querySelectorAll(".claim").length > 1) row.remove();
+      else for (const field of row.querySelectorAll("select, input")) field.value = "";
+    });
+  }
+}

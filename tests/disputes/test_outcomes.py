@@ -13,6 +13,7 @@ from tests.world import (
     A,
     C,
     G,
+    V,
     World,
     form_of,
     import_index,
@@ -37,7 +38,10 @@ def test_an_upheld_item_is_fixed_in_a_new_version(world):
     visitor = world.browser(G)
     page = visitor.send(dispute.page("dispute_decide"), rulings)
     assert (page.status_code, form_of(page)[1][f"reasons_{first}"]) == (200, ["Em parte."])
-    assert "Acolhido: 5%" in text_of(visitor.send(page, {f"reasons_{second}": "Sem prova."}))
+    decided = text_of(visitor.send(page, {f"reasons_{second}": "Sem prova."}))
+    assert "Acolhido em parte: 5% Efeito: +R$ 74.256,00" in decided
+    assert "Negado à concessionária R$ 74.226,00" in decided
+    assert "Em disputa R$ 74.226,00" in world.browser(C).read("/")
     draft_save(actor=world.verifier, report=report, typed={"DESCONTO[ti-barro]": "10%"})
     world.issue(report)
     old, new = report.versions.all()
@@ -68,6 +72,20 @@ def test_each_kind_of_item_has_its_stake_and_reaches_the_statement(world, option
     assert (world.instalment(JAN).final.total_centavos, world.entries()) == (before + stake, [])
 
 
+def test_the_stake_counts_every_measured_period_and_each_version_explains_its_difference(world):
+    world.homologated(JAN)
+    world.issued(FEB)
+    world.submitted(MAR)
+    report, monthly = world.issued(month("2026-04")), 54_686_04
+    dispute = world.decided(C, report, {"attribute:ACEITE_SISTEMAS[ti-barro]": "15/01/2026"})
+    assert (dispute.stake_centavos, dispute.decided_centavos) == (4 * monthly, 4 * monthly)
+    grid = world.browser(V).read(world.report(MAR).page("report_edit"))
+    assert "Dela, +R$ 54.686,04 vem de outros dados" in grid
+    world.issue(report)
+    [row] = report.versions.last().changes
+    assert (row["effect"], "contestação nº 1" in row["reason"]) == (monthly, True)
+
+
 def test_the_form_shows_the_stake_and_keeps_everything_on_an_error(world):
     visitor = world.browser(G)
     page = visitor.send(
@@ -79,7 +97,7 @@ def test_the_form_shows_the_stake_and_keeps_everything_on_an_error(world):
     )
     assert "Você quis dizer 10%" in text_of(page)
     page = visitor.send(page, valor="10%", next="preview")
-    assert "Valor em disputa -R$ 148.512,00" in text_of(page)
+    assert "períodos já medidos -R$ 148.512,00" in text_of(page)
     opening = form_of(page)
     assert visitor.post(*opening).url == visitor.post(*opening).url
     assert "Razões. prova.txt" in visitor.read(world.contract.disputes.get().get_absolute_url())

@@ -153,3 +153,10 @@ def test_check_mechanism_exits_with_the_line(tmp_path):
 def test_an_unfinished_line_is_named_and_not_the_one_where_it_was_noticed(slip, rest):
     with pytest.raises(MechanismError, match=r"^Linha 3: "):
         load_mechanism(f"formato: 1\nnome: x\n{slip}{rest}")
+
+
+def test_a_decimal_comma_between_braces_is_explained():
+    text = mechanism_text(extra="  Y: {rotulo: Y, formula: 0,5}")
+    with pytest.raises(MechanismError, match=r"Linha 32: “5” ficou solto.*entre aspas"):
+        load_mechanism(text)
+    load_mechanism(text.replace("formula: 0,5", 'formula: "0,5"'))

@@ -173,10 +173,7 @@ def test_a_sheet_with_one_bad_row_changes_nothing(world):
         "a.csv", b"Unidade;DESCONTO;Periodo\nBarro;1%;01/2026\nDerby;1%;02/2026"
     )
     page = world.browser(C).send(world.report(JAN).page("report_import"), sheet=sheet)
-    assert (
-        "Linha 3, coluna B (DESCONTO): Estação Derby [brt-derby]: A linha é de 02/2026"
-        in text_of(page)
-    )
+    assert "Linha 3, coluna B (DESCONTO): Estação Derby: A linha é de 02/2026" in text_of(page)
     assert not Draft.objects.exists()
 
 
@@ -190,3 +187,10 @@ def test_evidence_is_always_a_download(world):
         "application/octet-stream",
         "attachment",
     )
+
+
+def test_going_to_return_a_report_saves_the_verifiers_typing(world):
+    report, visitor = world.submitted(), world.browser(V)
+    page = visitor.send(report.page("report_edit"), {"v:DESCONTO[ti-barro]": "7%"}, next="return")
+    assert "Devolver as medições" in text_of(page)
+    assert report.drafts.get(role=V).typed["DESCONTO[ti-barro]"] == "7%"

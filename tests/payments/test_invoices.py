@@ -66,7 +66,7 @@ def test_an_invoice_over_ten_days_late_is_paid_the_next_month(world, day, due):
     instalment = world.homologated()
     world.go(day)
     world.invoice(instalment)
-    assert world.duties(about=instalment) == {"Pagar": due}
+    assert list(world.duties(G, instalment).values()) == [due]
     if invoice_of(instalment).is_deferred:
         with pytest.raises(RuleError, match="a partir de 01/03/2026"):
             pay(world, instalment, day)
@@ -149,3 +149,41 @@ def test_a_mistake_is_undone_by_an_opposite_entry(world):
         reason="Número errado.",
     )
     assert list(world.duties(about=instalment)) == ["Faturar"]
+
+
+def test_a_hold_is_shown_and_does_not_hide_a_payment_already_overdue(db, clock):
+    world = World.recife(clock, certified=False)
+    world.certify(date(2026, 2, 28))
+    world.invoice(instalment := world.homologated())
+    world.go("2026-03-03")
+    assert world.duties(G, instalment) == {"Pagar": "2026-02-13"}
+    visitor = world.browser(G)
+    assert "Retido Falta certidão" in visitor.read(world.contract.page("instalment_list"))
+    assert "Pagamento retido" in visitor.read(instalment.page("payment_new"))
+    world.certify(date(2099, 1, 1))
+    world.pay(instalment)
+    assert world.contract.payments.get().lateness["held"] == 2
+
+
+def test_a_deferred_invoice_says_when_it_can_be_paid_and_from_when_the_term_counts(world):
+    instalment = world.homologated()
+    world.go("2026-02-20")
+    world.invoice(instalment)
+    page = world.browser(G).read(instalment.get_absolute_url())
+    assert "a partir de 01/03/2026), a contar de 28/02/2026" in page
+
+
+def test_a_month_billed_provisionally_shows_its_real_value(world):
+    report = world.issued(typed={"DESCONTO[ti-barro]": "10%"})
+    world.sweep()
+    instalment, visitor = world.instalment(JAN), world.browser(C)
+    assert "R$ 3.164.928,00" in visitor.read(instalment.page("provisional_new"))
+    world.invoice(instalment)
+    world.decided(C, report, {"value:DESCONTO[ti-barro]@2026-01": "0"})
+    world.issue(report)
+    world.homologate(report)
+    assert "A favor da concessionária" in visitor.read(
+        world.instalment(JAN).final.get_absolute_url()
+    )
+    assert "Total do período R$ 3.313.440,00" in visitor.read(world.contract.page("dashboard"))
+    assert "o final é de R$ 3.313.440,00" in visitor.read(world.contract.page("ledger"))

@@ -12,7 +12,8 @@ from measurements.services.requests import request_answer
 from measurements.suspects import suspect_values
 from payments.services.account import statement_take_provisional
 from portal.errors import ConflictError, RuleError
-from tests.world import APR, FEB, JAN, MAR, A, C, G, V, World, month
+from portal.numbers import format_centavos
+from tests.world import APR, FEB, JAN, MAR, A, C, G, V, World, month, text_of
 
 
 @pytest.fixture
@@ -213,3 +214,36 @@ def test_schools_enter_by_trp_and_order_and_the_index_lags_a_quarter(db, clock):
     world.homologate(report)
     assert world.instalment(APR).final.total_centavos == 81_200_00 * 933 // 1000
     assert "o poder concedente divulga o ID" in world.browser(C).read(report.get_absolute_url())
+
+
+def test_a_request_that_moves_the_total_is_shown_until_homologation(river):
+    request = river.request("RESTRICAO[b]@2026-01", answers=2)
+    report = measured(river)
+    pending = "se for aprovado, este total muda em -R$ 487.500,00"
+    assert pending in river.browser(V).read(report.page("report_review"))
+    river.issue(report)
+    assert pending in river.browser(C).read(report.page("report_accept"))
+    request_answer(actor=river.grantor, request=request, agrees=True)
+    river.accept(report)
+    for route in ("report", "report_homologate"):
+        page = river.browser(G).read(report.page(route))
+        assert "passa a valer R$ 1.725.000,00. A diferença, de -R$ 487.500,00" in page
+        assert pending not in page
+
+
+def test_a_payment_that_lacks_past_data_is_a_task_for_the_grantor(db, clock):
+    facts = parameters(VMCP="1000000.00", INICIO="2025-10")
+    facts += unit("e", "escola", "E", TIPO="EM", TRP="2020-01-01", ORDEM_SERVICO="2020-01-01")
+    schools = World.build(clock, "bh-escolas", facts)
+    schools.go("2026-02-01")
+    assert schools.duties(G, schools.instalment(JAN)) == {
+        "Completar os dados do cálculo": "2026-02-06"
+    }
+    visitor, base = schools.browser(G), schools.contract.page("contract_values")
+    assert "Mudaria -R$" in visitor.read(schools.contract.page("readings"))
+    assert "publicado" not in visitor.read(f"{base}passado/2025-10/")
+    preview = visitor.send(f"{base}passado/2025-10/", {"ID_UNIDADE[e]": "4"})
+    visitor.send(preview, kind="registro", reference="Nota antiga")
+    amount = format_centavos(schools.instalment(JAN).final.payable_centavos)
+    assert f"janeiro de 2026: {amount}" in text_of(preview)
+    assert schools.duties(G, schools.instalment(JAN)) == {}

@@ -155,3 +155,15 @@ def test_the_manual_opens_without_an_account_and_its_links_lead_somewhere(db):
     links = set(re.findall(r'href="(/ajuda/[^"]+)"', Client().get("/ajuda/").content.decode()))
     assert len(links) == 6
     assert {Client().get(link).status_code for link in links} == {200}
+
+
+def test_a_changed_secret_key_is_explained_and_the_old_one_mends_it(world, settings):
+    secret, _ = enrol(world.browser(C))
+    old, settings.SECRET_KEY = settings.SECRET_KEY, "outra" * 12
+    url, code = "/conta/segundo-fator/authenticate/", code_for(secret, 1)
+    assert "APURA_OLD_SECRET_KEYS" in text_of(world.browser(C).post(url, {"code": code}))
+    settings.SECRET_KEY_FALLBACKS = [old]
+    visitor = world.browser(C)
+    assert "códigos de recuperação" in visitor.read(url)
+    visitor.post(url, {"code": code})
+    assert is_signed_in(visitor)
