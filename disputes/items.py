@@ -22,7 +22,7 @@ from measurements.calculator import Calculator, StoredReports
 from measurements.models import Report
 from payments.models import Instalment
 from payments.readiness import instalment_trial
-from payments.services.ledger import differences
+from payments.services.ledger import differences, unissued_differences
 from portal.dates import format_period
 from portal.errors import RuleError
 from portal.numbers import has_places
@@ -137,23 +137,14 @@ class Target:
             raise RuleError(
                 f"Com estes valores, {blocked.instalment} deixa de fechar. {blocked.obstacles[0]['text']}"
             )
-        return own + sum(d.centavos for d in others) + sum(self._unissued(as_facts(choices)))
-
-    def _unissued(self, facts: list[Fact]) -> Iterator[int]:
-        """The effect on instalments with no final statement; a report's own are in its total."""
-        supposed = self.basis.supposing(facts)
-        for instalment in self.basis.contract.instalments.filter(final=None):
-            if instalment == self.subject or not supposed.may_affect(facts, instalment.end_date):
-                continue
-            try:
-                before = instalment_trial(instalment, self.basis, self.reports)
-                after = instalment_trial(instalment, supposed, self.reports)
-                effect = after.total() - before.total()
-            except EngineError:
-                continue
-            read = {*before.reports_read, *after.reports_read}
-            if not (isinstance(self.subject, Report) and self.subject.key in read):
-                yield effect
+        # What reads a disputed report is already in that report's own total.
+        report = self.subject.key if isinstance(self.subject, Report) else None
+        others += [
+            difference
+            for difference in unissued_differences(self.basis, as_facts(choices), without=report)
+            if difference.instalment != self.subject
+        ]
+        return own + sum(difference.centavos for difference in others)
 
     @cached_property
     def items(self) -> dict[str, Item]:

@@ -16,7 +16,7 @@ from contracts.services.events import notify, record
 from contracts.services.facts import facts_record
 from measurements.services.periods import unneeded_reports_close
 from payments.services.account import account_refresh
-from payments.services.ledger import differences
+from payments.services.ledger import differences, unissued_differences
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
 from portal.numbers import format_centavos
@@ -45,8 +45,14 @@ def change_check(basis: Basis, change: Change) -> list[dict[str, Any]]:
             blocked.append("Dê um “padrao” ao que é novo, ou escolha uma vigência posterior.")
         raise RuleError("\n".join(blocked))
     return [
-        {"label": str(d.instalment), "before": d.before, "after": d.after, "centavos": d.centavos}
-        for d in found
+        {
+            "label": f"{d.instalment}{'' if d.instalment.final_id else ' (ainda sem demonstrativo final)'}",
+            "before": d.before,
+            "after": d.after,
+            "centavos": d.centavos,
+        }
+        # The agency reads amendments, and may not learn a total that was only declared.
+        for d in [*found, *unissued_differences(basis, change.facts, issued_only=True)]
     ]
 
 

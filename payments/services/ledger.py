@@ -12,7 +12,8 @@ from typing import Any
 
 from django.db.models import Q
 
-from contracts.basis import Basis
+from contracts.basis import Basis, ReportKey
+from contracts.engine.errors import EngineError
 from contracts.models import Fact
 from contracts.options import options_of
 from contracts.roles import SIDES
@@ -20,7 +21,7 @@ from contracts.services.events import notify, record
 from measurements.calculator import StoredReports
 from payments.charges import LateCharge, late_charge, refund_update
 from payments.models import SETTLEMENT, Instalment, LedgerEntry, Payment
-from payments.readiness import readiness_of, readjustment_digest
+from payments.readiness import instalment_trial, readiness_of, readjustment_digest
 from payments.selectors import accounted_for
 from portal import dates
 from portal.numbers import format_centavos, to_centavos
@@ -93,6 +94,26 @@ def differences(basis: Basis, facts: list[Fact]) -> list[Difference]:
         if supposed.may_affect(facts, i.end_date)
     )
     return [difference for difference in found if difference.centavos or difference.after is None]
+
+
+def unissued_differences(
+    basis: Basis, facts: list[Fact], *, without: ReportKey | None = None, issued_only: bool = False
+) -> Iterator[Difference]:
+    """The same for measured periods with no final statement, but those that read `without`."""
+    supposed, reports = basis.supposing(facts), StoredReports(basis.contract)
+    for instalment in basis.contract.instalments.filter(final=None).order_by("month", "pk"):
+        if not supposed.may_affect(facts, instalment.end_date):
+            continue
+        try:
+            trials = [instalment_trial(instalment, each, reports) for each in (basis, supposed)]
+            before, after = (trial.total() for trial in trials)
+        except EngineError:
+            continue
+        read = {key: reports.get(key) for trial in trials for key in trial.reports_read}
+        if issued_only and any(report and not report.version for report in read.values()):
+            continue
+        if before != after and without not in read:
+            yield Difference(instalment, before, after, [])
 
 
 def _causes(instalment: Instalment, basis: Basis) -> Iterator[tuple[Basis, str, str]]:

@@ -135,6 +135,14 @@ def test_an_amendment_is_compared_with_the_value_of_the_month_chosen(world):
     assert "só acerta os meses desde janeiro de 2026" in text_of(other)
 
 
+def test_an_amendment_also_shows_the_months_with_no_final_statement(world):
+    world.issued(JAN)
+    world.submitted(FEB)
+    _, preview = propose_brt(world, "30.000.000,00", "01/2026")
+    assert "fevereiro" not in text_of(preview), "the agency may not learn a declared total"
+    assert "(ainda sem demonstrativo final) R$ 3.313.440,00 R$ 3.776.760,00" in text_of(preview)
+
+
 def test_undoing_a_future_amendment_keeps_the_readjustments(db, clock):
     import_index(m2024_11="100", m2025_11="110")
     world = World.recife(clock, ASSINATURA="2024-12-15")
