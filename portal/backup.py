@@ -2,7 +2,6 @@
 
 import base64
 import json
-import shutil
 import zipfile
 from collections.abc import Iterator
 from hashlib import sha256
@@ -24,6 +23,7 @@ from portal.models import User
 FORMAT = "1"
 MANIFEST = "backup.json"
 BATCH = 200
+CHUNK = 1 << 20
 
 
 class BackupError(Exception):
@@ -44,8 +44,22 @@ def _plain(value: Any) -> str:
     )
 
 
-def backup_write(path: Path) -> tuple[int, int]:
-    """Returns the number of rows and of files. Files never change, so only the rows need a snapshot."""
+def backup_write(path: Path, *, overwrite: bool = False) -> tuple[int, int]:
+    """Returns the number of rows and of files. A failure leaves what was at the path untouched."""
+    if path.exists() and not overwrite:
+        raise BackupError(f"{path} já existe. Escolha outro nome ou use --overwrite.")
+    partial = path.with_name(f"{path.name}.partial")
+    partial.touch(mode=0o600)
+    try:
+        counts = _archive(partial)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+    return counts
+
+
+def _archive(path: Path) -> tuple[int, int]:
+    """Files never change, so only the rows need a snapshot."""
     executor = MigrationExecutor(connection)
     applied = set(executor.loader.applied_migrations) & set(executor.loader.graph.nodes)
     leaves = sorted(
@@ -60,9 +74,8 @@ def backup_write(path: Path) -> tuple[int, int]:
         raise BackupError("O banco de dados está vazio: não há o que copiar.")
     # The models as they are in the database, which may not have been migrated yet.
     registry = executor.loader.project_state(leaves).apps
-    partial, counts = path.with_name(f"{path.name}.partial"), {}
-    partial.touch(mode=0o600)
-    with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    counts = {}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with transaction.atomic():
             if connection.vendor == "postgresql":
                 connection.cursor().execute(
@@ -79,18 +92,30 @@ def backup_write(path: Path) -> tuple[int, int]:
             files = dict(
                 registry.get_model("portal", "StoredFile").objects.values_list("content", "sha256")
             )
-        for name in files:
-            with (
-                default_storage.open(name) as source,
-                archive.open(f"files/{name}", "w", force_zip64=True) as target,
-            ):
-                shutil.copyfileobj(source, target)
+        for name, digest in files.items():
+            _copy(name, digest, archive)
         archive.writestr(
             MANIFEST,
             json.dumps({"format": FORMAT, "migrations": leaves, "rows": counts, "files": files}),
         )
-    partial.rename(path)
     return sum(counts.values()), len(files)
+
+
+def _copy(name: str, digest: str, archive: zipfile.ZipFile) -> None:
+    """A restore refuses a damaged file, so say it now, while an older copy may still hold it."""
+    advice = "Recupere-o da pasta files/ de uma cópia anterior."
+    if not default_storage.exists(name):
+        raise BackupError(f"O arquivo guardado {name} não foi encontrado. {advice}")
+    found = sha256()
+    with (
+        default_storage.open(name) as source,
+        archive.open(f"files/{name}", "w", force_zip64=True) as target,
+    ):
+        while chunk := source.read(CHUNK):
+            found.update(chunk)
+            target.write(chunk)
+    if found.hexdigest() != digest:
+        raise BackupError(f"O arquivo guardado {name} está danificado. {advice}")
 
 
 def backup_restore(path: Path) -> tuple[int, int]:

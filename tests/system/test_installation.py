@@ -4,14 +4,19 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import zipfile
 from contextlib import contextmanager
 
 import pytest
 from django.apps import apps
 from django.conf import settings
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.core.management import CommandError, call_command
 from django.db import connection
 
 from portal.documents import document_render_next
+from portal.models import StoredFile
 from tests.engine.test_reference_cases import annex_example
 from tests.processes import bare_environment, demo, on_the_test_database, run, session
 from tests.shared import ROOT
@@ -99,6 +104,33 @@ def test_a_backup_restores_into_an_empty_installation(transactional_db, clock, t
             path for path in (tmp_path / "new" / "files").rglob("*") if path.is_file()
         ).write_bytes(b"x")
         assert "o conteúdo foi alterado" in there("verify_documents")
+
+
+def test_a_good_backup_is_never_lost_to_a_later_one(transactional_db, clock, tmp_path):
+    World.recife(clock).paid()
+    folder = tmp_path / "copias"
+    folder.mkdir()
+    copy = folder / "copia.zip"
+    copy.write_bytes(b"anterior")
+    with pytest.raises(CommandError, match="já existe"):
+        call_command("backup", copy)
+    assert copy.read_bytes() == b"anterior"
+    call_command("backup", copy, "--overwrite")
+    good, name = copy.read_bytes(), StoredFile.objects.first().content.name
+
+    default_storage.delete(name)
+    with pytest.raises(CommandError, match=f"{name} não foi encontrado"):
+        call_command("backup", copy, "--overwrite")
+    default_storage.save(name, ContentFile(b"x"))
+    with pytest.raises(CommandError, match=f"{name} está danificado"):
+        call_command("backup", copy, "--overwrite")
+    assert list(folder.iterdir()) == [copy]
+    assert copy.read_bytes() == good
+
+    default_storage.delete(name)
+    with zipfile.ZipFile(copy) as archive:
+        default_storage.save(name, ContentFile(archive.read(f"files/{name}")))
+    call_command("backup", folder / "nova.zip")
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

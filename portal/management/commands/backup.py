@@ -11,10 +11,13 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="COPIA.zip")
+        parser.add_argument(
+            "--overwrite", action="store_true", help="substitui uma cópia existente"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
-            rows, files = backup_write(options["file"])
+            rows, files = backup_write(options["file"], overwrite=options["overwrite"])
         except (BackupError, OSError) as error:
             raise CommandError(f"A cópia não foi feita: {error}") from None
         self.stdout.write(
