@@ -2,6 +2,7 @@
 
 import base64
 import json
+import shutil
 import zipfile
 from collections.abc import Iterator
 from hashlib import sha256
@@ -17,13 +18,13 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
+from portal.files import file_digest
 from portal.immutability import triggers_remove
 from portal.models import User
 
 FORMAT = "1"
 MANIFEST = "backup.json"
 BATCH = 200
-CHUNK = 1 << 20
 
 
 class BackupError(Exception):
@@ -106,16 +107,12 @@ def _copy(name: str, digest: str, archive: zipfile.ZipFile) -> None:
     advice = "Recupere-o da pasta files/ de uma cópia anterior."
     if not default_storage.exists(name):
         raise BackupError(f"O arquivo guardado {name} não foi encontrado. {advice}")
-    found = sha256()
-    with (
-        default_storage.open(name) as source,
-        archive.open(f"files/{name}", "w", force_zip64=True) as target,
-    ):
-        while chunk := source.read(CHUNK):
-            found.update(chunk)
-            target.write(chunk)
-    if found.hexdigest() != digest:
-        raise BackupError(f"O arquivo guardado {name} está danificado. {advice}")
+    with default_storage.open(name) as source:
+        if file_digest(source) != digest:
+            raise BackupError(f"O arquivo guardado {name} está danificado. {advice}")
+        source.seek(0)
+        with archive.open(f"files/{name}", "w", force_zip64=True) as target:
+            shutil.copyfileobj(source, target)
 
 
 def backup_restore(path: Path) -> tuple[int, int]:
