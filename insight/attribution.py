@@ -69,7 +69,7 @@ def _amounts(evaluator: Evaluator) -> Counter[str] | None:
         return None
     amounts: Counter[str] = Counter()
     for line in lines:
-        amounts[line.unit.label if line.unit else ""] += to_centavos(line.amount)
+        amounts[line.unit.label if line.unit else ""] += to_centavos(line.worth)
     return None if errors else amounts
 
 
@@ -90,7 +90,7 @@ def split_difference(earlier: Case, later: Case) -> list[Part]:
         if n in later.mechanism.declaration.readings
         and o in later.mechanism.declaration.readings[n].options
     }
-    start = replace(later, readings=readings, rounding=earlier.rounding, overrides={})
+    start = replace(later, readings=readings, rounding=earlier.rounding, overrides={}, rulings={})
     names = list(symbols)
     steps = [(TIME, start, set(names))]
     for position, (name, symbol) in enumerate(symbols.items(), start=1):
@@ -101,7 +101,10 @@ def split_difference(earlier: Case, later: Case) -> list[Part]:
         )
         if any(ref.name == name for ref in before.known):
             steps.append((label, start, set(names[position:])))
-    steps += [(READINGS, replace(later, overrides={}), set()), (OVERRIDES, later, set())]
+    steps += [
+        (READINGS, replace(later, overrides={}, rulings={}), set()),
+        (OVERRIDES, later, set()),
+    ]
     parts, skipped = [], []
     for label, case, borrowed in steps:
         amounts = _amounts(_Blend(case, before, borrowed))

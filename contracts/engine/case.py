@@ -29,6 +29,14 @@ class Override:
 
 
 @dataclass(frozen=True)
+class LineRuling:
+    """What a decision adds to a statement line. No formula sees it, so none can undo it."""
+
+    amount: Fraction
+    reason: str
+
+
+@dataclass(frozen=True)
 class Case:
     mechanism: Mechanism
     component: str
@@ -49,6 +57,7 @@ class Case:
     is_sample: bool = False
     # Whoever writes a case file needs its symbols and ids in a message; the portal's users do not.
     is_from_file: bool = True
+    rulings: dict[Ref, LineRuling] = field(default_factory=dict)
 
     def period_start(self, month: date, span: int) -> date:
         """The first month of the `span`-month period that holds `month`."""

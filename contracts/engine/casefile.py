@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -14,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, with_config
 from typing_extensions import TypedDict
 
 from contracts.engine import values
-from contracts.engine.case import EVERY_UNIT, Adjustment, Case, Override
+from contracts.engine.case import EVERY_UNIT, Adjustment, Case, LineRuling, Override
 from contracts.engine.caseindices import (
     InlineSeries,
     ReadjustmentChoice,
@@ -73,6 +73,7 @@ class _File(_Strict):
     readings: dict[str, str] = {}
     rounding: Rounding = Rounding.HALF_UP
     overrides: list[_OverrideEntry] = []
+    rulings: list[_OverrideEntry] = []
     adjustments: list[_AdjustmentEntry] = []
     sources: dict[str, str] = {}
     indices: dict[str, str | InlineSeries] = {}
@@ -260,10 +261,14 @@ def _unit(mechanism: Mechanism, unit_id: str, raw: dict[str, Any]) -> Unit:
 
 def _adjustment(entry: _AdjustmentEntry) -> Adjustment:
     with _at(f"adjustments › {entry.label}"):
-        amount = values.read_stored(Kind.MONEY, entry.amount)
-        if not isinstance(amount, Fraction) or not has_places(amount, 2):
-            raise ValueError("O valor tem frações de centavo.")
-        return Adjustment(entry.label, amount)
+        return Adjustment(entry.label, _whole_centavos(entry.amount))
+
+
+def _whole_centavos(raw: object) -> Fraction:
+    amount = values.read_stored(Kind.MONEY, raw)
+    if not isinstance(amount, Fraction) or not has_places(amount, 2):
+        raise ValueError("O valor tem frações de centavo.")
+    return amount
 
 
 def _with_entries(case: Case, file: _File) -> Case:
@@ -293,15 +298,27 @@ def _with_entries(case: Case, file: _File) -> Case:
             raise CaseError(f"values › item {number} ({Ref(name, unit).item}): {error}") from None
     for number, entry in enumerate(file.overrides, start=1):
         with _at(f"overrides › item {number} ({Ref(entry['name'], entry.get('unit')).item})"):
-            _known(entry["name"], declared.formulas, "uma fórmula do mecanismo")
-            formula = declared.formulas[entry["name"]]
-            month = _entry_month(case, entry["period"], formula)
-            ref = Ref(entry["name"], _entry_unit(case, entry.get("unit"), formula), month)
-            if ref in case.overrides or ref.unit == EVERY_UNIT:
-                raise ValueError("Fixe cada valor uma só vez, indicando a unidade.")
-            value = values.read_stored(formula.kind, entry["value"])
+            ref = _formula_ref(case, entry, case.overrides)
+            value = values.read_stored(declared.formulas[ref.name].kind, entry["value"])
             case.overrides[ref] = Override(value, entry.get("reason", ""))
+    for number, entry in enumerate(file.rulings, start=1):
+        with _at(f"rulings › item {number} ({Ref(entry['name'], entry.get('unit')).item})"):
+            ref = _formula_ref(case, entry, case.rulings)
+            if ref.name not in case.mechanism.line_symbols:
+                raise ValueError("Esta fórmula não é uma linha de demonstrativo.")
+            case.rulings[ref] = LineRuling(_whole_centavos(entry["value"]), entry.get("reason", ""))
     return replace(case, measurements=measurements)
+
+
+def _formula_ref(case: Case, entry: _OverrideEntry, taken: Container[Ref]) -> Ref:
+    formulas = case.mechanism.declaration.formulas
+    _known(entry["name"], formulas, "uma fórmula do mecanismo")
+    formula = formulas[entry["name"]]
+    month = _entry_month(case, entry["period"], formula)
+    ref = Ref(entry["name"], _entry_unit(case, entry.get("unit"), formula), month)
+    if ref in taken or ref.unit == EVERY_UNIT:
+        raise ValueError("Fixe cada valor uma só vez, indicando a unidade.")
+    return ref
 
 
 def _entry_month(case: Case, period: str, symbol: Measurement | Formula) -> date:

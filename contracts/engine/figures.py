@@ -6,6 +6,7 @@ from typing import Any
 from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import Context
+from contracts.engine.presentation import RULINGS
 from contracts.engine.schema import PERIOD_MONTHS, Gauge, Waterfall
 from contracts.engine.statement import Statement
 from portal.numbers import decimal_text, round_to, to_centavos
@@ -20,7 +21,7 @@ def chart_figures(statement: Statement) -> Data:
     gauges = [_gauge(evaluator, gauge, context) for rule in rules for gauge in rule.gauges]
     figures: Data = {"gauges": [gauge for gauge in gauges if gauge["rows"]]}
     if fall := statement.component.waterfall:
-        figures |= _waterfall(evaluator, fall, context, to_centavos(statement.total))
+        figures |= _waterfall(evaluator, fall, context, statement)
     return figures
 
 
@@ -33,13 +34,16 @@ def _number(evaluator: Evaluator, name: str, context: Context) -> Fraction | Non
     return value if isinstance(value, Fraction) else None
 
 
-def _waterfall(evaluator: Evaluator, fall: Waterfall, context: Context, total: int) -> Data:
+def _waterfall(
+    evaluator: Evaluator, fall: Waterfall, context: Context, statement: Statement
+) -> Data:
     def centavos(name: str, where: Context) -> int:
         return to_centavos(round_to(_number(evaluator, name, where) or Fraction(0), 2))
 
     symbols = evaluator.mechanism.symbols
-    maximum = centavos(fall.maximum, context)
+    maximum, total = centavos(fall.maximum, context), to_centavos(statement.total)
     steps: list[list[Any]] = [[symbols[name].label, centavos(name, context)] for name in fall.steps]
+    steps.append([RULINGS, sum(to_centavos(ruling.amount) for ruling in statement.rulings)])
     steps.append(["Arredondamento e outros", total - maximum - sum(amount for _, amount in steps)])
     units = evaluator.case.units.values() if fall.loss else ()
     losses = [[unit.label, abs(centavos(fall.loss, context._replace(unit=unit)))] for unit in units]

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from contracts.engine import values
+from contracts.engine.case import Adjustment
 from contracts.engine.memo import Step, explain_all
 from contracts.engine.schema import PERIOD_MONTHS
 from contracts.engine.statement import Statement, StatementLine, StatementPanel, readings_behind
@@ -13,12 +14,14 @@ from portal.dates import format_period
 from portal.numbers import format_money, to_centavos
 
 Data = dict[str, Any]
+RULINGS = "Diferenças decididas em contestações"
 
 
 def present_sheet(statement: Statement) -> Data:
     case = statement.case
     declared = case.mechanism.declaration
     sections = groupby(statement.lines, lambda x: (x.ref.name, x.unit.group) if x.unit else None)
+    ruled = [_rulings_section(statement.rulings)] if statement.rulings else []
     return {
         "title": statement.component.label,
         "clause": statement.component.clause,
@@ -31,8 +34,9 @@ def present_sheet(statement: Statement) -> Data:
         "summary": [
             {"label": case.mechanism.symbols[ref.name].label, **_cell(statement, ref)}
             for ref in statement.summary
-        ],
-        "sections": [_section(statement, list(lines)) for _, lines in sections],
+        ]
+        + [{"label": RULINGS, "key": "", "value": section["subtotal"]} for section in ruled],
+        "sections": [_section(statement, list(lines)) for _, lines in sections] + ruled,
         "panels": [_panel(statement, panel) for panel in statement.panels],
         "notices": statement.notices,
         "readings": present_readings(statement, list(statement.evaluator.known)),
@@ -89,6 +93,26 @@ def _section(statement: Statement, lines: list[StatementLine]) -> Data:
                 "overridden": line.ref in statement.case.overrides,
             }
             for line in lines
+        ],
+    }
+
+
+def _rulings_section(rulings: list[Adjustment]) -> Data:
+    return {
+        "title": "",
+        "headings": [],
+        "amount_heading": "Diferença decidida",
+        "subtotal": format_money(sum((ruling.amount for ruling in rulings), Fraction(0))),
+        "rows": [
+            {
+                "key": "",
+                "label": ruling.label,
+                "cells": [],
+                "value": format_money(ruling.amount),
+                "centavos": to_centavos(ruling.amount),
+                "overridden": False,
+            }
+            for ruling in rulings
         ],
     }
 

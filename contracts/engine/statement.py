@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from contracts.engine.case import Case
+from contracts.engine.case import Adjustment, Case
 from contracts.engine.errors import CalculationError, EngineError, FormulaError, MissingValueError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import Context
@@ -33,6 +33,12 @@ class StatementLine:
     # Negative where the line is subtracted.
     amount: Fraction
     columns: list[Ref]
+    # What a decision adds to the total through this line.
+    ruled: Fraction = Fraction(0)
+
+    @property
+    def worth(self) -> Fraction:
+        return self.amount + self.ruled
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,17 @@ class Statement:
 
     @property
     def total(self) -> Fraction:
-        return sum((line.amount for line in self.lines), Fraction(0))
+        return sum((line.worth for line in self.lines), Fraction(0))
+
+    @property
+    def rulings(self) -> list[Adjustment]:
+        found = []
+        for line in (line for line in self.lines if line.ruled):
+            label = self.case.mechanism.symbols[line.ref.name].label
+            label += f", {line.unit.label}" if line.unit else ""
+            reason = self.case.rulings[line.ref].reason or "Decisão"
+            found.append(Adjustment(f"{reason}: {label}", line.ruled))
+        return found
 
     @property
     def payable(self) -> Fraction:
@@ -101,7 +117,7 @@ def calculate(case: Case) -> Statement:
 
 
 def calculate_total(case: Case) -> Fraction:
-    return sum((line.amount for line in _every_line(Evaluator(case), columns=False)), Fraction(0))
+    return sum((line.worth for line in _every_line(Evaluator(case), columns=False)), Fraction(0))
 
 
 def _every_line(evaluator: Evaluator, *, columns: bool) -> list[StatementLine]:
@@ -171,7 +187,9 @@ def _line(
         raise CalculationError(f"{evaluator.case.describe(ref)}: o valor passa de 13 algarismos.")
     if ref in evaluator.case.overrides or evaluator.applies(ref):
         columns = _shown(evaluator, names, evaluator.context(ref))
-        yield StatementLine(ref, unit, -amount if line.subtracts else amount, columns)
+        sign, ruling = -1 if line.subtracts else 1, evaluator.case.rulings.get(ref)
+        ruled = ruling.amount if ruling else Fraction(0)
+        yield StatementLine(ref, unit, sign * amount, columns, sign * ruled)
 
 
 def readings_behind(evaluator: Evaluator, refs: list[Ref]) -> list[str]:

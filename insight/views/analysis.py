@@ -40,7 +40,7 @@ def simulate_instalment(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _line_differences(before: Calculated, after: Calculated) -> list[dict[str, Any]]:
     old, new = (
-        {line.ref: to_centavos(line.amount) for line in found.lines} for found in (before, after)
+        {line.ref: to_centavos(line.worth) for line in found.lines} for found in (before, after)
     )
     rows = []
     for ref in dict.fromkeys([*old, *new]):

@@ -59,6 +59,7 @@ class _Layout:
                 address = ("-" if line.subtracts else "") + self.plan.mention(translator.place(ref))
                 label = f"{formula.label}: {unit.label}" if unit else formula.label
                 self.lines.append((label, Cell(-amount if line.subtracts else amount, address)))
+        self.lines += [(ruling.label, Cell(ruling.amount)) for ruling in statement.rulings]
         # Inputs first; then the steps, each after those it uses.
         steps = sorted(
             self.plan.steps.items(), key=lambda item: any(c.formula for c in item[1].cells.values())
