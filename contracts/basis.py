@@ -16,7 +16,7 @@ from contracts.engine.evaluator import Evaluator
 from contracts.engine.indices import Point
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
-from contracts.engine.schema import CONTRACT, GROUP, LAST_MONTH, Formula, Measurement
+from contracts.engine.schema import CONTRACT, GROUP, LAST_DAY, LAST_MONTH, Formula, Measurement
 from contracts.engine.statement import Statement, calculate
 from contracts.engine.values import Ref, Stored
 from contracts.indices import StoredIndices
@@ -111,9 +111,17 @@ class Basis:
                 return True
         return False
 
+    def last_day(self) -> date | None:
+        """The last day of service: the earlier, where both a month and a day are set."""
+        facts = self.in_force(Kind.PARAMETER)
+        ends = [dates.parse_date(facts[LAST_DAY].value)] if LAST_DAY in facts else []
+        if LAST_MONTH in facts:
+            ends.append(dates.last_day(dates.parse_month(str(facts[LAST_MONTH].value)[:7])))
+        return min(ends, default=None)
+
     def last_month(self) -> date | None:
-        fact = self.in_force(Kind.PARAMETER).get(LAST_MONTH)
-        return dates.parse_month(str(fact.value)[:7]) if fact else None
+        day = self.last_day()
+        return day and day.replace(day=1)
 
     def periods(self, span: int, first: date, through: date) -> Iterator[date]:
         """The first months of the `span`-month periods from the one that holds `first`."""

@@ -15,7 +15,7 @@ from portal.text import slug
 CONTRACT = "contrato"
 ANY_UNIT = "unidade"
 GROUP = "GRUPO"
-LAST_MONTH = "FIM"
+LAST_MONTH, LAST_DAY = "FIM", "DIA_DO_FIM"
 PERIOD_MONTHS = {"mensal": 1, "bimestral": 2, "trimestral": 3, "semestral": 6, "anual": 12}
 
 

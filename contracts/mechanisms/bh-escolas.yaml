@@ -35,6 +35,11 @@ parametros:
     rotulo: Último mês de serviço
     tipo: mes
     opcional: sim
+  DIA_DO_FIM:
+    rotulo: Último dia de serviço
+    nota: Só se o contrato terminar no meio de um mês. Dispensa o último mês.
+    tipo: data
+    opcional: sim
 
 grupos:
   escola:
@@ -254,7 +259,7 @@ formulas:
   EM_VIGOR:
     rotulo: O contrato vigora no mês
     tipo: sim_nao
-    formula: NAO(OCORREU(FIM; PRIMEIRO_DIA() - 1))
+    formula: NAO(OU(OCORREU(FIM; PRIMEIRO_DIA() - 1); OCORREU(DIA_DO_FIM; PRIMEIRO_DIA() - 1)))
   PESO:
     rotulo: Peso da unidade
     coluna: Peso
@@ -268,7 +273,8 @@ formulas:
     clausula: 3.1.1
     por: unidade
     somente_se: E(INFORMADO(TRP); INFORMADO(ORDEM_SERVICO))
-    formula: DIAS_NO_PERIODO(MAXIMO(TRP; ORDEM_SERVICO))
+    formula: >-
+      DIAS_NO_PERIODO(MAXIMO(TRP; ORDEM_SERVICO); SE(INFORMADO(DIA_DO_FIM); DIA_DO_FIM; ULTIMO_DIA()))
   FO:
     rotulo: Fator operação
     coluna: FO

@@ -23,6 +23,11 @@ parametros:
     rotulo: Último mês de serviço
     tipo: mes
     opcional: sim
+  DIA_DO_FIM:
+    rotulo: Último dia de serviço
+    nota: Só se o contrato terminar no meio de um mês. Dispensa o último mês.
+    tipo: data
+    opcional: sim
 
 grupos:
   up:
@@ -112,7 +117,9 @@ formulas:
     clausula: 2.1.3
     tipo: sim_nao
     por: unidade
-    formula: E(OCORREU(INICIO_OPERACAO; ULTIMO_DIA()); NAO(OCORREU(FIM; PRIMEIRO_DIA() - 1)))
+    formula: >-
+      E(OCORREU(INICIO_OPERACAO; ULTIMO_DIA());
+      NAO(OCORREU(FIM; PRIMEIRO_DIA() - 1)); NAO(OCORREU(DIA_DO_FIM; PRIMEIRO_DIA() - 1)))
   W_OPERACAO:
     rotulo: Aprendizagem desde o início da operação
     clausula: 2.1.3

@@ -30,6 +30,11 @@ parametros:
     rotulo: Último mês de serviço
     tipo: mes
     opcional: sim
+  DIA_DO_FIM:
+    rotulo: Último dia de serviço
+    nota: Só se o contrato terminar no meio de um mês. Dispensa o último mês.
+    tipo: data
+    opcional: sim
   FAIXAS_IGD:
     rotulo: Faixas do IGD e seus descontos
     clausula: Anexo IV
@@ -355,7 +360,10 @@ formulas:
     clausula: 3
     tipo: percentual
     somente_se: NAO(OCORREU(FIM; PRIMEIRO_DIA() - 1))
-    formula: SE(INFORMADO(ORDEM_INICIO); DIAS_NO_PERIODO(ORDEM_INICIO) / DIAS_NO_PERIODO(); 100%)
+    formula: >-
+      SE(INFORMADO(DIA_DO_FIM);
+      DIAS_NO_PERIODO(SE(INFORMADO(ORDEM_INICIO); ORDEM_INICIO; PRIMEIRO_DIA()); DIA_DO_FIM) / DIAS_NO_PERIODO();
+      SE(INFORMADO(ORDEM_INICIO); DIAS_NO_PERIODO(ORDEM_INICIO) / DIAS_NO_PERIODO(); 100%))
   CORTE:
     rotulo: Último dia de aceite que conta neste mês
     clausula: 4.3 e 5.3

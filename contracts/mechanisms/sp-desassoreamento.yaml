@@ -31,6 +31,11 @@ parametros:
     rotulo: Último mês de serviço
     tipo: mes
     opcional: sim
+  DIA_DO_FIM:
+    rotulo: Último dia de serviço
+    nota: Só se o contrato terminar no meio de um mês. Dispensa o último mês.
+    tipo: data
+    opcional: sim
 
 grupos:
   marco:
@@ -194,7 +199,8 @@ formulas:
     periodo: trimestral
     formula: >-
       E(COTA < META; H_MAX > 1; SUPERACAO_APROVADA;
-      NAO(OCORREU(FIM; DATAM(PRIMEIRO_DIA(); 12) - 1)); META > POSTERIOR(META; 12))
+      NAO(OCORREU(FIM; DATAM(PRIMEIRO_DIA(); 12) - 1));
+      NAO(OCORREU(DIA_DO_FIM; DATAM(PRIMEIRO_DIA(); 12) - 1)); META > POSTERIOR(META; 12))
   H:
     rotulo: Índice de conformidade do trecho
     coluna: H
@@ -227,25 +233,36 @@ formulas:
     rotulo: O trimestre anterior foi medido
     clausula: 1.10
     tipo: sim_nao
-    formula: E(MESES(INICIO; PRIMEIRO_DIA()) >= 3; NAO(OCORREU(FIM; DATAM(PRIMEIRO_DIA(); -3) - 1)))
+    formula: >-
+      E(MESES(INICIO; PRIMEIRO_DIA()) >= 3; NAO(OCORREU(FIM; DATAM(PRIMEIRO_DIA(); -3) - 1));
+      NAO(OCORREU(DIA_DO_FIM; DATAM(PRIMEIRO_DIA(); -3) - 1)))
+  PRO_RATA:
+    rotulo: Parte do mês com serviço
+    tipo: percentual
+    formula: SE(INFORMADO(DIA_DO_FIM); DIAS_NO_PERIODO(PRIMEIRO_DIA(); DIA_DO_FIM) / DIAS_NO_PERIODO(); 100%)
+  CPMM_DEVIDA:
+    rotulo: Contraprestação máxima, pelos dias de serviço do mês remunerado
+    clausula: 1.5
+    tipo: moeda
+    formula: CPMM * ANTERIOR(PRO_RATA; 3)
   PARCELA_FCO:
     rotulo: Parcela de implantação (10% × FCO)
     clausula: 2.2
     tipo: moeda
     somente_se: HA_PAGAMENTO
-    formula: 10% * ANTERIOR(FCO; 3) * CPMM
+    formula: 10% * ANTERIOR(FCO; 3) * CPMM_DEVIDA
   PARCELA_FD:
     rotulo: Parcela de desempenho (25% × FD)
     clausula: 2.2
     tipo: moeda
     somente_se: HA_PAGAMENTO
-    formula: 25% * ANTERIOR(FD; 3) * CPMM
+    formula: 25% * ANTERIOR(FD; 3) * CPMM_DEVIDA
   PARCELA_FDES:
     rotulo: Parcela de desassoreamento (65% × FDES)
     clausula: 2.2
     tipo: moeda
     somente_se: HA_PAGAMENTO
-    formula: 65% * ANTERIOR(FDES; 3) * CPMM
+    formula: 65% * ANTERIOR(FDES; 3) * CPMM_DEVIDA
   CPME:
     rotulo: Contraprestação pública mensal efetiva
     coluna: CPME
@@ -263,13 +280,13 @@ formulas:
     clausula: 2.2
     tipo: moeda
     somente_se: HA_PAGAMENTO
-    formula: CPME - CENTAVOS(CPMM)
+    formula: CPME - CENTAVOS(CPMM_DEVIDA)
   MAXIMO_MES:
     rotulo: Contraprestação máxima
     clausula: 1.5
     tipo: moeda
     somente_se: HA_PAGAMENTO
-    formula: CENTAVOS(CPMM)
+    formula: CENTAVOS(CPMM_DEVIDA)
   PERDA_FCO:
     rotulo: Marcos ainda não aceitos (FCO)
     tipo: moeda
@@ -310,7 +327,7 @@ componentes:
       - valor: PARCELA_FCO
       - valor: PARCELA_FD
       - valor: PARCELA_FDES
-    resumo: [CPMM, DIFERENCA]
+    resumo: [MAXIMO_MES, DIFERENCA]
     cascata:
       maximo: MAXIMO_MES
       passos: [PERDA_FCO, PERDA_FD, PERDA_FDES]
