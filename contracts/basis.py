@@ -49,6 +49,10 @@ def _source_of(sha256: str) -> str:
     return MechanismVersion.objects.get(sha256=sha256).source
 
 
+def mechanism_by_hash(sha256: str) -> Mechanism:
+    return load_mechanism(_source_of(sha256))
+
+
 class Basis:
     """The contract as its facts describe it, in any month."""
 
@@ -89,13 +93,11 @@ class Basis:
         return str(self.in_force(Kind.MECHANISM, month)[""].value)
 
     def mechanism(self, month: date | None = None) -> Mechanism:
-        return load_mechanism(_source_of(self.mechanism_hash(month or self.contract.today())))
+        return mechanism_by_hash(self.mechanism_hash(month or self.contract.today()))
 
     def mechanisms(self) -> list[Mechanism]:
         """Every version that the contract has had or will have."""
-        return [
-            load_mechanism(_source_of(fact.value)) for fact in self._history[Kind.MECHANISM][""]
-        ]
+        return [mechanism_by_hash(fact.value) for fact in self._history[Kind.MECHANISM][""]]
 
     def may_affect(self, facts: Iterable[Fact], end: date) -> bool:
         """False only where these facts surely leave a period that ends on `end` as it was."""

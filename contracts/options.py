@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 from contracts.engine.mechanism import Mechanism
-from contracts.models import Contract
+from contracts.models import Contract, RuleSet
 
 
 class Options(BaseModel):
@@ -26,7 +26,7 @@ class Options(BaseModel):
     signers: list[str] = []
 
 
-def options_of(contract: Contract, mechanism: Mechanism) -> Options:
+def options_of(contract: Contract | RuleSet, mechanism: Mechanism) -> Options:
     rule = mechanism.declaration.payment
     defaults = {
         "certificates": rule.certificates,

@@ -27,7 +27,8 @@ def contracts_of(user: User) -> QuerySet[Contract]:
 
 
 def calendar_of(contract: Contract) -> Calendar:
-    return Calendar(set(contract.closed_days.values_list("date", flat=True)))
+    counted = contract.closed_days.filter(is_retroactive=False)
+    return Calendar(set(counted.values_list("date", flat=True)))
 
 
 def open_deadlines() -> QuerySet[Deadline]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from contracts.engine import schema
 from contracts.engine.mechanism import Mechanism
-from contracts.models import Contract
+from contracts.models import Contract, RuleSet
 from portal.text import counted
 
 PORTAL_DEFAULT = "padrão do portal, não do contrato"
@@ -64,13 +64,17 @@ class Term:
         return f"{self.length} ({self.origin})"
 
 
-def term_for(contract: Contract, mechanism: Mechanism, name: str, *, within: str = "") -> Term:
+def term_for(
+    contract: Contract | RuleSet, mechanism: Mechanism, name: str, *, within: str = ""
+) -> Term:
     """`within` is a report's period or a component, whose own term beats the general one."""
     found = own_term(contract, mechanism, name, within) or own_term(contract, mechanism, name, "")
     return found or Term(DEFAULTS[name].days, DEFAULTS[name].business, PORTAL_DEFAULT)
 
 
-def own_term(contract: Contract, mechanism: Mechanism, name: str, within: str) -> Term | None:
+def own_term(
+    contract: Contract | RuleSet, mechanism: Mechanism, name: str, within: str
+) -> Term | None:
     declared = declared_terms(mechanism).get(term_key(name, within))
     if chosen := contract.terms.get(term_key(name, within)):
         later = declared.months_later if declared else 0

@@ -8,9 +8,8 @@ from django.db import transaction
 
 from contracts.access import begin_setup
 from contracts.models import Contract
-from contracts.roles import Role
 from contracts.services.calendars import calendar_fill
-from contracts.services.events import notify, record
+from contracts.services.events import notify_others, record
 from payments.services.account import account_refresh
 from portal.accounts import has_second_factor
 from portal.errors import ConflictError, RuleError
@@ -70,6 +69,8 @@ def settings_change(
         )
     if not changed:
         raise RuleError("Nada mudou em relação ao que está registrado.")
+    if contract.is_active:
+        account_refresh(contract)  # Whatever has begun does so under the old rules.
     for name, value in changed.items():
         setattr(contract, name, value)
     contract.save()
@@ -77,11 +78,7 @@ def settings_change(
         calendar_fill(contract, keep_days="calendar_name" not in changed)
     entry = record(member, contract, "contract.settings", "; ".join(lines) + ".")
     if contract.is_active:
-        notify(
-            contract,
-            entry,
-            set(Role) - {member.role},
-            subject="Regras do contrato alteradas",
-            path=contract.page("contract_terms"),
+        notify_others(
+            member, entry, "Regras do contrato alteradas", contract.page("contract_terms")
         )
         account_refresh(contract)

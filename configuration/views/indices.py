@@ -29,7 +29,6 @@ from contracts.engine.values import Ref
 from contracts.imports.blanks import holidays_sheet
 from contracts.imports.holidays import read_holidays
 from contracts.indices import index_rows
-from contracts.selectors import calendar_of
 from contracts.services.calendars import calendar_close_days
 from contracts.services.indices import index_import, index_import_for
 from portal import dates
@@ -254,7 +253,7 @@ def holidays_import(request: HttpRequest, pk: int) -> HttpResponse:
             context=context | {"button": "Incluir"},
         )
     form: Any = SheetForm(*form_data(request))
-    known = calendar_of(contract).closed
+    known = set(contract.closed_days.values_list("date", flat=True))
     found = form.read(read_holidays)
     new = sorted(
         (day, name)

@@ -9,6 +9,7 @@ from contracts.models.contract import (
 )
 from contracts.models.deadline import ClosedDay, Deadline
 from contracts.models.index import IndexValue
+from contracts.models.rules import Ruled, RuleSet
 
 __all__ = [
     "Attachment",
@@ -23,4 +24,6 @@ __all__ = [
     "Membership",
     "Organisation",
     "Party",
+    "RuleSet",
+    "Ruled",
 ]

@@ -10,6 +10,8 @@ class ClosedDay(models.Model):
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="closed_days")
     date = models.DateField()
     name = models.CharField(max_length=120)
+    # Entered after the day itself had passed, so it counts for no term.
+    is_retroactive = models.BooleanField(default=False)
 
     class Meta:
         ordering = ("date",)

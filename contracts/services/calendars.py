@@ -4,10 +4,10 @@ from django.db import transaction
 
 from contracts.access import begin_setup
 from contracts.calendars import LAST_KNOWN_YEAR, preset_days
-from contracts.models import ClosedDay, Contract
+from contracts.models import ClosedDay, Contract, Membership
 from contracts.selectors import calendar_of, open_deadlines
 from contracts.services.deadlines import deadline_postpone
-from contracts.services.events import record
+from contracts.services.events import notify_others, record
 from portal.dates import format_date
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
@@ -29,7 +29,8 @@ def calendar_fill(contract: Contract, *, keep_days: bool = False) -> None:
 @transaction.atomic
 def calendar_close_days(*, actor: User, contract: Contract, days: dict[date, str]) -> None:
     member = begin_setup(actor, contract.pk)
-    known = calendar_of(contract).closed
+    contract = member.contract
+    known = set(contract.closed_days.values_list("date", flat=True))
     new = {
         day: require_text(name, "Diga o motivo.", "name")
         for day, name in days.items()
@@ -40,11 +41,13 @@ def calendar_close_days(*, actor: User, contract: Contract, days: dict[date, str
             "O calendário já tem " + ("esse dia." if len(days) == 1 else "esses dias."), "date"
         )
     ClosedDay.objects.bulk_create(
-        ClosedDay(contract=contract, date=d, name=n[:120]) for d, n in new.items()
+        ClosedDay(contract=contract, date=d, name=n[:120], is_retroactive=_is_past(contract, d))
+        for d, n in new.items()
     )
     listed = "; ".join(f"{format_date(day)} ({name})" for day, name in sorted(new.items())[:10])
     listed += f" e mais {len(new) - 10}" if len(new) > 10 else ""
-    record(member, contract, "calendar.closed", f"Sem expediente: {listed}.")
+    remark = " Dias já passados não mudam nenhum prazo." if _is_past(contract, min(new)) else ""
+    _announce(member, "calendar.closed", f"Sem expediente: {listed}.{remark}")
     calendar = calendar_of(contract)
     for deadline in open_deadlines().filter(contract=contract).order_by("start_date"):
         deadline.refresh_from_db()  # An earlier turn of this loop may have moved it.
@@ -59,7 +62,20 @@ def calendar_close_days(*, actor: User, contract: Contract, days: dict[date, str
 def calendar_reopen_day(*, actor: User, contract: Contract, day: date) -> None:
     """Deadlines already counted keep their dates."""
     member = begin_setup(actor, contract.pk)
-    deleted, _ = contract.closed_days.filter(date=day).delete()
+    found = contract.closed_days.filter(date=day)
+    if _is_past(member.contract, day) and found.filter(is_retroactive=False).exists():
+        raise RuleError("Esse dia já passou, e os prazos foram contados sem ele.")
+    deleted, _ = found.delete()
     if not deleted:
         raise ConflictError("Esse dia já não está no calendário.")
-    record(member, contract, "calendar.reopened", f"{format_date(day)} voltou a ter expediente.")
+    _announce(member, "calendar.reopened", f"{format_date(day)} voltou a ter expediente.")
+
+
+def _is_past(contract: Contract, day: date) -> bool:
+    return contract.is_active and day < contract.today()
+
+
+def _announce(member: Membership, action: str, summary: str) -> None:
+    entry = record(member, member.contract, action, summary)
+    if member.contract.is_active:
+        notify_others(member, entry, "Calendário alterado", member.contract.page("calendar"))

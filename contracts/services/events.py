@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from contracts.models import Contract, Membership
+from contracts.roles import Role
 from contracts.selectors import addresses_of
 from portal.audit import audit_record
 from portal.mail import Letter, mail_queue
@@ -45,3 +46,7 @@ def notify(
         facts=[("Contrato", contract.name), ("Por", entry.actor_name), *facts],
     )
     mail_queue(key=f"notice:{entry.pk}", recipients=addresses_of(contract, roles), letter=letter)
+
+
+def notify_others(member: Membership, entry: AuditEntry, subject: str, path: str) -> None:
+    notify(member.contract, entry, set(Role) - {member.role}, subject=subject, path=path)

@@ -13,8 +13,8 @@ from contracts.engine.indexfile import IndexFile
 from contracts.engine.indices import Measure
 from contracts.indices import StoredIndices
 from contracts.models import Contract, IndexValue
-from contracts.roles import ADMINISTRATOR, Role
-from contracts.services.events import notify, record
+from contracts.roles import ADMINISTRATOR
+from contracts.services.events import notify_others, record
 from portal.audit import audit_record, next_number
 from portal.errors import RuleError
 from portal.models import INSTALLATION, User
@@ -111,8 +111,5 @@ def index_import_for(
     changed, summary = _store(contract.pk, index_name(name, file), file, source)
     if changed:
         entry = record(member, contract, "index.imported", summary)
-        roles = set(Role) - {member.role}
-        notify(
-            contract, entry, roles, subject="Índice importado", path=contract.page("readjustment")
-        )
+        notify_others(member, entry, "Índice importado", contract.page("readjustment"))
     return summary

@@ -7,7 +7,7 @@ from django_fsm import ConcurrentTransitionMixin, FSMField, transition
 
 from contracts.basis import ReportKey
 from contracts.engine.schema import PERIOD_MONTHS
-from contracts.models import Calculation, Contract
+from contracts.models import Calculation, Contract, Ruled
 from contracts.roles import Role
 from portal import clock, dates
 from portal.fields import OrderedJSONField
@@ -23,7 +23,9 @@ class State(models.TextChoices):
     HOMOLOGATED = "homologado", "Homologado"
 
 
-class Report(ConcurrentTransitionMixin, Subject):
+class Report(ConcurrentTransitionMixin, Ruled, Subject):
+    """Its `rules` are those of the day of its latest version."""
+
     State = State
     FINAL_WHEN = "OLD.state = 'homologado'"
 

@@ -7,6 +7,7 @@ from contracts.access import begin
 from contracts.basis import Basis
 from contracts.models import Membership
 from contracts.roles import SIDES, Right, Role
+from contracts.rulebook import RuleBook
 from contracts.services.deadlines import Duty, deadlines_sync
 from contracts.terms import term_for
 from measurements.calculator import Calculator
@@ -56,7 +57,8 @@ def report_sync(report: Report, basis: Basis | None = None) -> None:
 
 
 def _duties(report: Report, calculator: Calculator) -> Iterator[Duty]:
-    term = partial(term_for, report.contract, calculator.mechanism, within=report.period)
+    settings = RuleBook(calculator.basis).of(report).stored if report.version else report.contract
+    term = partial(term_for, settings, calculator.mechanism, within=report.period)
     edit, since, step = report.page("report_edit"), report.stage_date, report.revision
     if report.state == State.DRAFT:
         own = calculator.starter == Role.CONCESSIONAIRE

@@ -9,6 +9,7 @@ from django.db import transaction
 from contracts.engine.values import Stored
 from contracts.models import Membership
 from contracts.roles import Right, Role, other_side
+from contracts.rulebook import RuleBook
 from contracts.selectors import attachments_of
 from contracts.services.attachments import (
     attachments_listed,
@@ -98,6 +99,7 @@ def report_issue(
     draft.typed, draft.revision = {}, draft.revision + 1
     draft.save()
     report.issue(version)
+    report.rules = RuleBook(drafting.calculator.basis).keep()
     report_advance(report, drafting.calculator.basis)
     # The two sides hear of it from their new deadline.
     notify(

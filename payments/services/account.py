@@ -11,6 +11,7 @@ from contracts.calendars import ONE_DAY
 from contracts.engine.schema import PERIOD_MONTHS
 from contracts.models import Contract, Membership
 from contracts.roles import Right
+from contracts.rulebook import RuleBook
 from measurements.services.periods import reports_open_due
 from payments.models import SETTLEMENT, Instalment, Statement
 from payments.readiness import readiness_as_agreed
@@ -33,6 +34,7 @@ from portal.numbers import to_centavos
 def account_refresh(contract: Contract) -> None:
     """For a caller that holds the contract's lock."""
     basis = Basis(contract)
+    RuleBook(basis).keep()
     reports_open_due(contract, basis)
     _open_instalments(basis)
     ledger_reconcile(basis)

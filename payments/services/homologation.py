@@ -1,7 +1,9 @@
 from django.db import transaction
 
+from contracts.basis import Basis
 from contracts.models import Contract
 from contracts.roles import Right
+from contracts.rulebook import RuleBook
 from contracts.selectors import running_deadlines
 from measurements.models import Report
 from measurements.selectors import homologation_refusal
@@ -25,9 +27,10 @@ def report_homologate(
 
 def reports_homologate_silent(contract: Contract) -> None:
     """Where the contract says so, once the poder concedente's every term on the report has passed."""
-    for report in (
-        contract.reports.filter(state=Report.State.ISSUED) if contract.silence_homologates else ()
-    ):
+    book = RuleBook(Basis(contract))
+    for report in contract.reports.filter(state=Report.State.ISSUED):
+        if not book.of(report).stored.silence_homologates:
+            continue
         running = running_deadlines(report.subject)
         if (
             running
