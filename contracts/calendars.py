@@ -72,6 +72,10 @@ class Calendar:
             day += ONE_DAY
         return day
 
+    def days_counted(self, start: date, through: date, *, business: bool) -> int:
+        days = (start + timedelta(days=n + 1) for n in range((through - start).days))
+        return sum(not business or self.is_business_day(day) for day in days)
+
     def due_date(self, start: date, days: int, *, business: bool = False) -> date:
         """Leaves the first day out and counts the last."""
         if not business:

@@ -9,7 +9,7 @@ from contracts.engine.schema import Input, Symbol
 from contracts.engine.values import Kind, Stored
 from contracts.models import Attachment, Membership
 from contracts.services.attachments import attachments_from, private_attachments
-from portal.forms import ActionForm, DayField, ParsedField
+from portal.forms import ActionForm, DayField, ParsedField, text_area, yes_or_no
 
 EXAMPLES = {
     Kind.MONEY: "Em reais, como 1.234,56.",
@@ -83,6 +83,29 @@ class Uploads:
     @property
     def kept(self) -> list[Attachment]:
         return list(private_attachments(self._member, self._subject))
+
+
+class ExtensionForm(ActionForm):
+    suspends = forms.TypedChoiceField(
+        label="O que você pede",
+        choices=[
+            ("nao", "Prorrogar: o prazo passa a vencer na data abaixo"),
+            (
+                "sim",
+                "Suspender: o prazo para hoje, e os dias que faltam correm depois da data abaixo",
+            ),
+        ],
+        coerce=lambda choice: choice == "sim",
+        widget=forms.RadioSelect,
+        initial="nao",
+        required=False,
+    )
+    due_date = DayField(label="Data")
+    reason = text_area("Motivo")
+
+
+class ConsentForm(ActionForm):
+    consents = yes_or_no("Sua resposta", "Consinto", "Não consinto")
 
 
 class ClosedDayForm(ActionForm):

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from datetime import date
 from typing import TypeVar
 
 from django.db.models import QuerySet
@@ -6,7 +7,7 @@ from guardian.shortcuts import get_objects_for_user
 
 from contracts.access import visible_to
 from contracts.calendars import Calendar
-from contracts.models import Attachment, Contract, Deadline, Membership
+from contracts.models import Attachment, Contract, Deadline, Extension, Membership
 from contracts.roles import Right, Role, role_label
 from portal.accounts import has_second_factor
 from portal.models import AuditEntry, Subject, User
@@ -63,6 +64,13 @@ def with_deadlines(rows: Iterable[Row]) -> list[tuple[Row, list[Deadline]]]:
 
 def deadline_of(owner: str, key: str) -> Deadline | None:
     return Deadline.objects.select_related("contract").filter(owner=owner, key=key).first()
+
+
+def agreed_due(owner: str, step: str) -> date:
+    """The latest day granted by agreement to a step, whatever its deadline's key has become."""
+    granted = Extension.objects.filter(owner=owner, deadline_key__startswith=step)
+    days = granted.exclude(granted_date=None).values_list("due_date", flat=True)
+    return max(days, default=date.min)
 
 
 def history_of(member: Membership, subjects: Iterable[str]) -> list[AuditEntry]:

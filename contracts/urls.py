@@ -1,10 +1,12 @@
 from django.urls import path
 
-from contracts.views import calendar, downloads, home, memo
+from contracts.views import calendar, downloads, extensions, home, memo
 
 urlpatterns = [
     path("", home.home, name="home"),
     path("prazos/<int:pk>/cobrar/", home.chase, name="deadline_chase"),
+    path("prazos/<int:pk>/prorrogar/", extensions.extend, name="deadline_extend"),
+    path("prorrogacoes/<int:pk>/", extensions.answer, name="extension_answer"),
     path("contratos/<int:pk>/calendario/", calendar.calendar, name="calendar"),
     path("contratos/<int:pk>/calendario/incluir/", calendar.calendar_close, name="calendar_close"),
     path(

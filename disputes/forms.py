@@ -4,11 +4,13 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
+from contracts.forms import ConsentForm as ConsentForm
+from contracts.forms import ExtensionForm as ExtensionForm
 from contracts.gridview import posted_text
 from disputes.items import Target
 from disputes.models import Dispute
 from disputes.services.decision import Ruling
-from portal.forms import ActionForm, DayField, text_area, yes_or_no
+from portal.forms import ActionForm, text_area, yes_or_no
 
 MAX_ROWS = 100
 
@@ -75,16 +77,6 @@ class OpinionForm(ActionForm):
     third_firm = forms.CharField(
         label="Terceira empresa que avaliou o caso", required=False, max_length=200
     )
-
-
-class ExtensionForm(ActionForm):
-    due_date = DayField(label="Nova data")
-    reason = text_area("Motivo")
-
-
-class ConsentForm(ActionForm):
-    extension_id = forms.IntegerField(widget=forms.HiddenInput)
-    consents = yes_or_no("Sua resposta", "Consinto na prorrogação", "Não consinto")
 
 
 class DecisionForm(ActionForm):

@@ -3,6 +3,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from contracts.models import Contract
+from contracts.models import Extension as Extension
 from contracts.roles import Role
 from measurements.models import Report
 from payments.models import Instalment
@@ -63,6 +64,10 @@ class Dispute(Subject):
 
     def page(self, route: str) -> str:
         return reverse(route, args=[self.pk])
+
+    @property
+    def extensions(self) -> models.QuerySet[Extension]:
+        return self.contract.extensions.filter(owner=self.subject)
 
     @property
     def open_centavos(self) -> int:
@@ -149,17 +154,3 @@ class Filing(AppendOnly, Subject):
                 fields=["dispute", "kind"], condition=~Q(kind="orgao"), name="each_act_once"
             ),
         )
-
-
-class Extension(models.Model):
-    dispute = models.ForeignKey(Dispute, models.PROTECT, related_name="extensions")
-    deadline_key = models.CharField(max_length=80)
-    role = models.CharField(max_length=20, choices=Role)
-    due_date = models.DateField()
-    reason = models.TextField()
-    # The roles whose consent is still missing; empty once granted or refused.
-    awaiting = OrderedJSONField()
-    asked_date = models.DateField()
-
-    class Meta:
-        ordering = ("pk",)

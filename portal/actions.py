@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from portal.accounts import signed_in
+from portal.effects import UnseenEffectError
 from portal.errors import ConflictError, RuleError
 from portal.files import StorageError
 from portal.models import CompletedAction, User
@@ -20,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 # What templates/action.html may be given.
 ACTION_DEFAULTS: dict[str, Any] = dict.fromkeys(
-    ("lead", "facts", "attachments", "uploads", "refusal", "member", "back_url")
+    ("lead", "facts", "attachments", "uploads", "refusal", "member", "back_url", "effect")
 )
 
 T = TypeVar("T")
@@ -74,6 +75,8 @@ def action_page(
             )
         except RuleError as error:
             status = refuse_form(form, error)
+        except UnseenEffectError as unseen:
+            context = context | {"effect": unseen.effect}
         except StorageError:
             logger.exception("An action could not store its file")
             form.add_error(

@@ -224,8 +224,11 @@ CONTRACT_SWEEP_STEPS = [
     "payments.services.homologation.reports_homologate_silent",
     "payments.services.account.account_refresh",
     "disputes.services.conflict.conflicts_follow",
+    "contracts.services.extensions.extensions_follow",
     "contracts.services.reminders.reminders_queue_due",
 ]
+# Lists a contract's amounts, so that an act of any app can show which of them it moves.
+CONTRACT_AMOUNTS = "payments.standing.amounts_of"
 SWEEP_STEPS = [
     "contracts.services.sweep.contracts_sweep",
     "portal.mail.digests_queue_due",

@@ -1,5 +1,7 @@
 """Who may open each route, in each state of a report. A route that is not in the table fails."""
 
+from datetime import date
+
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
@@ -8,6 +10,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from api.views import token_create
 from configuration.services.people import invitation_send
 from contracts.models import Attachment, Fact
+from contracts.services.extensions import extension_request
 from measurements.services.submissions import report_return
 from portal.models import AuditEntry
 from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, month, users
@@ -98,7 +101,8 @@ TABLE = [
     ("issued_file", MEMBERS, "attachment_download"),
     ("version", MEMBERS, "report_version"),
     ("document", MEMBERS, "document document_download"),
-    ("deadline", "CVG", "deadline_chase"),
+    ("deadline", "CVG", "deadline_chase deadline_extend"),
+    ("extension", "CG", "extension_answer"),
     ("request", MEMBERS, "request"),
     ("request", "VG", "request_answer"),
     ("request", "C", "request_withdraw"),
@@ -173,6 +177,12 @@ def objects_of(world):
     invitation_send(actor=world.verifier, contract=contract, email="nova@teste.test", role=V)
     paid = world.instalment(JAN)
     disputes = [contract.disputes.get(), world.decided(G, paid, {"value:RL_EA@2026-01": "10,00"})]
+    extension = extension_request(
+        actor=world.verifier,
+        deadline=contract.deadlines.filter(role=V, closed_date=None).first(),
+        until=date(2026, 12, 1),
+        reason="x",
+    )
     rows = {
         "contract": [contract],
         "report": reports.values(),
@@ -189,6 +199,7 @@ def objects_of(world):
         "version": [january.version],
         "document": [january.version.document],
         "deadline": contract.deadlines.all()[:1],
+        "extension": [extension],
         "request": [world.request("ACEITE_SISTEMAS[ti-barro]", "2026-01-05", answers=0)],
         "statement": contract.statements.all(),
         "invoice": paid.invoices.all(),

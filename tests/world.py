@@ -218,6 +218,11 @@ class Visitor(Client):
         response = self.get(page, follow=True) if isinstance(page, str) else page
         return self.post(*form_of(response, **(fields or {}), **changes), follow=True)
 
+    def confirm(self, preview):
+        """Presses the button of a page that shows an effect."""
+        digest = re.search(r'name="effect"\s+value="(\w+)"', preview.content.decode())[1]
+        return self.send(preview, effect=digest)
+
     def read(self, url):
         response = self.get(url, follow=True)
         assert response.status_code == 200

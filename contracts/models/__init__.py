@@ -7,7 +7,7 @@ from contracts.models.contract import (
     Organisation,
     Party,
 )
-from contracts.models.deadline import ClosedDay, Deadline
+from contracts.models.deadline import ClosedDay, Deadline, Extension
 from contracts.models.index import IndexValue
 from contracts.models.rules import Ruled, RuleSet
 
@@ -18,6 +18,7 @@ __all__ = [
     "Contract",
     "ContractPermission",
     "Deadline",
+    "Extension",
     "Fact",
     "IndexValue",
     "MechanismVersion",

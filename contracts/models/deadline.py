@@ -1,8 +1,11 @@
 from django.db import models
 from django.db.models import F, Q
+from django.urls import reverse
 
 from contracts.models.contract import Contract
 from contracts.roles import Role
+from portal.dates import format_date
+from portal.fields import OrderedJSONField
 from portal.models import Subject
 
 
@@ -71,6 +74,11 @@ class Deadline(Subject):
         return self.is_running and self.days_left < 0
 
     @property
+    def is_negotiable(self) -> bool:
+        """A certificate's validity is not the parties' to move, and a consent needs no more time."""
+        return self.is_running and not self.owner.startswith(("certificates:", "extension:"))
+
+    @property
     def was_late(self) -> bool:
         return not self.lapses and self.closed_date is not None and self.closed_date > self.due_date
 
@@ -84,3 +92,42 @@ class Deadline(Subject):
     @property
     def tone(self) -> str:
         return "danger" if self.days_left < 0 else "warning" if self.days_left <= 2 else "neutral"
+
+
+class Extension(Subject):
+    """A request to extend or suspend a term. It holds once the sides have consented."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="extensions")
+    # The deadline's owner and key.
+    owner = models.CharField(max_length=60, db_index=True)
+    deadline_key = models.CharField(max_length=80)
+    role = models.CharField(max_length=20, choices=Role)
+    due_date = models.DateField()
+    # For a suspension: the last day on which the term stands still.
+    suspended_until = models.DateField(null=True)
+    reason = models.TextField()
+    # The roles whose consent is still missing; empty once granted, refused or overtaken.
+    awaiting = OrderedJSONField()
+    asked_date = models.DateField()
+    granted_date = models.DateField(null=True)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def get_absolute_url(self) -> str:
+        return reverse("extension_answer", args=[self.pk])
+
+    @property
+    def deadline(self) -> Deadline:
+        return self.contract.deadlines.get(owner=self.owner, key=self.deadline_key)
+
+    @property
+    def name(self) -> str:
+        return "suspensão" if self.suspended_until else "prorrogação"
+
+    @property
+    def terms(self) -> str:
+        due = format_date(self.due_date)
+        if self.suspended_until:
+            return f"até {format_date(self.suspended_until)}, com novo vencimento em {due}"
+        return f"até {due}"

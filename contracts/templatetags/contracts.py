@@ -11,10 +11,11 @@ from contracts import charts
 from contracts.engine.casefile import read_case_text
 from contracts.engine.presentation import present_memo
 from contracts.engine.statement import calculate
-from contracts.models import Calculation
+from contracts.models import Calculation, Deadline, Extension, Membership
 from contracts.navigation import setup_sections
-from contracts.roles import role_label, role_phrase
+from contracts.roles import RIGHTS, Right, role_label, role_phrase
 from contracts.services.documents import CASE_FILE_NAME
+from contracts.services.extensions import extension_refusal
 from portal.models import Document
 
 register = template.Library()
@@ -24,6 +25,17 @@ register.filter("role", role_label)
 register.filter("role_after", role_phrase)
 register.filter("setup_sections", setup_sections)
 register.filter("gauge_rows", charts.gauge_rows)
+
+
+@register.filter
+def extensions_asked(deadline: Deadline) -> list[Extension]:
+    rows = Extension.objects.filter(owner=deadline.owner, deadline_key=deadline.key)
+    return [row for row in rows if row.awaiting]
+
+
+@register.filter
+def may_extend(member: Membership, deadline: Deadline) -> bool:
+    return Right.REQUEST in RIGHTS[member.role] and not extension_refusal(deadline, member.role)
 
 
 @register.filter

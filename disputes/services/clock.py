@@ -11,6 +11,7 @@ from contracts.models import Deadline
 from contracts.roles import Role
 from contracts.selectors import deadline_of, running_deadlines
 from contracts.services.deadlines import Duty, deadlines_sync
+from contracts.services.extensions import extensions_follow
 from contracts.terms import PORTAL_DEFAULT, Term, term_for
 from disputes.models import Dispute, Filing
 from payments.models import LedgerEntry, Statement
@@ -37,6 +38,7 @@ def dispute_sync(dispute: Dispute) -> None:
     if dispute.state == Dispute.State.OPEN and not deadline_of(dispute.subject, OPINION):
         sync(duties=list(_answers(dispute, basis, {})))  # The decision is counted from these rows.
     sync(duties=list(_duties(dispute, basis)))
+    extensions_follow(dispute.contract)
 
 
 def _term(dispute: Dispute, basis: Basis, name: str) -> Term:
@@ -138,18 +140,6 @@ def _duties(dispute: Dispute, basis: Basis) -> Iterator[Duty]:
         "dispute_decide",
         begins,
     )
-    for extension in dispute.extensions.all():
-        for role in extension.awaiting:
-            key = f"anuencia:{extension.pk}:{role}"
-            yield _duty(
-                dispute,
-                basis,
-                key,
-                role,
-                "Responder ao pedido de prorrogação",
-                "dispute_consent",
-                extension.asked_date,
-            )
 
 
 def deductions_of(dispute: Dispute) -> list[LedgerEntry]:

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods
 
 from contracts.access import page_context
 from contracts.forms import Uploads
 from contracts.models import Membership
-from contracts.roles import Right, Role, role_label
+from contracts.roles import Right, Role
 from contracts.selectors import attachments_of
+from contracts.views.extensions import consent_page, extension_page
 from disputes import forms
 from disputes.models import Dispute, Filing
 from disputes.services import answers, conflict
@@ -163,48 +166,20 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
 def extend(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.REQUEST)
     deadline = answers.extendable(dispute, member.role)
-    lead = (
-        f"O seu prazo vai até {format_date(deadline.due_date)}, e continua a correr até o consentimento."
-        if deadline
-        else ""
-    )
-    refusal = "" if deadline else "A sua parte não tem prazo a prorrogar."
-    form = forms.ExtensionForm(*form_data(request))
-    return _act(
-        request,
-        dispute,
-        member,
-        form,
-        answers.extension_ask,
-        title="Pedir a prorrogação",
-        lead=lead,
-        refusal=refusal,
-        with_files=False,
-    )
+    if deadline is None:
+        messages.info(request, answers.NO_TERM)
+        return redirect(dispute)
+    return extension_page(request, member, deadline)
 
 
 @page
 def consent(request: HttpRequest, pk: int) -> HttpResponse:
     dispute, member = fetch_dispute(request, pk, Right.RESPOND)
     asked = answers.awaiting_consent(dispute, member.role)
-    lead = (
-        f"{role_label(asked.role)} pede prazo até {format_date(asked.due_date)}: {asked.reason}"
-        if asked
-        else ""
-    )
-    refusal = "" if asked else "Nenhum pedido de prorrogação aguarda a sua resposta."
-    form = forms.ConsentForm(*form_data(request), initial={"extension_id": asked and asked.pk})
-    return _act(
-        request,
-        dispute,
-        member,
-        form,
-        answers.extension_answer,
-        title="Responder à prorrogação",
-        lead=lead,
-        refusal=refusal,
-        with_files=False,
-    )
+    if asked is None:
+        messages.info(request, answers.NO_REQUEST)
+        return redirect(dispute)
+    return consent_page(request, member, asked)
 
 
 @page

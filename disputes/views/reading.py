@@ -10,7 +10,6 @@ from contracts.models import Deadline, Membership
 from contracts.roles import Right
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
 from disputes.models import Dispute
-from disputes.services.answers import awaiting_consent, extendable
 from disputes.services.clock import deductions_of
 from portal import dates
 from portal.accounts import signed_in
@@ -77,8 +76,6 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
         timeline=_timeline(dispute),
         deadlines=deadlines,
         can_decide=any(deadline.key.startswith("decisao") for deadline in deadlines),
-        can_extend=extendable(dispute, member.role),
-        extension=awaiting_consent(dispute, member.role),
         entries=sorted({*caused, *deductions_of(dispute)}, key=lambda entry: entry.pk)
         if dispute.decided_date
         else [],
