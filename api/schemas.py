@@ -120,6 +120,9 @@ class EntryOut(Schema):
     label: str
     amount: str
     created_date: date
+    component: str
+    cause_kind: str = Field(description="O tipo da causa, como dispute, amendment ou payment.")
+    cause_id: int | None
     cause_url: str
     statement_id: int | None
 

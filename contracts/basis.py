@@ -101,15 +101,16 @@ class Basis:
 
     def may_affect(self, facts: Iterable[Fact], end: date) -> bool:
         """False only where these facts surely leave a period that ends on `end` as it was."""
-        if any(mechanism.looks_ahead for mechanism in self.mechanisms()):
+        calculated = [fact for fact in facts if fact.kind not in (Kind.INTEREST, Kind.SUM)]
+        if calculated and any(mechanism.looks_ahead for mechanism in self.mechanisms()):
             return True
-        for fact in facts:
+        for fact in calculated:
             month = (
                 Ref.from_key(fact.key).month
-                if fact.kind in (Kind.VALUE, Kind.OVERRIDE)
+                if fact.kind in (Kind.VALUE, Kind.OVERRIDE, Kind.LINE)
                 else fact.effective_from
             )
-            if fact.kind != Kind.INTEREST and (month is None or month <= end):
+            if month is None or month <= end:
                 return True
         return False
 
@@ -174,6 +175,16 @@ class Basis:
             ref = Ref.from_key(key)
             if ref.name in declared.formulas and ref.unit in (None, *present):
                 overrides.append(_entry(ref, fact.value) | {"reason": fact.source})
+        rulings = [
+            _entry(ref, fact.value) | {"reason": fact.source}
+            for key, fact in self.in_force(Kind.LINE).items()
+            if (ref := Ref.from_key(key)).name in mechanism.line_symbols
+            and ref.unit in (None, *present)
+            and ref.month
+            and ref.month
+            <= month
+            < dates.add_months(ref.month, span_of(mechanism.symbols[ref.name]))
+        ]
         rounding = self.in_force(Kind.ROUNDING, month).get("")
         return {
             "format": "1",
@@ -192,7 +203,7 @@ class Basis:
             "rounding": rounding.value if rounding else "half_up",
             "overrides": overrides,
             "readjustment": self.readjustment_choice() if declared.readjustment else {},
-        }
+        } | ({"rulings": rulings} if rulings else {})
 
     def readjustment_choice(self) -> dict[str, Any]:
         found = {key: fact.value for key, fact in self.in_force(Kind.READJUSTMENT).items()}

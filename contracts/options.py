@@ -24,12 +24,18 @@ class Options(BaseModel):
     refund_update: Literal["reajuste", "mensal"] = "reajuste"
     # Roles that must sign a statement before it is invoiced.
     signers: list[str] = []
+    # The certificates that are asked for each month.
+    monthly_proofs: list[str] = []
+    # A negative statement is set off against the next, or paid back by the concessionária.
+    negative_balance: Literal["compensar", "restituir"] = "compensar"
 
 
 def options_of(contract: Contract | RuleSet, mechanism: Mechanism) -> Options:
     rule = mechanism.declaration.payment
     defaults = {
         "certificates": rule.certificates,
+        "monthly_proofs": rule.monthly_proofs,
+        "negative_balance": rule.negative_balance,
         "invoice_tolerance": rule.invoice_tolerance,
         "charges_late_payment": rule.fine is not None,
         "correction_index": rule.correction_index,

@@ -53,6 +53,11 @@ def running_deadlines(*owners: str) -> list[Deadline]:
     ]
 
 
+def is_overdue(about: Subject, role: str) -> bool:
+    """Whether this party has let a term on it pass."""
+    return any(row.role == role and row.is_overdue for row in running_deadlines(about.subject))
+
+
 def with_deadlines(rows: Iterable[Row]) -> list[tuple[Row, list[Deadline]]]:
     """Each row of a list with whose turn it is, in one query."""
     listed = list(rows)

@@ -21,7 +21,7 @@ class Default(NamedTuple):
 DEFAULTS = {
     "submissao": Default("Submissão das medições, após o fim do período", 2, True),
     "verificacao": Default("Verificação e emissão do relatório", 3, True),
-    "ressubmissao": Default("Nova submissão, após uma devolução", 2, True),
+    "ressubmissao": Default("Nova submissão ou nova fatura, após uma devolução", 2, True),
     "manifestacao": Default("Aceite ou contestação do relatório emitido", 10, False),
     "nova_versao": Default("Nova versão, após contestação acolhida", 5, True),
     "homologacao": Default("Homologação", 5, True),
@@ -36,6 +36,7 @@ DEFAULTS = {
     "averiguacao": Default(
         "Pedido de averiguação do conflito, após o desconto ou a decisão", 90, False
     ),
+    "desfecho": Default("Registro do desfecho da averiguação", 180, False),
     "assinatura": Default("Assinatura do demonstrativo, quando exigida", 2, True),
 }
 # A payment date fixed from the period's end. It has no default: few components have one.

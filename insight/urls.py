@@ -1,8 +1,9 @@
 from django.urls import path
 
-from insight.views import agenda, analysis, dashboard, ledger
+from insight.views import agenda, analysis, dashboard, entry, ledger
 
 urlpatterns = [
+    path("lancamentos/<int:pk>/", entry.entry_detail, name="entry"),
     path("contratos/", dashboard.portfolio, name="contract_list"),
     path("contratos/<int:pk>/", dashboard.dashboard, name="dashboard"),
     path("contratos/<int:pk>/conta/", ledger.ledger, name="ledger"),

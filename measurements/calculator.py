@@ -8,7 +8,7 @@ from contracts.engine.errors import EngineError
 from contracts.engine.schema import CONTRACT, PERIOD_MONTHS, ReportRule
 from contracts.engine.values import Stored
 from contracts.grid import Grid
-from contracts.models import Contract
+from contracts.models import Contract, Fact
 from contracts.roles import Role
 from measurements.models import Report
 from portal import dates
@@ -58,6 +58,13 @@ class Calculator:
         self.others = StoredReports(report.contract)
         self._grids: dict[bool, Grid] = {}
 
+    def without_rulings(self) -> "Calculator":
+        """To price the values that a ruling replaced, which its fact would hide."""
+        ruled = {f"{item}@{self.report.month:%Y-%m}" for item in self.report.rulings}
+        facts = [f for f in self.basis.facts if f.kind != Fact.Kind.VALUE or f.key not in ruled]
+        basis = Basis(self.basis.contract, facts, self.basis.indices)
+        return Calculator(self.report, basis) if ruled else self
+
     @cached_property
     def starter(self) -> str:
         measurements = self.mechanism.declaration.measurements.values()
@@ -75,8 +82,8 @@ class Calculator:
         )
 
     def grid(self, role: str = Role.VERIFIER) -> Grid:
-        """The verifier's has every cell; the concessionária's, those that it supplies."""
-        whole = role != Role.CONCESSIONAIRE
+        """The verifier's has every cell; the concessionária's, those that it supplies, if it starts."""
+        whole = role != Role.CONCESSIONAIRE or self.starter != role
         if whole not in self._grids:
             self._grids[whole] = Grid(
                 self.trial({}).case,

@@ -43,6 +43,7 @@ def compare(
             rows.setdefault(cell.row, []).append(cell)
     if not rows:
         return []
+    calculator = calculator.without_rulings()
     # What only `after` has, such as the verifier's own measurements, is no difference.
     common = {item: value for item, value in after.items() if item not in cells}
     start = {**before, **common}

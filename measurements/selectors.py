@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from contracts.engine.values import Stored
 from contracts.models import Membership
 from contracts.roles import RIGHTS, SIDES, Right, Role
-from contracts.selectors import deadline_of, running_deadlines
+from contracts.selectors import deadline_of, is_overdue, running_deadlines
 from measurements.models import Report
 from portal.dates import format_date
 
@@ -56,7 +56,11 @@ def accepted_by(report: Report) -> set[str]:
 def writing_refusal(report: Report, role: str, starter: str) -> str:
     """Why this party cannot work on a draft now; empty if it can."""
     before_issue = report.state in (State.DRAFT, State.RETURNED)
-    if role == Role.CONCESSIONAIRE and starter != role:
+    if report.state == State.HOMOLOGATED:
+        return "O relatório já foi homologado."
+    # Where the verifier measures and is silent, the concessionária may declare, to be paid provisionally.
+    may_declare = report.state == State.RETURNED or is_overdue(report, Role.VERIFIER)
+    if role == Role.CONCESSIONAIRE and starter != role and not may_declare:
         return "Neste contrato, quem preenche este relatório é o verificador independente."
     if role == Role.CONCESSIONAIRE:
         return "" if before_issue else "As medições deste relatório já foram enviadas."
@@ -90,6 +94,8 @@ def response_refusal(report: Report, role: str) -> str:
 def homologation_refusal(report: Report) -> str:
     if report.state == State.HOMOLOGATED:
         return "O relatório já foi homologado."
+    if report.awaits_version and not report.claims and is_overdue(report, Role.VERIFIER):
+        return ""  # With the rulings in place of the version that never came.
     if report.state == State.CONTESTED:
         return "Há uma contestação em andamento, ou falta a nova versão que ela pede."
     if report.state != State.ISSUED:

@@ -8,6 +8,8 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from math import prod
 
+from pydantic import BaseModel
+
 from contracts.engine.indices import Readjustment, Series
 from portal import dates
 from portal.numbers import format_centavos, format_number, format_percent, round_to
@@ -19,6 +21,23 @@ COMMERCIAL_MONTH = 30
 InterestOf = Callable[[date], Mapping[str, str] | None]
 
 
+class Lateness(BaseModel):
+    """A default: its days, and the rules that it began under."""
+
+    # Days charged, by month as YYYY-MM.
+    days: dict[str, int]
+    # Days past the due date that were not the payer's fault.
+    held: int = 0
+    index: str
+    fine: str
+    # The interest rates then on record are the facts up to this one.
+    last_interest_id: int | None = None
+
+    @property
+    def by_month(self) -> dict[date, int]:
+        return {dates.parse_month(month): count for month, count in sorted(self.days.items())}
+
+
 @dataclass
 class LateCharge:
     correction: int = 0
@@ -27,6 +46,20 @@ class LateCharge:
     # By the name of each field above.
     workings: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def total(self) -> int:
+        return self.correction + self.fine + self.interest
+
+    @property
+    def parts(self) -> list[tuple[str, str, int]]:
+        """Each that is charged: its name, its working and its centavos."""
+        labels = {"correction": "Correção monetária", "fine": "Multa", "interest": "Juros de mora"}
+        return [
+            (label, self.workings[name], getattr(self, name))
+            for name, label in labels.items()
+            if getattr(self, name)
+        ]
 
 
 def _centavos(amount: Fraction) -> int:

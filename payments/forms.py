@@ -1,8 +1,10 @@
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
 
-from portal.forms import ActionForm, CentavosField, DayField, text_area
+from payments.models import LumpSum
+from portal.forms import ActionForm, CentavosField, DayField, MonthField, text_area
 
 TAXES = {
     "ir": "IR",
@@ -21,12 +23,22 @@ class InvoiceForm(ActionForm):
         label="Valor da fatura (R$)", help_text="Como está no documento, antes das retenções."
     )
 
+    def __init__(self, *args: Any, proofs: Sequence[str] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if proofs:
+            self.fields["proofs"] = forms.MultipleChoiceField(
+                label="Comprovantes do mês que seguem entre os arquivos",
+                choices=[(kind, kind) for kind in proofs],
+                widget=forms.CheckboxSelectMultiple,
+                required=False,
+            )
+
 
 class ReasonForm(ActionForm):
     reason = text_area("Motivo")
 
 
-class PaymentForm(ActionForm):
+class CreditForm(ActionForm):
     expected_balance = forms.IntegerField(widget=forms.HiddenInput)
     paid_date = DayField(label="Data do crédito")
     reference = forms.CharField(
@@ -38,10 +50,18 @@ class PaymentForm(ActionForm):
         label="Valor creditado (R$)", help_text="O que entrou na conta. Pode ser só uma parte."
     )
 
+
+class PaymentForm(CreditForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name, label in TAXES.items():
             self.fields[name] = CentavosField(label=f"Retido: {label} (R$)", required=False)
+        self.fields["irregular_reason"] = text_area(
+            "Motivo da irregularidade",
+            required=False,
+            rows=2,
+            help_text="Só para um crédito repetido, acima do devido, ou feito sem fatura ou certidão.",
+        )
 
     def withheld(self) -> dict[str, int]:
         return {
@@ -52,11 +72,77 @@ class PaymentForm(ActionForm):
 
 
 class CertificateForm(ActionForm):
-    def __init__(self, *args: Any, kinds: list[str], **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, kinds: list[str], monthly: Sequence[str] = (), **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
+        self.monthly = [kind for kind in kinds if kind in monthly]
         self.fields["kinds"] = forms.MultipleChoiceField(
-            label="O que esta certidão comprova",
-            choices=[(kind, kind) for kind in kinds],
+            label="O que este documento comprova",
+            choices=[(kind, f"{kind} (mensal)" if kind in monthly else kind) for kind in kinds],
             widget=forms.CheckboxSelectMultiple,
         )
-        self.fields["valid_until"] = DayField(label="Válida até")
+        self.fields["valid_until"] = DayField(
+            label="Válida até",
+            required=not self.monthly,
+            help_text="Para uma certidão." if self.monthly else "",
+        )
+        if self.monthly:
+            self.fields["month"] = MonthField(
+                label="Mês de serviço",
+                required=False,
+                help_text="Para um comprovante mensal: o mês cujo pagamento ele acompanha.",
+            )
+
+    def clean(self) -> None:
+        chosen = [kind for kind in self.cleaned_data.get("kinds", []) if kind in self.monthly]
+        if chosen and not self.cleaned_data.get("month") and "month" not in self.errors:
+            self.add_error(
+                "month", f"O comprovante de {chosen[0]} vale para um só mês. Informe qual."
+            )
+
+
+class LumpSumForm(ActionForm):
+    # Each with its kind, and the sign that it gives the amount.
+    NATURES = {
+        "multa": ("Multa contratual aplicada à concessionária", LumpSum.Kind.PENALTY, -1),
+        "a-pagar": ("Valor acordado, a pagar à concessionária", LumpSum.Kind.AGREED, 1),
+        "a-descontar": ("Valor acordado, a descontar da concessionária", LumpSum.Kind.AGREED, -1),
+    }
+
+    nature = forms.ChoiceField(
+        label="O que é",
+        choices=[(name, nature[0]) for name, nature in NATURES.items()],
+        widget=forms.RadioSelect,
+    )
+    reference = forms.CharField(
+        label="Documento", max_length=200, help_text="Como “Auto de infração 12/2026”."
+    )
+    centavos = CentavosField(label="Valor total (R$)")
+    parts = forms.IntegerField(
+        label="Parcelas",
+        min_value=1,
+        initial=1,
+        help_text="Iguais, uma em cada demonstrativo. Com 1, o valor entra de uma vez.",
+    )
+
+    def __init__(self, *args: Any, accounts: Mapping[str, str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if len(accounts) > 1:
+            self.fields["component"] = forms.ChoiceField(label="Conta", choices=accounts.items())
+        self.fields["grounds"] = text_area("Fundamentos")
+
+    def clean_centavos(self) -> int:
+        if self.cleaned_data["centavos"] <= 0:
+            raise forms.ValidationError("Informe um valor maior que zero, sem sinal.")
+        return int(self.cleaned_data["centavos"])
+
+    def arguments(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        _, kind, sign = self.NATURES[data["nature"]]
+        given = {
+            name: data[name]
+            for name in ("reference", "parts", "grounds", "component")
+            if name in data
+        }
+        return given | {"kind": kind, "centavos": sign * data["centavos"]}

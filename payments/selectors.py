@@ -1,9 +1,10 @@
+from collections import Counter
 from dataclasses import dataclass
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum, Value
 
 from contracts.models import Contract
-from payments.models import Instalment, Invoice, LedgerEntry
+from payments.models import Instalment, Invoice, LedgerEntry, Payment
 
 
 def instalments_of(contract: Contract) -> QuerySet[Instalment]:
@@ -22,8 +23,29 @@ def paid_on(instalment: Instalment) -> int:
     return int(instalment.payments.aggregate(total=Sum("centavos"))["total"] or 0)
 
 
+_IS_TRANSFER = Q(kind__in=LedgerEntry.TRANSFERS)
+
+
 def balance_of(instalment: Instalment) -> int:
-    return instalment.billed.payable_centavos - paid_on(instalment) if instalment.billed else 0
+    if instalment.billed is None:
+        return 0
+    transferred = sum(instalment.entries.filter(_IS_TRANSFER).values_list("centavos", flat=True))
+    return instalment.billed.payable_centavos - paid_on(instalment) - transferred
+
+
+def settled_by(field: str, instalments: Q) -> tuple[Counter[int], Counter[int]]:
+    """What was paid, and what was transferred to the ledger, by `field`. One query."""
+    payments, transfers = (
+        rows.filter(instalments)
+        .values_list(field)
+        .order_by()
+        .annotate(n=Value(n), total=Sum("centavos"))
+        for n, rows in enumerate((Payment.objects.all(), LedgerEntry.objects.filter(_IS_TRANSFER)))
+    )
+    found: tuple[Counter[int], Counter[int]] = Counter(), Counter()
+    for key, source, total in payments.union(transfers, all=True):
+        found[source][key] = int(total)
+    return found
 
 
 def accounted_for(instalment: Instalment) -> int:
@@ -45,10 +67,11 @@ class LedgerRow:
     payable: int
     invoiced: int
     paid: int
+    transferred: int = 0
 
     @property
     def balance(self) -> int:
-        return self.payable - self.paid
+        return self.payable - self.paid - self.transferred
 
 
 def ledger_rows(contract: Contract, instalments: list[Instalment]) -> list[LedgerRow]:
@@ -67,12 +90,7 @@ def ledger_rows(contract: Contract, instalments: list[Instalment]) -> list[Ledge
             "instalment", "centavos"
         )
     )
-    paid = dict(
-        contract.payments.filter(instalment__in=ids)
-        .values_list("instalment")
-        .order_by()
-        .annotate(Sum("centavos"))
-    )
+    paid, transferred = settled_by("instalment", Q(instalment__in=ids))
     return [
         LedgerRow(
             instalment,
@@ -80,7 +98,8 @@ def ledger_rows(contract: Contract, instalments: list[Instalment]) -> list[Ledge
             *adjusted.get(instalment.pk, (0, 0)),
             payable=instalment.billed.payable_centavos if instalment.billed else 0,
             invoiced=invoiced.get(instalment.pk, 0),
-            paid=int(paid.get(instalment.pk, 0)),
+            paid=paid[instalment.pk],
+            transferred=transferred[instalment.pk],
         )
         for instalment in instalments
     ]
@@ -91,17 +110,20 @@ class Account:
     payable: int
     paid: int
     pending: int
+    transferred: int = 0
 
     @property
     def balance(self) -> int:
-        return self.payable - self.paid
+        return self.payable - self.paid - self.transferred
 
 
 def account_of(contract: Contract) -> Account:
+    paid, transferred = settled_by("contract", Q(contract=contract))
     return Account(
         payable=int(
             contract.statements.aggregate(total=Sum("payable_centavos", default=0))["total"]
         ),
-        paid=int(contract.payments.aggregate(total=Sum("centavos", default=0))["total"]),
+        paid=paid[contract.pk],
         pending=int(pending_entries(contract).aggregate(total=Sum("centavos", default=0))["total"]),
+        transferred=transferred[contract.pk],
     )

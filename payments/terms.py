@@ -1,19 +1,22 @@
 """When an instalment must be invoiced and paid, counted from stored dates alone."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 
 from contracts.basis import Basis
 from contracts.calendars import ONE_DAY, Calendar
 from contracts.models import Deadline
-from contracts.options import Options, options_of
+from contracts.options import Options
 from contracts.roles import Role
-from contracts.selectors import calendar_of, deadline_of
-from contracts.terms import FIXED_DUE, Term, own_term, term_for
+from contracts.rulebook import RuleBook, Rules
+from contracts.selectors import agreed_due, calendar_of, deadline_of
+from contracts.terms import FIXED_DUE, Term
+from payments.charges import Lateness, days_by_month
 from payments.models import Certificate, Instalment, Invoice
 from portal import dates
+from portal.numbers import decimal_text
 from portal.text import counted
 
 SIGNATURE_KEY = "assinatura:"
@@ -34,11 +37,15 @@ class Due:
 
 
 class Terms:
+    """The invoice's term keeps the rules of the period's end; the payment's, of the first invoice."""
+
     def __init__(self, basis: Basis) -> None:
-        self.contract, self.mechanism = basis.contract, basis.mechanism()
-        last = basis.last_month()
-        self.has_ended = last is not None and dates.last_day(last) < self.contract.today()
-        self.options: Options = options_of(self.contract, self.mechanism)
+        self.basis, self.contract, self.mechanism = basis, basis.contract, basis.mechanism()
+        last = basis.last_day()
+        self.has_ended = last is not None and last < self.contract.today()
+        self.book = RuleBook(basis)
+        self.options: Options = self.book.now.options
+        self._invoices: dict[int, list[Invoice]] = {}
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -46,28 +53,65 @@ class Terms:
 
     @cached_property
     def certificates(self) -> list[Certificate]:
-        return list(self.contract.certificates.all())
+        return list(self.contract.certificates.select_related("rejection"))
 
-    def missing_certificates(self, day: date) -> list[str]:
-        valid = {c.kind for c in self.certificates if c.received_date <= day <= c.valid_until}
-        return [kind for kind in self.options.certificates if kind not in valid]
+    def invoices(self, instalment: Instalment) -> list[Invoice]:
+        """Cancelled ones too."""
+        if instalment.pk not in self._invoices:
+            self._invoices[instalment.pk] = list(instalment.invoices.all())
+        return self._invoices[instalment.pk]
+
+    def payment_rules(self, instalment: Instalment) -> Rules:
+        invoices = self.invoices(instalment)
+        return self.book.of(invoices[0]) if invoices else self.book.now
+
+    def missing_certificates(self, day: date, instalment: Instalment | None = None) -> list[str]:
+        """Monthly proofs are asked only of a service period. A later list can only drop kinds."""
+        if instalment and instalment.is_opening:
+            return []
+        options = self.payment_rules(instalment).options if instalment else self.options
+        month = (
+            instalment.end_date.replace(day=1) if instalment and instalment.is_calculated else None
+        )
+        excused = {c.kind for c in self.certificates if c.covers(day, month)}
+        excused |= set(() if month else options.monthly_proofs)
+        still_asked = self.book.on(day).options.certificates
+        return [
+            kind for kind in options.certificates if kind in still_asked and kind not in excused
+        ]
 
     def missing_signers(self, instalment: Instalment) -> list[str]:
-        if not (self.options.signers and instalment.billed):
+        signers = self.book.of(instalment).options.signers
+        if not (signers and instalment.billed) or instalment.is_opening:
             return []
         signed = set(instalment.billed.document.signatures.values_list("role", flat=True))
-        return [role for role in self.options.signers if role not in signed]
+        return [role for role in signers if role in self.options.signers and role not in signed]
+
+    def awaited_signers(self, instalment: Instalment) -> list[str]:
+        """The invoice does not wait for another party that let its term to sign pass."""
+
+        def has_lapsed(role: str) -> bool:
+            deadline = deadline_of(instalment.subject, SIGNATURE_KEY + role)
+            return role != Role.CONCESSIONAIRE and deadline is not None and deadline.is_overdue
+
+        return [role for role in self.missing_signers(instalment) if not has_lapsed(role)]
 
     def term(self, name: str, instalment: Instalment) -> Term:
-        return term_for(self.contract, self.mechanism, name, within=instalment.component)
+        return self.book.of(instalment).term(name, instalment.payee)
 
     def _count(self, start: date, term: Term) -> date:
         return self.calendar.due_date(start, term.days, business=term.business)
 
     def _kept(self, instalment: Instalment, due: Due) -> Due:
-        """A date once given stands, whatever the settings or the calendar become."""
-        row = deadline_of(instalment.subject, due.key)
-        return Due(due.key, due.term, due.start, row.due_date, due.is_plain) if row else due
+        """A date once given or agreed stands, whatever the calendar becomes."""
+        if row := deadline_of(instalment.subject, due.key):
+            due = replace(due, day=row.due_date)
+        agreed = agreed_due(instalment.subject, due.key.partition(":")[0])
+        if agreed > due.day:
+            return replace(
+                due, term=due.term.noting("por acordo, adiado"), day=agreed, is_plain=False
+            )
+        return due
 
     def invoice_due(self, instalment: Instalment) -> Due:
         """Days past the usual date on which the concessionária could only wait do not count."""
@@ -93,32 +137,66 @@ class Terms:
         day = self.calendar.next_business_day(usual + timedelta(days=len(waited)))
         return self._kept(instalment, Due(f"fatura:{len(waited)}", term, start, day, not waited))
 
+    def reissue_due(self, instalment: Instalment, cancelled: Invoice) -> Due:
+        assert cancelled.cancelled_date
+        term = self.term("ressubmissao", instalment)
+        day = self._count(cancelled.cancelled_date, term)
+        return Due(f"refatura:{cancelled.pk}", term, cancelled.cancelled_date, day, True)
+
+    def invoice_delay(self, instalment: Instalment) -> tuple[int, bool]:
+        """For an invoice sent today: its days late, and whether that defers it. A reissue inherits both."""
+        if earlier := self.invoices(instalment):
+            return earlier[0].days_late, earlier[0].is_deferred
+        due, today = self.invoice_due(instalment).day, self.contract.today()
+        tolerance = self.book.of(instalment).options.invoice_tolerance
+        is_deferred = tolerance is not None and today > self.calendar.due_date(due, tolerance)
+        return max(0, (today - due).days), is_deferred
+
+    def deferred_until(self, instalment: Instalment) -> date | None:
+        """The first day on which an invoice that came too late may be paid."""
+        first = next(iter(self.invoices(instalment)), None)
+        return dates.add_months(first.received_date, 1) if first and first.is_deferred else None
+
     def payment_due(self, instalment: Instalment, invoice: Invoice, as_of: date) -> Due | None:
-        """None while the documents have never been complete."""
+        """None while the documents have never been complete. Replacing an overdue invoice ends no default."""
+        for earlier in self.invoices(instalment):
+            if earlier.cancelled_date and earlier.pk < invoice.pk:
+                due = self._own_due(instalment, earlier, earlier.cancelled_date)
+                if due and due.day < earlier.cancelled_date:
+                    return due
+        return self._own_due(instalment, invoice, as_of)
+
+    def _own_due(self, instalment: Instalment, invoice: Invoice, as_of: date) -> Due | None:
+        rules = self.payment_rules(instalment)
+        term = usual = rules.term("pagamento", instalment.payee)
+        if agreed := invoice.agreed_due_date:
+            term = term.noting("vencimento confirmado na posição de abertura")
+            key = f"pagamento:{invoice.pk}"
+            return self._kept(instalment, Due(key, term, invoice.received_date, agreed, False))
         days = days_after(invoice.received_date - ONE_DAY, as_of)
-        start = next((day for day in days if not self.missing_certificates(day)), None)
+        start = next((day for day in days if not self.missing_certificates(day, instalment)), None)
         if start is None:
             return None
-        term = self.term("pagamento", instalment)
         plain = unheld = self._count(start, term)
-        if fixed := own_term(self.contract, self.mechanism, FIXED_DUE, instalment.component):
+        if fixed := rules.own_term(FIXED_DUE, instalment.component):
             fixed_day = self._count(
                 dates.last_day(instalment.month, instalment.span + fixed.months_later), fixed
             )
             if start <= fixed_day:
                 term, unheld = fixed.noting("data fixada a partir do fim do período"), fixed_day
         counted_from = start
-        if invoice.is_deferred:
-            counted_from = max(start, dates.last_day(invoice.received_date))
-            plain = self._count(counted_from, self.term("pagamento", instalment))
-            unheld = max(unheld, self._count(dates.last_day(invoice.received_date), term))
-            first = dates.format_date(dates.add_months(invoice.received_date, 1))
-            term = term.noting(f"pelo atraso da fatura, só pode ser paga a partir de {first}")
+        if (first := self.deferred_until(instalment)) and start < first:
+            counted_from = first - ONE_DAY
+            plain = self._count(counted_from, usual)
+            unheld = max(unheld, plain)
+            term = term.noting(
+                f"pelo atraso da fatura, só pode ser paga a partir de {dates.format_date(first)}"
+            )
         held, day = 0, unheld
         for passing in days_after(start, as_of):
             if passing > day:
                 break
-            if self.missing_certificates(passing):
+            if self.missing_certificates(passing, instalment):
                 held += 1
                 day = self.calendar.next_business_day(unheld + timedelta(days=held))
         if held:
@@ -126,4 +204,34 @@ class Terms:
         return self._kept(
             instalment,
             Due(f"pagamento:{invoice.pk}:{start}:{held}", term, counted_from, day, day == plain),
+        )
+
+    def lateness(self, instalment: Instalment, day: date) -> tuple[date | None, Lateness | None]:
+        """For a payment on `day`: the due date, and the default to be charged.
+
+        Days without a valid certificate or a standing invoice are not the payer's fault.
+        """
+        invoices = [i for i in self.invoices(instalment) if i.received_date <= day]
+        if not invoices:
+            return None, None
+        due = self.payment_due(
+            instalment, invoices[-1], min(day, invoices[-1].cancelled_date or day)
+        )
+        if due is None:
+            return None, None
+        late = days_by_month(
+            passing
+            for passing in days_after(due.day, day)
+            if not self.missing_certificates(passing, instalment)
+            and any(i.received_date < passing <= (i.cancelled_date or day) for i in invoices)
+        )
+        rules = self.payment_rules(instalment)
+        if not (late and rules.options.charges_late_payment):
+            return due.day, None
+        return due.day, Lateness(
+            days={f"{month:%Y-%m}": count for month, count in late.items()},
+            held=(day - due.day).days - sum(late.values()),
+            index=rules.options.correction_index,
+            fine=decimal_text(rules.options.fine),
+            last_interest_id=rules.stored.last_interest_id,
         )

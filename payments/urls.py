@@ -1,6 +1,6 @@
 from django.urls import path
 
-from payments.views import billing, statements
+from payments.views import billing, certificates, lump_sums, statements
 
 urlpatterns = [
     path("relatorios/<int:pk>/homologar/", statements.homologate, name="report_homologate"),
@@ -12,6 +12,23 @@ urlpatterns = [
     path("demonstrativos/<int:pk>/", statements.statement_detail, name="statement"),
     path("faturas/<int:pk>/cancelar/", billing.cancel_invoice, name="invoice_cancel"),
     path("creditos/<int:pk>/estornar/", billing.reverse_payment, name="payment_reverse"),
-    path("contratos/<int:pk>/certidoes/", billing.certificates, name="certificates"),
-    path("contratos/<int:pk>/certidoes/nova/", billing.certificate_new, name="certificate_new"),
+    path("contratos/<int:pk>/certidoes/", certificates.certificates, name="certificates"),
+    path(
+        "contratos/<int:pk>/certidoes/nova/", certificates.certificate_new, name="certificate_new"
+    ),
+    path("certidoes/<int:pk>/recusar/", certificates.reject_certificate, name="certificate_reject"),
+    path("faturas/<int:pk>/recusar/", billing.reject_invoice, name="invoice_reject"),
+    path("creditos/<int:pk>/", billing.payment_detail, name="payment"),
+    path(
+        "pagamentos/<int:pk>/autorizar/",
+        statements.authorise_provisional,
+        name="provisional_authorise",
+    ),
+    path("pagamentos/<int:pk>/restituir/", billing.restitution_new, name="restitution_new"),
+    path("pagamentos/<int:pk>/compensar/", billing.set_off, name="balance_set_off"),
+    path("contratos/<int:pk>/avulsos/", lump_sums.lump_sum_list, name="lump_sum_list"),
+    path("contratos/<int:pk>/avulsos/novo/", lump_sums.lump_sum_new, name="lump_sum_new"),
+    path("avulsos/<int:pk>/", lump_sums.lump_sum_detail, name="lump_sum"),
+    path("avulsos/<int:pk>/aceitar/", lump_sums.accept, name="lump_sum_accept"),
+    path("avulsos/<int:pk>/cancelar/", lump_sums.cancel, name="lump_sum_cancel"),
 ]

@@ -1,12 +1,16 @@
 """Form pieces shared by every app."""
 
 import uuid
+from base64 import b64decode, b64encode
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from django import forms
+from django.core.exceptions import SuspiciousFileOperation
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.forms.renderers import TemplatesSetting
 
 from portal import dates, numbers
@@ -127,3 +131,29 @@ class SheetForm(ActionForm):
         except SheetError as error:
             self.add_error(None, forms.ValidationError(str(error).splitlines()))
             return None
+
+
+class KeptSheetForm(SheetForm):
+    """Carries its file in the page, so that it can be confirmed without being chosen again."""
+
+    # Under the size that a form's fields may have, even in base 64.
+    MAX_KEPT_BYTES = 1_500_000
+    kept = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, data: Any = None, files: Any = None, **kwargs: Any) -> None:
+        if data is not None:
+            data, files = data.copy(), files.copy()
+            if upload := files.get("sheet"):
+                content = upload.read(self.MAX_KEPT_BYTES + 1)
+                upload.seek(0)
+                is_small = len(content) <= self.MAX_KEPT_BYTES
+                data["kept"] = f"{b64encode(content).decode()}:{upload.name}" if is_small else ""
+            elif kept := data.get("kept"):
+                text, _, name = kept.partition(":")
+                with suppress(ValueError, SuspiciousFileOperation):
+                    files["sheet"] = SimpleUploadedFile(name, b64decode(text))
+        super().__init__(data, files, **kwargs)
+
+    @property
+    def kept_name(self) -> str:
+        return str(self.data.get("kept", "")).partition(":")[2]

@@ -84,8 +84,13 @@ class Mechanism:
 
     @cached_property
     def paid_components(self) -> dict[str, Component]:
-        """The first is the main one: ledger entries land on its statements."""
         return {name: c for name, c in self.declaration.components.items() if c.is_paid}
+
+    @cached_property
+    def main_component(self) -> str:
+        """Ledger entries land on its statements, but those of a component with its own account."""
+        paid = self.paid_components
+        return min(paid, key=lambda name: paid[name].has_own_account)
 
     @cached_property
     def looks_ahead(self) -> bool:

@@ -40,7 +40,7 @@ RoleName = Literal["concessionaria", "verificador", "concedente", "agencia"]
 TermName = Literal[
     "submissao", "verificacao", "ressubmissao", "manifestacao", "nova_versao", "homologacao",
     "resposta", "parecer", "decisao", "anuencia", "conferencia", "aprovacao",
-    "fatura", "pagamento", "vencimento", "averiguacao", "assinatura",
+    "fatura", "pagamento", "vencimento", "averiguacao", "desfecho", "assinatura",
 ]  # fmt: skip
 
 
@@ -228,6 +228,8 @@ class Gauge(Labelled):
 class Component(Labelled):
     period: Period = key("periodo", "mensal")
     is_paid: YesNo = key("pago", True)
+    # Paid from a fund of its own: its entries never land on another component's statement.
+    has_own_account: YesNo = key("conta_propria", False)
     closing_months: Annotated[int, Field(ge=0, le=120)] = key("meses_apos_o_fim", 0)
     lines: list[Line] = key("linhas")
     summary: list[str] = key("resumo", [])
@@ -288,6 +290,9 @@ class ReadjustmentRule(Block):
 
 class PaymentRule(Block):
     certificates: list[str] = key("certidoes", [])
+    # Those of the certificates that prove one month's dues, and have no validity.
+    monthly_proofs: list[str] = key("comprovantes_mensais", [])
+    negative_balance: Literal["compensar", "restituir"] = key("saldo_negativo", "compensar")
     invoice_tolerance: Annotated[int, Field(ge=0, le=365)] | None = key(
         "tolerancia_da_fatura", None
     )

@@ -634,6 +634,7 @@ pagamento:
     - Fazenda Municipal
     - Fazenda Estadual
     - Fazenda Federal
+  comprovantes_mensais: [FGTS, INSS, PIS]
   tolerancia_da_fatura: 10
   multa_por_atraso: 2%
   indice_de_correcao: IPCA

@@ -1,4 +1,5 @@
 from contracts.models.calculation import Calculation, Fact, MechanismVersion
+from contracts.models.cause import Cause, Caused, CauseKind
 from contracts.models.contract import (
     Attachment,
     Contract,
@@ -14,6 +15,9 @@ from contracts.models.rules import Ruled, RuleSet
 __all__ = [
     "Attachment",
     "Calculation",
+    "Cause",
+    "CauseKind",
+    "Caused",
     "ClosedDay",
     "Contract",
     "ContractPermission",

@@ -9,6 +9,7 @@ from contracts.engine.case import Case
 from contracts.engine.casefile import read_case
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism
+from contracts.models.cause import Caused
 from contracts.models.contract import Contract
 from portal import clock
 from portal.fields import OrderedJSONField
@@ -23,7 +24,7 @@ class MechanismVersion(AppendOnly):
         return load_mechanism(self.source)
 
 
-class Fact(AppendOnly):
+class Fact(AppendOnly, Caused):
     """One thing that the contract's calculations rest on. A change is a newer fact."""
 
     class Kind(models.TextChoices):
@@ -35,8 +36,12 @@ class Fact(AppendOnly):
         READING = "reading"
         # A measurement that does not come from a report, or that replaces a report's.
         VALUE = "value"
-        # A formula's result, fixed by agreement or decision.
+        # A formula's result, fixed by agreement or for a month before the portal.
         OVERRIDE = "override"
+        # The reais that a ruling adds to a statement line.
+        LINE = "line"
+        # The reais that a ruling adds to a ledger entry or a lump sum; the key is its subject.
+        SUM = "sum"
         # Key "" holds the contract's settings; a month holds the reason for rejecting that year's.
         READJUSTMENT = "readjustment"
         # On late payments: {"rate": "0.01"} a month, or {"series": "SELIC"}.

@@ -8,7 +8,7 @@ from contracts.engine.figures import chart_figures
 from contracts.engine.loader import load_mechanism
 from contracts.engine.presentation import present_sheet
 from contracts.engine.statement import calculate
-from contracts.models import Calculation, Contract, Fact, MechanismVersion
+from contracts.models import Calculation, Cause, Contract, Fact, MechanismVersion
 from portal.numbers import decimal_text, to_centavos
 
 
@@ -19,10 +19,18 @@ def mechanism_store(source: str) -> MechanismVersion:
 
 
 def facts_record(
-    contract: Contract, facts: Iterable[Fact], *, source: str, cause_url: str = ""
+    contract: Contract,
+    facts: Iterable[Fact],
+    *,
+    source: str,
+    cause_url: str = "",
+    cause: Cause | None = None,
 ) -> None:
+    cause = cause or Cause.from_url(cause_url)
     for fact in facts:
         fact.contract, fact.cause_url = contract, cause_url
+        if cause:
+            fact.cause_kind, fact.cause_id, fact.cause_url = cause.kind, cause.id, cause.url
         fact.source = fact.source or source
         fact.save()
 

@@ -7,6 +7,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from contracts.access import authorize_setup, page_context
 from contracts.calendars import PRESETS
+from contracts.effects import previewed
 from contracts.forms import ClosedDayForm, ReopenDayForm
 from contracts.roles import Right
 from contracts.services.calendars import calendar_close_days, calendar_reopen_day
@@ -48,12 +49,17 @@ def calendar_close(request: HttpRequest, pk: int) -> HttpResponse:
         member,
         "contract",
         title="Incluir um dia sem expediente",
-        lead="Os prazos em curso que dependem desse dia são adiados, com registro no histórico.",
+        lead=(
+            "Os prazos em curso que dependem desse dia são adiados, e as outras partes, avisadas. "
+            "Um dia que já passou não muda nenhum prazo."
+        ),
         button="Incluir no calendário",
         back_url=back,
     )
     form = ClosedDayForm(*form_data(request))
-    return action_page(request, form, perform, done="Dia incluído.", context=context)
+    return action_page(
+        request, form, previewed(request, member, perform), done="Dia incluído.", context=context
+    )
 
 
 @require_http_methods(["GET", "POST"])

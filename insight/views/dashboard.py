@@ -15,9 +15,9 @@ from contracts.models import Contract
 from contracts.selectors import contracts_of, open_deadlines
 from insight.selectors import in_dispute
 from insight.works import works_of
-from payments.models import Payment, Statement
-from payments.selectors import account_of
-from payments.services.statements import main_component
+from payments.accounts import main_component
+from payments.models import Statement
+from payments.selectors import account_of, settled_by
 from portal import dates
 from portal.accounts import signed_in
 from portal.views import listing, searched
@@ -137,13 +137,10 @@ def portfolio(request: HttpRequest) -> HttpResponse:
         .values_list("contract")
         .order_by()
     )
-    paid = (
-        Payment.objects.filter(instalment__contract__in=ids, instalment__is_closed=False)
-        .values_list("contract")
-        .order_by()
-    )
     owed = Counter({pk: int(total) for pk, total in unpaid.annotate(Sum("payable_centavos"))})
-    owed.subtract({pk: int(total) for pk, total in paid.annotate(Sum("centavos"))})
+    still_open = Q(instalment__contract__in=ids, instalment__is_closed=False)
+    for settled in settled_by("contract", still_open):
+        owed.subtract(settled)
     disputed = in_dispute(ids, "contract")
     running = [
         deadline for deadline in open_deadlines().filter(contract__in=ids) if deadline.is_running

@@ -10,8 +10,10 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from contracts.access import authorize, page_context
+from contracts.basis import Basis
 from contracts.models import Contract
 from insight.selectors import in_dispute
+from payments.accounts import Accounts
 from payments.models import Instalment, LedgerEntry
 from payments.selectors import LedgerRow, account_of, instalments_of, ledger_rows
 from payments.views.statements import FILTERS
@@ -105,7 +107,7 @@ def ledger_export(request: HttpRequest, pk: int) -> HttpResponse:
         f"{contract}: conta corrente",
         *(["Dados fictícios."] if contract.is_fictitious else []),
     ]
-    book = Book()
+    book, accounts = Book(), Accounts(Basis(contract))
     book.table(
         "Por mês",
         titles,
@@ -122,7 +124,7 @@ def ledger_export(request: HttpRequest, pk: int) -> HttpResponse:
     book.table(
         "Lançamentos",
         titles,
-        ["Descrição", "Tipo", "Data", "Valor", "Entrou em", "Cálculo", "Causa"],
+        ["Descrição", "Tipo", "Data", "Valor", "Entrou em", "Cálculo", "Causa", "Componente"],
         (
             [
                 entry.label,
@@ -134,6 +136,7 @@ def ledger_export(request: HttpRequest, pk: int) -> HttpResponse:
                 else "Aguarda o próximo demonstrativo",
                 entry.memo,
                 settings.BASE_URL + entry.cause_url,
+                accounts.label(entry.component),
             ]
             for entry in entries_of(contract)
         ),

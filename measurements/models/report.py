@@ -121,7 +121,7 @@ class Report(ConcurrentTransitionMixin, Ruled, Subject):
     def stand(self) -> None:
         """Every contestation ended and changed nothing."""
 
-    @transition(state, State.ISSUED, State.HOMOLOGATED)
+    @transition(state, [State.ISSUED, State.CONTESTED], State.HOMOLOGATED)
     def homologate(self, byline: str) -> None:
         self.homologated_at, self.homologated_by = clock.now(), byline
 

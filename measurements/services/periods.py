@@ -8,7 +8,6 @@ from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import Context
 from contracts.engine.schema import PERIOD_MONTHS, ReportRule
 from contracts.models import Contract
-from contracts.services.deadlines import deadlines_sync
 from contracts.services.events import record
 from measurements.models import Report
 from measurements.services.stages import report_sync
@@ -32,6 +31,9 @@ def reports_open_due(contract: Contract, basis: Basis | None = None) -> None:
                 )
                 record(contract, report, "report.opened", f"{report}: período aberto.")
                 report_sync(report, basis)
+    if last := basis.last_month():
+        for report in contract.reports.filter(month__gt=last):
+            report_sync(report, basis)  # Past the contract's end, it has no deadline.
 
 
 def _is_needed(basis: Basis, rule: ReportRule, month: date, span: int) -> bool:
@@ -47,8 +49,5 @@ def _is_needed(basis: Basis, rule: ReportRule, month: date, span: int) -> bool:
 
 def unneeded_reports_close(contract: Contract, basis: Basis) -> None:
     """After an amendment: nobody owes a report for a period past the contract's end."""
-    for report in contract.reports.filter(state=Report.State.DRAFT):
-        if report.month > (basis.last_month() or date.max):
-            deadlines_sync(contract, owner=report.subject, owner_url="", about="", duties=[])
-        else:
-            report_sync(report, basis)
+    for report in contract.reports.exclude(state=Report.State.HOMOLOGATED):
+        report_sync(report, basis)

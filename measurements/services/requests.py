@@ -12,7 +12,7 @@ from contracts.basis import Basis
 from contracts.engine.mechanism import span_of
 from contracts.engine.values import Kind, Ref, Stored
 from contracts.forms import show_stored
-from contracts.models import Attachment, Fact, Membership
+from contracts.models import Attachment, Cause, Fact, Membership
 from contracts.roles import Right, Role, role_phrase
 from contracts.selectors import running_deadlines
 from contracts.services.attachments import attachments_share
@@ -171,7 +171,7 @@ def _answer(
         source = f"{member.byline}, pedido nº {request.number}"
         source += f": {request.grounds}" if kind.fact_kind == Fact.Kind.OVERRIDE else ""
         fact = Fact(kind=kind.fact_kind, key=request.key, value=request.value)
-        facts_record(member.contract, [fact], source=source, cause_url=request.get_absolute_url())
+        facts_record(member.contract, [fact], source=source, cause=Cause.of(request))
     request.save()
 
 

@@ -1,6 +1,7 @@
 """What every change to a report goes through: the guard before it, and the deadlines after."""
 
 from collections.abc import Iterator
+from datetime import date
 from functools import partial
 
 from contracts.access import begin
@@ -60,6 +61,10 @@ def _duties(report: Report, calculator: Calculator) -> Iterator[Duty]:
     settings = RuleBook(calculator.basis).of(report).stored if report.version else report.contract
     term = partial(term_for, settings, calculator.mechanism, within=report.period)
     edit, since, step = report.page("report_edit"), report.stage_date, report.revision
+    if report.state == State.HOMOLOGATED or report.month > (
+        calculator.basis.last_month() or date.max
+    ):
+        return
     if report.state == State.DRAFT:
         own = calculator.starter == Role.CONCESSIONAIRE
         name, action = (
@@ -107,7 +112,7 @@ def _duties(report: Report, calculator: Calculator) -> Iterator[Duty]:
                 term("nova_versao"),
                 since,
             )
-    elif report.version and report.state != State.HOMOLOGATED:
+    elif report.version:
         accepted = accepted_by(report)
         worth = partial(Duty, amount=report.version.total_centavos, amount_label="Valor verificado")
         issued = report.contract.local(report.version.issued_at).date()

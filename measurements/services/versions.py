@@ -206,6 +206,8 @@ def report_mark_homologated(report: Report, member: Membership | None) -> None:
     summary = (
         f"Versão {report.version.number} homologada{'' if member else ' pelo decurso do prazo'}."
     )
+    if report.awaits_version:
+        summary += " A nova versão não veio no prazo: valem os valores decididos nas contestações."
     summary = f"{summary} {Calculator(report).rule.homologation_note}".strip()
     entry = record(member or report.contract, report, "report.homologated", summary)
     notify(

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from contracts.access import authorize, fetch, page_context
 from contracts.basis import Basis
+from contracts.effects import previewed
 from contracts.engine.values import Ref
 from contracts.forms import Uploads
 from contracts.roles import Right, role_phrase
@@ -134,7 +135,13 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
         if may_answer(found, member.role)
         else "O pedido não aguarda a resposta da sua parte.",
     )
-    return action_page(request, form, perform, done="Resposta registrada.", context=context)
+    return action_page(
+        request,
+        form,
+        previewed(request, member, perform),
+        done="Resposta registrada.",
+        context=context,
+    )
 
 
 @require_http_methods(["GET", "POST"])

@@ -1,13 +1,16 @@
+from datetime import date
+
 from django.db import models
 from django.db.models import F, Q
 
-from contracts.models import Contract
+from contracts.models import Contract, Ruled
 from payments.models.statement import Instalment
+from portal.dates import format_period
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Subject
 
 
-class Invoice(Subject):
+class Invoice(Ruled, Subject):
     FINAL_WHEN = "OLD.cancelled_date IS NOT NULL"
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="invoices")
@@ -20,6 +23,10 @@ class Invoice(Subject):
     is_deferred = models.BooleanField()
     byline = models.CharField(max_length=250)
     cancelled_date = models.DateField(null=True)
+    # Why, when it was the poder concedente that cancelled it.
+    rejection = models.TextField(blank=True)
+    # For an invoice from before the portal: the due date that both sides confirmed.
+    agreed_due_date = models.DateField(null=True)
 
     class Meta:
         ordering = ("pk",)
@@ -50,8 +57,12 @@ class Payment(AppendOnly, Subject):
     reference = models.TextField()
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
     due_date = models.DateField(null=True)
-    # Null unless it was late and the contract charged for that: the fine, the index and the days.
+    # Null unless it was late and the contract charged for that; see `payments.charges.Lateness`.
     lateness = OrderedJSONField(null=True)
+    # The part beyond the invoice that paid its late charges.
+    charges_centavos = models.BigIntegerField(default=0)
+    # The rules that it broke, and its author's reason.
+    irregularity = models.TextField(blank=True)
     byline = models.CharField(max_length=250)
 
     class Meta:
@@ -69,7 +80,9 @@ class Certificate(AppendOnly, Subject):
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="certificates")
     kind = models.CharField(max_length=120)
     received_date = models.DateField()
-    valid_until = models.DateField()
+    # It has either a validity or, for a proof of one month's dues, that service month.
+    valid_until = models.DateField(null=True)
+    month = models.DateField(null=True)
 
     class Meta:
         ordering = ("valid_until", "pk")
@@ -78,3 +91,22 @@ class Certificate(AppendOnly, Subject):
                 condition=Q(valid_until__gte=F("received_date")), name="received_while_valid"
             ),
         )
+
+    def __str__(self) -> str:
+        return f"{self.kind} de {format_period(self.month)}" if self.month else self.kind
+
+    @property
+    def rejected_date(self) -> date | None:
+        return self.rejection.rejected_date if hasattr(self, "rejection") else None
+
+    def covers(self, day: date, month: date | None) -> bool:
+        """A rejection counts from its own day on."""
+        is_valid = day <= self.valid_until if self.valid_until else self.month == month
+        return is_valid and self.received_date <= day < (self.rejected_date or date.max)
+
+
+class CertificateRejection(AppendOnly):
+    certificate = models.OneToOneField(Certificate, models.PROTECT, related_name="rejection")
+    reason = models.TextField()
+    byline = models.CharField(max_length=250)
+    rejected_date = models.DateField()

@@ -4,8 +4,9 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
-from contracts.models import Calculation, Contract
+from contracts.models import Calculation, Caused, Contract, Ruled
 from measurements.models import Report
+from payments.models.lump_sum import LumpSum
 from portal import dates
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject
@@ -14,7 +15,7 @@ from portal.models import AppendOnly, Document, Subject
 SETTLEMENT = "_acerto"
 
 
-class Instalment(Subject):
+class Instalment(Ruled, Subject):
     """What one component pays for one period, from the period's end to the bank credit."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="instalments")
@@ -40,6 +41,15 @@ class Instalment(Subject):
     # While it waits: the state of its inputs when it was last tried, to try again only on a change.
     tried_with = models.CharField(max_length=200, blank=True)
     readjustment_digest = models.CharField(max_length=64, blank=True)
+    # Billed provisionally: the versions of its reports that the ledger has accounted for.
+    # Null once the final statement is accounted for too.
+    accounted_versions = models.TextField(null=True)
+    # The disputes, by subject, for which the provisional statement still withholds a part.
+    withheld_for = OrderedJSONField(default=list)
+    # For a settlement: the component whose account it settles.
+    settles = models.CharField(max_length=40, blank=True)
+    # An invoice from before the portal, brought in by the opening position.
+    is_opening = models.BooleanField(default=False)
 
     class Meta:
         ordering = ("-month", "pk")
@@ -73,6 +83,20 @@ class Instalment(Subject):
     @property
     def end_date(self) -> date:
         return dates.last_day(self.month, self.span)
+
+    @property
+    def payee(self) -> str:
+        """The component that it pays."""
+        return self.settles or self.component
+
+    @property
+    def is_calculated(self) -> bool:
+        return self.component != SETTLEMENT and not self.is_opening
+
+    @property
+    def is_refund(self) -> bool:
+        """Its statement is negative: the concessionária pays."""
+        return self.billed is not None and self.billed.payable_centavos < 0
 
     @property
     def billed(self) -> "Statement | None":
@@ -113,11 +137,11 @@ def statement_name(number: int, is_provisional: bool) -> str:
     return f"Demonstrativo {'provisório' if is_provisional else 'de pagamento'} nº {number}"
 
 
-class LedgerEntry(AppendOnly):
+class LedgerEntry(AppendOnly, Caused, Subject):
     """Money owed beyond a statement's own total. Positive is in the concessionária's favour."""
 
     class Kind(models.TextChoices):
-        DIFFERENCE = "diferenca", "Diferença entre o demonstrativo final e o provisório"
+        DIFFERENCE = "diferenca", "Diferença para o provisório"
         TRUE_UP = "acerto", "Acerto"
         DEDUCTION = "desconto", "Desconto por contestação"
         REFUND = "devolucao", "Crédito por contestação"
@@ -126,20 +150,37 @@ class LedgerEntry(AppendOnly):
         FINE = "multa", "Multa por atraso"
         INTEREST = "juros", "Juros de mora"
         CARRY = "transporte", "Saldo transportado"
+        PAID_CHARGES = "encargos_pagos", "Encargos já pagos"
+        EXCESS = "pago_a_maior", "Pago a maior"
+        SET_OFF = "compensacao", "Restituição compensada"
+        REVIEW = "revisao", "Revisão de lançamento"
+        PENALTY = "multa_contratual", "Multa contratual"
+        AGREED = "acordo", "Valor acordado"
+        OPENING = "abertura", "Saldo de abertura"
 
     # These change what their instalment is worth; the others come on top of it.
     CORRECTING = (Kind.DIFFERENCE, Kind.TRUE_UP, Kind.DEDUCTION, Kind.REFUND)
+    CHARGES = (Kind.CORRECTION, Kind.FINE, Kind.INTEREST)
+    # These take a negative balance off their instalment, to another statement.
+    TRANSFERS = (Kind.PAID_CHARGES, Kind.EXCESS, Kind.SET_OFF)
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="entries")
-    instalment = models.ForeignKey(Instalment, models.PROTECT, related_name="entries")
+    # Null for what comes from a lump sum.
+    instalment = models.ForeignKey(Instalment, models.PROTECT, null=True, related_name="entries")
+    component = models.CharField(max_length=40, blank=True)
     kind = models.CharField(max_length=20, choices=Kind)
     centavos = models.BigIntegerField()
     label = models.TextField()
     memo = models.TextField(blank=True)
+    # The cause's address, for links.
     cause_url = models.CharField(max_length=200)
     payment = models.ForeignKey(
         "payments.Payment", models.PROTECT, null=True, related_name="charges"
     )
+    # The entry that this one updates or reviews.
+    adjusts = models.ForeignKey("self", models.PROTECT, null=True, related_name="adjustments")
+    lump_sum = models.ForeignKey(LumpSum, models.PROTECT, null=True, related_name="entries")
+    part = models.PositiveSmallIntegerField(null=True)
     # For a refund: the service month from which it is updated when it lands.
     updated_from = models.DateField(null=True)
     created_date = models.DateField()
@@ -147,6 +188,19 @@ class LedgerEntry(AppendOnly):
     class Meta:
         ordering = ("pk",)
         constraints = (models.CheckConstraint(condition=~Q(centavos=0), name="entry_moves_money"),)
+
+    def __str__(self) -> str:
+        return f"Lançamento: {self.label}"
+
+    def get_absolute_url(self) -> str:
+        return self.page("entry")
+
+    def page(self, route: str) -> str:
+        return reverse(route, args=[self.pk])
+
+    @property
+    def landed_on(self) -> Statement | None:
+        return self.landing.statement if hasattr(self, "landing") else None
 
 
 class Landing(AppendOnly):

@@ -7,21 +7,18 @@ from django.db.models import Sum
 
 from contracts.access import begin
 from contracts.basis import Basis
-from contracts.calendars import ONE_DAY
 from contracts.engine.schema import PERIOD_MONTHS
-from contracts.models import Contract, Membership
+from contracts.models import Contract, Membership, RuleSet
 from contracts.roles import Right
 from contracts.rulebook import RuleBook
 from measurements.services.periods import reports_open_due
+from payments.accounts import Accounts, is_void, last_billed_month
 from payments.models import SETTLEMENT, Instalment, Statement
-from payments.readiness import readiness_as_agreed
-from payments.selectors import pending_entries
-from payments.services.duties import certificates_sync, instalment_sync
-from payments.services.ledger import charges_reconcile, ledger_reconcile, updates_enter
+from payments.readiness import Readiness, provisional_readiness, readiness_as_agreed
+from payments.services.duties import certificates_sync, instalment_sync, lump_sums_sync
+from payments.services.ledger import ledger_reconcile, outstanding_reconcile
 from payments.services.statements import (
     disputed_part,
-    last_billed_month,
-    main_component,
     statement_issue,
 )
 from payments.terms import Terms
@@ -34,12 +31,11 @@ from portal.numbers import to_centavos
 def account_refresh(contract: Contract) -> None:
     """For a caller that holds the contract's lock."""
     basis = Basis(contract)
-    RuleBook(basis).keep()
+    rules = RuleBook(basis).keep()
     reports_open_due(contract, basis)
-    _open_instalments(basis)
+    _open_instalments(basis, rules)
+    lump_sums_sync(basis)
     ledger_reconcile(basis)
-    charges_reconcile(basis)
-    updates_enter(basis)
     waiting = contract.instalments.filter(final=None).exclude(
         is_empty=True, last_fact_id=basis.last_fact_id
     )
@@ -48,7 +44,8 @@ def account_refresh(contract: Contract) -> None:
     ):
         if instalment.tried_with != _inputs_state(instalment, basis):
             _advance(instalment, basis)
-    _settle_after_the_end(basis)
+    outstanding_reconcile(basis)
+    _settle_idle_accounts(basis, rules)
     terms = Terms(basis)
     for instalment in contract.instalments.filter(is_closed=False).select_related(
         "provisional", "final"
@@ -57,7 +54,7 @@ def account_refresh(contract: Contract) -> None:
     certificates_sync(terms)
 
 
-def _open_instalments(basis: Basis) -> None:
+def _open_instalments(basis: Basis, rules: RuleSet) -> None:
     contract = basis.contract
     existing = set(contract.instalments.values_list("component", "month"))
     kinds = {
@@ -75,7 +72,7 @@ def _open_instalments(basis: Basis) -> None:
             ).paid_components.get(name)
             if component:
                 contract.instalments.create(
-                    component=name, month=month, span=span, label=component.label[:200]
+                    component=name, month=month, span=span, label=component.label[:200], rules=rules
                 )
 
 
@@ -88,13 +85,14 @@ def _inputs_state(instalment: Instalment, basis: Basis) -> str:
 
 
 def _advance(instalment: Instalment, basis: Basis) -> None:
-    is_paid = instalment.component in basis.mechanism(instalment.end_date).paid_components
-    readiness = readiness_as_agreed(instalment, basis) if is_paid else None
+    readiness = None if is_void(instalment, basis) else readiness_as_agreed(instalment, basis)
     has_lines = readiness and not (
         readiness.is_final and readiness.statement and not readiness.statement.lines
     )
     instalment.is_empty, instalment.is_closed = not has_lines and not instalment.provisional, False
-    instalment.last_fact_id = basis.last_fact_id
+    instalment.obstacles = []
+    if not instalment.provisional:
+        instalment.last_fact_id = basis.last_fact_id
     if readiness and not instalment.is_empty:
         instalment.obstacles = readiness.obstacles
         instalment.reports.set(readiness.reports)
@@ -111,25 +109,23 @@ def _advance(instalment: Instalment, basis: Basis) -> None:
         ledger_reconcile(basis)
 
 
-def _settle_after_the_end(basis: Basis) -> None:
-    """With no statement left to land on, pending entries get one of their own."""
-    contract, today = basis.contract, basis.contract.today()
-    component = main_component(basis, today)
-    last = last_billed_month(basis, component)
-    if (
-        last is None
-        or today < dates.last_day(last) + ONE_DAY
-        or not pending_entries(contract).exists()
-    ):
-        return
-    if not contract.instalments.filter(
-        component=component, is_empty=False, provisional=None, final=None
-    ).exists():
-        label = "Acerto de contas após o fim do contrato"
-        instalment = contract.instalments.create(
-            component=SETTLEMENT, month=dates.add_months(today, -1), span=1, label=label
-        )
-        statement_issue(instalment, basis, None)
+def _settle_idle_accounts(basis: Basis, rules: RuleSet) -> None:
+    """With no statement in sight to land on, pending entries get one of their own."""
+    accounts = Accounts(basis)
+    for account in (accounts.main, *accounts.apart):
+        if accounts.awaits_no_statement(account) and accounts.pending(account).exists():
+            label = "Acerto de contas após o fim do contrato"
+            if account != accounts.main:
+                label = f"Acerto de contas: {accounts.label(account)}"[:200]
+            instalment = basis.contract.instalments.create(
+                component=SETTLEMENT,
+                settles=account,
+                month=dates.add_months(accounts.today, -1),
+                span=1,
+                label=label,
+                rules=rules,
+            )
+            statement_issue(instalment, basis, None)
 
 
 def instalment_begin(
@@ -143,19 +139,31 @@ def instalment_begin(
 
 @transaction.atomic
 def statement_take_provisional(*, actor: User, instalment: Instalment) -> Statement:
-    account_refresh(begin(actor, instalment.contract_id, Right.INVOICE).contract)
-    member, instalment = instalment_begin(actor, instalment, Right.INVOICE)
+    return _provisional(actor, instalment, Right.INVOICE)
+
+
+@transaction.atomic
+def statement_authorise_provisional(*, actor: User, instalment: Instalment) -> Statement:
+    """On the declared values, once the verifier has let its term pass."""
+    return _provisional(actor, instalment, Right.DECIDE)
+
+
+def _provisional(actor: User, instalment: Instalment, right: Right) -> Statement:
+    account_refresh(begin(actor, instalment.contract_id, right).contract)
+    member, instalment = instalment_begin(actor, instalment, right)
     if instalment.billed:
         raise ConflictError(f"Já existe o {instalment.billed} para este período.")
     basis = Basis(member.contract)
-    readiness = None if instalment.is_empty else readiness_as_agreed(instalment, basis)
-    if readiness is None or not readiness.allows_provisional:
+    readiness = provisional_readiness(instalment, basis, member.role)
+    if readiness is None:
         reasons = " ".join(obstacle["text"] for obstacle in instalment.obstacles)
         raise ConflictError(f"Ainda não cabe um demonstrativo provisório. {reasons}".strip())
-    terms = Terms(basis)
-    withheld = (
-        disputed_part(instalment, readiness) if terms.options.provisional == "incontroversa" else 0
-    )
+    withheld = withheld_part(instalment, readiness)
     statement = statement_issue(instalment, basis, readiness, asked_by=member, withheld=withheld)
-    instalment_sync(instalment, terms)
+    account_refresh(member.contract)
     return statement
+
+
+def withheld_part(instalment: Instalment, readiness: Readiness) -> int:
+    options = RuleBook(readiness.trial.basis).of(instalment).options
+    return disputed_part(instalment, readiness) if options.provisional == "incontroversa" else 0

@@ -1,19 +1,26 @@
-"""The deadlines of invoicing and payment."""
+"""The deadlines of invoicing, payment and lump sums."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
 
+from contracts.basis import Basis
 from contracts.roles import Role
+from contracts.rulebook import RuleBook
+from contracts.selectors import deadline_of
 from contracts.services.deadlines import Duty, deadlines_sync
+from contracts.services.events import record
 from contracts.terms import Term
-from payments.models import Instalment
+from payments.accounts import is_void
+from payments.models import Instalment, LumpSum
 from payments.readiness import NEEDS_DATA
 from payments.selectors import balance_of, invoice_of
 from payments.terms import SIGNATURE_KEY, Due, Terms
+from portal.dates import format_date
 from portal.text import slug
 
 RENEWAL_NOTICE = Term(15, False, "antecedência do aviso de vencimento")
+WINDOW_KEY = "manifestacao"
 
 
 def _duty(due: Due, role: str, action: str, url: str, amount: int | None) -> Duty:
@@ -40,7 +47,8 @@ def instalment_sync(instalment: Instalment, terms: Terms) -> None:
         about=str(instalment),
         duties=duties,
     )
-    is_closed = instalment.is_empty or (instalment.final is not None and balance == 0)
+    is_whole = instalment.final is not None or is_void(instalment, terms.basis)
+    is_closed = instalment.is_empty or (is_whole and balance == 0)
     if is_closed != instalment.is_closed:
         instalment.is_closed = is_closed
         instalment.save(update_fields=["is_closed"])
@@ -67,10 +75,10 @@ def _duties(instalment: Instalment, terms: Terms, balance: int) -> Iterator[Duty
     elif balance < 0:
         term = terms.term("pagamento", instalment)
         yield Duty(
-            "restituicao",
-            Role.GRANTOR,
-            "Registrar a restituição",
-            pay,
+            "restituir",
+            Role.CONCESSIONAIRE,
+            "Restituir o valor",
+            instalment.page("restitution_new"),
             term,
             statement.issued_date,
             -balance,
@@ -81,9 +89,12 @@ def _duties(instalment: Instalment, terms: Terms, balance: int) -> Iterator[Duty
     elif invoice := invoice_of(instalment):
         due = terms.payment_due(instalment, invoice, today)
         # A hold stops a running term, and does not excuse one that had passed.
-        if due and (due.day < today or not terms.missing_certificates(today)):
+        if due and (due.day < today or not terms.missing_certificates(today, instalment)):
             action = "Pagar no mês seguinte ao da fatura" if invoice.is_deferred else "Pagar"
             yield replace(_duty(due, Role.GRANTOR, action, pay, balance), shown_from=today)
+    elif cancelled := terms.invoices(instalment):
+        due, url = terms.reissue_due(instalment, cancelled[-1]), instalment.page("invoice_new")
+        yield _duty(due, Role.CONCESSIONAIRE, "Faturar", url, balance)
     elif signers := terms.missing_signers(instalment):
         url, term = statement.document.get_absolute_url(), terms.term("assinatura", instalment)
         yield from (
@@ -112,53 +123,76 @@ def _duties(instalment: Instalment, terms: Terms, balance: int) -> Iterator[Duty
 def certificates_sync(terms: Terms) -> None:
     """One deadline for each certificate about to expire, or missing while an invoice waits."""
     contract, url = terms.contract, terms.contract.page("certificates")
-    today = contract.today()
-    latest = {certificate.kind: certificate.valid_until for certificate in terms.certificates}
-    waiting = contract.invoices.filter(cancelled_date=None, instalment__is_closed=False)
-    since = next(
-        (
-            i.received_date
-            for i in waiting.select_related("instalment")
-            if balance_of(i.instalment) > 0
-        ),
-        None,
-    )
-    is_needed = (
-        since or contract.instalments.filter(is_closed=False).exists() or not terms.has_ended
-    )
-    duties = []
-    for kind in terms.options.certificates if is_needed else ():
-        if kind in latest:
-            start = latest[kind] - timedelta(days=RENEWAL_NOTICE.days)
-            if start <= today:
-                key = f"{slug(kind)[:60]}:{latest[kind]}"
-                duties.append(
-                    Duty(
-                        key,
-                        Role.CONCESSIONAIRE,
-                        f"Renovar a certidão: {kind}",
-                        url,
-                        RENEWAL_NOTICE,
-                        start,
-                        due=latest[kind],
-                    )
-                )
-        elif since:
-            term = Term(0, False, "o pagamento fica retido até o envio")
-            duties.append(
-                Duty(
-                    f"{slug(kind)[:60]}:falta",
-                    Role.CONCESSIONAIRE,
-                    f"Enviar a certidão: {kind}",
-                    url,
-                    term,
-                    since,
-                )
-            )
+    renewals = dict(_renewals(terms, url))
+    missing = {kind: duty for kind, duty in _missing(terms, url) if kind not in renewals}
     deadlines_sync(
         contract,
         owner=f"certificates:{contract.pk}",
         owner_url=url,
         about="Certidões de regularidade",
-        duties=duties,
+        duties=[*renewals.values(), *missing.values()],
+    )
+
+
+def _renewals(terms: Terms, url: str) -> Iterator[tuple[str, Duty]]:
+    today = terms.contract.today()
+    if terms.has_ended and not terms.contract.instalments.filter(is_closed=False).exists():
+        return
+    latest = {
+        c.kind: c.valid_until for c in terms.certificates if c.valid_until and not c.rejected_date
+    }
+    for kind in terms.options.certificates:
+        end = latest.get(kind)
+        # Once it expires, a kind that is asked for monthly is not renewed.
+        if end and (today <= end or kind not in terms.options.monthly_proofs):
+            start = end - timedelta(days=RENEWAL_NOTICE.days)
+            if start <= today:
+                key, action = f"{slug(kind)[:60]}:{end}", f"Renovar a certidão: {kind}"
+                yield (
+                    kind,
+                    Duty(key, Role.CONCESSIONAIRE, action, url, RENEWAL_NOTICE, start, due=end),
+                )
+
+
+def _missing(terms: Terms, url: str) -> Iterator[tuple[str, Duty]]:
+    """Latest invoice first, so that the one that has waited longest names the deadline."""
+    contract, term = terms.contract, Term(0, False, "o pagamento fica retido até o envio")
+    waiting = contract.invoices.filter(cancelled_date=None, instalment__is_closed=False)
+    for invoice in waiting.select_related("instalment").order_by("-pk"):
+        missing = terms.missing_certificates(contract.today(), invoice.instalment)
+        for kind in missing if missing and balance_of(invoice.instalment) > 0 else ():
+            rejected = [c.rejected_date for c in terms.certificates if c.kind == kind]
+            since = max([invoice.received_date, *filter(None, rejected)])
+            key, action = f"{slug(kind)[:60]}:falta:{since}", f"Enviar a certidão: {kind}"
+            yield kind, Duty(key, Role.CONCESSIONAIRE, action, url, term, since)
+
+
+def lump_sums_sync(basis: Basis) -> None:
+    """One that nobody contested in its window comes into force."""
+    for lump in basis.contract.lump_sums.filter(state=LumpSum.State.NOTIFIED):
+        window = deadline_of(lump.subject, WINDOW_KEY)
+        if window and window.days_left < 0:
+            lump.state = LumpSum.State.IN_FORCE
+            lump.save(update_fields=["state"])
+            summary = f"O prazo para contestar terminou em {format_date(window.due_date)}."
+            record(basis.contract, lump, "lump_sum.lapsed", summary)
+        lump_sum_sync(lump, basis)
+
+
+def lump_sum_sync(lump: LumpSum, basis: Basis) -> None:
+    url = lump.get_absolute_url()
+    window = Duty(
+        WINDOW_KEY,
+        Role.CONCESSIONAIRE,
+        "Aceitar ou contestar",
+        url,
+        RuleBook(basis).of(lump).term("manifestacao"),
+        lump.notice_date,
+        abs(lump.centavos),
+        "A descontar" if lump.centavos < 0 else "A receber",
+        lapses=True,
+    )
+    duties = [window] if lump.state == LumpSum.State.NOTIFIED else []
+    deadlines_sync(
+        basis.contract, owner=lump.subject, owner_url=url, about=str(lump), duties=duties
     )

@@ -1,175 +1,188 @@
 """Entries are derived: what a thing is worth now, less what the books already hold for it.
 
 So a correction can be asked for any number of times and is still entered once.
+The caller holds the contract's lock.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
-from fractions import Fraction
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
-from contracts.basis import Basis, ReportKey
-from contracts.engine.errors import EngineError
-from contracts.models import Fact
-from contracts.options import options_of
+from contracts.basis import Basis
+from contracts.models import Cause, CauseKind, Contract
 from contracts.roles import SIDES
 from contracts.services.events import notify, record
 from measurements.calculator import StoredReports
-from payments.charges import LateCharge, late_charge, refund_update
-from payments.models import SETTLEMENT, Instalment, LedgerEntry, Payment
-from payments.readiness import instalment_trial, readiness_of, readjustment_digest
-from payments.selectors import accounted_for
-from portal import dates
-from portal.numbers import format_centavos, to_centavos
-from portal.text import counted
+from payments.credits import charge_of as charge_of
+from payments.models import Instalment, LedgerEntry
+from payments.owed import Outstanding, Owed, month_deducted
+from payments.readiness import readjustment_digest
+from payments.worth import Difference as Difference
+from payments.worth import billed_instalments, books_difference, open_claims
+from payments.worth import differences as differences
+from payments.worth import unissued_differences as unissued_differences
+from portal.numbers import format_centavos
 
 Kind = LedgerEntry.Kind
 # For an instalment: the month from which a refund on it is updated, if any.
 UpdatedFrom = Callable[[Instalment], date | None]
+# In `Instalment.accounted_versions`: billed provisionally when only final statements were followed.
+NEVER_FOLLOWED = "?"
+CORRECTED_RULE = ". Regra corrigida: o cobrado por provisório é acertado sem esperar o final"
+# Version 1 entered a ruling on a provisional statement in no dispute's name.
+UNATTRIBUTED = Q(
+    kind=Kind.DIFFERENCE, cause_kind__in=(CauseKind.INSTALMENT, CauseKind.CORRECTED_RULE)
+)
 
 
-def entry_add(
-    instalment: Instalment, kind: str, centavos: int, label: str, cause_url: str, **more: Any
-) -> LedgerEntry:
-    contract = instalment.contract
+def entry_post(contract: Contract, owed: Owed) -> LedgerEntry:
+    fields = {name: value for name, value in vars(owed).items() if name not in ("cause", "entered")}
     entry = contract.entries.create(
-        instalment=instalment,
-        kind=kind,
-        centavos=centavos,
-        label=label,
-        cause_url=cause_url,
-        created_date=contract.today(),
-        **more,
+        **fields, **owed.cause.as_fields(), cause_url=owed.cause.url, created_date=contract.today()
     )
-    summary = f"Lançamento de {format_centavos(centavos, signed=True)}. {label}."
-    logged = record(contract, instalment, "ledger.entered", summary)
-    if kind != Kind.CARRY:
-        notify(
-            contract,
-            logged,
-            SIDES,
-            subject=f"Lançamento: {Kind(kind).label}",
-            path=contract.page("ledger"),
-        )
+    summary = f"Lançamento de {format_centavos(owed.centavos, signed=True)}. {owed.label}."
+    logged = record(
+        contract, owed.instalment or owed.lump_sum or contract, "ledger.entered", summary
+    )
+    if owed.kind != Kind.CARRY:
+        subject = f"Lançamento: {Kind(owed.kind).label}"
+        notify(contract, logged, SIDES, subject=subject, path=entry.get_absolute_url())
     return entry
 
 
-def _issued(basis: Basis) -> Any:
-    rows = basis.contract.instalments.filter(final__isnull=False).exclude(component=SETTLEMENT)
-    return rows.select_related("provisional", "final").order_by("month", "pk")
+def entry_add(
+    instalment: Instalment, kind: str, centavos: int, label: str, cause_url: str = "", **more: Any
+) -> LedgerEntry:
+    """An entry on an instalment, which is also its cause unless another is given."""
+    cause = Cause.from_url(cause_url) or Cause.of(instalment)
+    owed = Owed(kind, centavos, label, cause, instalment.payee, instalment=instalment, **more)
+    return entry_post(instalment.contract, owed)
 
 
-@dataclass
-class Difference:
-    instalment: Instalment
-    before: int
-    # None if it cannot be calculated; `obstacles` then says why.
-    after: int | None
-    obstacles: list[dict[str, str]]
-
-    @property
-    def centavos(self) -> int:
-        return 0 if self.after is None else self.after - self.before
+def _post_all(basis: Basis, lacking: Iterable[Owed]) -> None:
+    for owed in list(lacking):
+        entry_post(basis.contract, owed)
 
 
-def _difference(instalment: Instalment, basis: Basis, reports: StoredReports) -> Difference:
-    before = accounted_for(instalment)
-    if instalment.component not in basis.mechanism(instalment.end_date).paid_components:
-        return Difference(instalment, before, 0, [])
-    found = readiness_of(instalment, basis, reports)
-    after = to_centavos(found.statement.total) if found.statement and found.is_final else None
-    return Difference(instalment, before, after, found.obstacles)
+def outstanding_reconcile(basis: Basis) -> None:
+    _post_all(basis, Outstanding(basis).everything())
 
 
-def differences(basis: Basis, facts: list[Fact]) -> list[Difference]:
-    """What recording these facts would do to each issued instalment. Stores nothing."""
-    supposed, reports = basis.supposing(facts), StoredReports(basis.contract)
-    found = (
-        _difference(i, supposed, reports)
-        for i in _issued(basis)
-        if supposed.may_affect(facts, i.end_date)
-    )
-    return [difference for difference in found if difference.centavos or difference.after is None]
+def charges_reconcile(basis: Basis) -> None:
+    _post_all(basis, Outstanding(basis).credits())
 
 
-def unissued_differences(
-    basis: Basis, facts: list[Fact], *, without: ReportKey | None = None, issued_only: bool = False
-) -> Iterator[Difference]:
-    """The same for measured periods with no final statement, but those that read `without`."""
-    supposed, reports = basis.supposing(facts), StoredReports(basis.contract)
-    for instalment in basis.contract.instalments.filter(final=None).order_by("month", "pk"):
-        if not supposed.may_affect(facts, instalment.end_date):
-            continue
-        try:
-            trials = [instalment_trial(instalment, each, reports) for each in (basis, supposed)]
-            before, after = (trial.total() for trial in trials)
-        except EngineError:
-            continue
-        read = {key: reports.get(key) for trial in trials for key in trial.reports_read}
-        if issued_only and any(report and not report.version for report in read.values()):
-            continue
-        if before != after and without not in read:
-            yield Difference(instalment, before, after, [])
+def updates_enter(
+    basis: Basis, landing: Iterable[LedgerEntry] = (), month: date | None = None
+) -> None:
+    """Updates refunds: those `landing` now in `month`, and landed ones whose index has changed."""
+    ends = {entry.pk: month for entry in landing} if month else {}
+    _post_all(basis, Outstanding(basis).updates(ends))
 
 
-def _causes(instalment: Instalment, basis: Basis) -> Iterator[tuple[Basis, str, str]]:
-    """One step for each thing that happened since the instalment was last accounted for."""
-    known = basis.as_known_at(instalment.last_fact_id)
+class _Step(NamedTuple):
+    """Something that happened, and the contract as it stood just after."""
+
+    basis: Basis
+    cause: Cause
+    text: str
+    # Left out, it follows from the cause.
+    kind: str = ""
+
+
+def _versions(instalment: Instalment) -> dict[int, str]:
+    issued = instalment.reports.exclude(version=None).values_list("pk", "version")
+    return {report: f"{report}:{version}" for report, version in issued}
+
+
+def _steps(instalment: Instalment, basis: Basis) -> Iterator[_Step]:
+    """One for each thing that happened since the instalment was last accounted for."""
+    contract, known = basis.contract, basis.as_known_at(instalment.last_fact_id)
     is_stale = instalment.last_index_id < basis.indices.last_id
-    if is_stale and readjustment_digest(instalment, known) != instalment.readjustment_digest:
-        yield known, "Índice de reajuste divulgado ou revisto", basis.contract.page("readjustment")
+    if instalment.accounted_versions == NEVER_FOLLOWED:
+        cause = Cause(CauseKind.CORRECTED_RULE, contract.pk)
+        yield _Step(known, cause, "Índices e relatórios posteriores", Kind.DIFFERENCE)
+    elif is_stale and readjustment_digest(instalment, known) != instalment.readjustment_digest:
+        yield _Step(
+            known, Cause(CauseKind.INDEX, contract.pk), "Índice de reajuste divulgado ou revisto"
+        )
+    if instalment.accounted_versions is not None:
+        seen = instalment.accounted_versions.split()
+        for pk in (pk for pk, version in _versions(instalment).items() if version not in seen):
+            report = contract.reports.get(pk=pk)
+            yield _Step(known, Cause.of(report), f"Emissão do {report}", Kind.DIFFERENCE)
     new = (fact for fact in basis.facts if fact.pk > instalment.last_fact_id)
-    for url, group in groupby(new, lambda fact: fact.cause_url):
+    for origin, group in groupby(new, lambda fact: fact.cause):
         facts = list(group)
         if basis.may_affect(facts, instalment.end_date):
-            yield (
-                basis.as_known_at(facts[-1].pk),
-                facts[-1].source,
-                url or basis.contract.page("contract_overview"),
-            )
+            cause = origin or Cause(CauseKind.SET_UP, contract.pk)
+            yield _Step(basis.as_known_at(facts[-1].pk), cause, facts[-1].source)
+    claims = open_claims(instalment.reports.all()) if instalment.withheld_for else {}
+    for subject in (subject for subject in instalment.withheld_for if subject not in claims):
+        cause = Cause(CauseKind.DISPUTE, int(subject.partition(":")[2]))
+        yield _Step(basis, cause, "Liberação da parte retida", Kind.DIFFERENCE)
+    if instalment.accounted_versions is not None and instalment.final:
+        yield _Step(basis, Cause.of(instalment), f"Emissão do {instalment.final}", Kind.DIFFERENCE)
+
+
+def _correction(step: _Step, difference: Difference, is_ruling: bool) -> Owed:
+    instalment, centavos = difference.instalment, difference.centavos
+    ruled = Kind.REFUND if centavos > 0 else Kind.DEDUCTION
+    ruled = ruled if instalment.final else Kind.DIFFERENCE
+    kind = Kind(step.kind or (ruled if is_ruling else Kind.TRUE_UP))
+    since = None
+    if is_ruling and centavos > 0:
+        # With nothing in the ledger, the amount was taken from the period's own statement.
+        caused = Q(**step.cause.as_fields()) | UNATTRIBUTED
+        since = month_deducted(instalment.entries.filter(caused), instalment.month)
+    return Owed(
+        kind,
+        centavos,
+        f"{kind.label} ({instalment}): {step.text}"
+        + CORRECTED_RULE * (instalment.accounted_versions == NEVER_FOLLOWED),
+        step.cause,
+        instalment.payee,
+        f"Valia {format_centavos(difference.before)}; passa a valer {format_centavos(difference.after or 0)}.",
+        instalment,
+        updated_from=since,
+    )
 
 
 def ledger_reconcile(
-    basis: Basis, *, by_dispute: bool = False, updated_from: UpdatedFrom = lambda _: None
+    basis: Basis, *, by_dispute: bool = False, updated_from: UpdatedFrom | None = None
 ) -> None:
-    """Enters what new facts and indices change in issued statements. The caller holds the lock."""
+    """Enters what new facts, indices and versions change in billed instalments.
+
+    A fact's cause tells whether it is a ruling, and from when a refund is updated; the two
+    arguments overrule that.
+    """
     reports = StoredReports(basis.contract)
     stale = Q(last_fact_id__lt=basis.last_fact_id) | Q(last_index_id__lt=basis.indices.last_id)
     untouched = []
-    for instalment in _issued(basis).filter(stale):
+    for instalment in billed_instalments(basis).filter(stale | ~Q(accounted_versions=None)):
         difference = None
-        for step, cause, url in _causes(instalment, basis):
-            difference = _difference(instalment, step, reports)
-            if amount := difference.centavos:
-                kind = (
-                    (Kind.REFUND if amount > 0 else Kind.DEDUCTION) if by_dispute else Kind.TRUE_UP
+        for step in _steps(instalment, basis):
+            difference = books_difference(instalment, step.basis, reports)
+            if difference.centavos:
+                owed = _correction(
+                    step, difference, by_dispute or step.cause.kind == CauseKind.DISPUTE
                 )
-                memo = (
-                    f"Valia {format_centavos(difference.before)}; passa a valer "
-                    f"{format_centavos(difference.after or 0)}."
-                )
-                since = updated_from(instalment) if amount > 0 else None
-                entry_add(
-                    instalment,
-                    kind,
-                    amount,
-                    f"{kind.label} sobre {instalment.period_text}: {cause}",
-                    url,
-                    memo=memo,
-                    updated_from=since,
-                )
+                if updated_from and difference.centavos > 0:
+                    owed = replace(owed, updated_from=updated_from(instalment))
+                entry_post(basis.contract, owed)
         if difference is None:
             untouched.append(instalment.pk)
             continue
-        instalment.obstacles = difference.obstacles
+        if instalment.final:
+            instalment.obstacles = difference.obstacles
         if difference.after is not None:
             mark_accounted(instalment, basis)
         instalment.save()
-    Instalment.objects.filter(pk__in=untouched).update(
+    Instalment.objects.filter(stale, pk__in=untouched).update(
         last_fact_id=basis.last_fact_id, last_index_id=basis.indices.last_id
     )
 
@@ -177,83 +190,11 @@ def ledger_reconcile(
 def mark_accounted(instalment: Instalment, basis: Basis) -> None:
     instalment.last_fact_id, instalment.last_index_id = basis.last_fact_id, basis.indices.last_id
     instalment.readjustment_digest = readjustment_digest(instalment, basis)
-
-
-def charge_of(payment: Payment, basis: Basis) -> LateCharge:
-    if not payment.lateness or hasattr(payment, "reversal"):
-        return LateCharge()
-
-    def interest_of(month: date) -> dict[str, str] | None:
-        fact = basis.fact(Fact.Kind.INTEREST, "", month)
-        return fact.value if fact else None
-
-    days = {
-        dates.parse_month(month): count for month, count in sorted(payment.lateness["days"].items())
-    }
-    index, fine = payment.lateness["index"], Fraction(payment.lateness["fine"])
-    return late_charge(
-        payment.centavos,
-        days,
-        index=index,
-        fine=fine,
-        indices=basis.indices,
-        interest_of=interest_of,
-    )
-
-
-def charges_reconcile(basis: Basis) -> None:
-    late = basis.contract.payments.filter(lateness__isnull=False).select_related(
-        "instalment", "reversal"
-    )
-    for payment in late.prefetch_related("charges"):
-        charge, instalment = charge_of(payment, basis), payment.instalment
-        for name, kind in (
-            ("correction", Kind.CORRECTION),
-            ("fine", Kind.FINE),
-            ("interest", Kind.INTEREST),
-        ):
-            entered = sum(entry.centavos for entry in payment.charges.all() if entry.kind == kind)
-            if amount := getattr(charge, name) - entered:
-                label = f"{kind.label}, pagamento de {dates.format_date(payment.paid_date)} ({instalment.period_text})"
-                memo = charge.workings.get(name, "O pagamento foi estornado.")
-                if name != "fine" and (held := payment.lateness.get("held")):
-                    memo += f" Fora da conta: {counted(held, 'dia')} sem certidão válida."
-                memo += f" Já lançados: {format_centavos(entered)}." if entered else ""
-                entry_add(
-                    instalment,
-                    kind,
-                    amount,
-                    label,
-                    instalment.get_absolute_url(),
-                    memo=memo,
-                    payment=payment,
-                )
-
-
-def updates_enter(
-    basis: Basis, landing: Iterable[LedgerEntry] = (), month: date | None = None
-) -> None:
-    """Updates refunds: those `landing` now in `month`, and landed ones whose index came late."""
-    contract = basis.contract
-    landed = contract.entries.filter(
-        updated_from__isnull=False, landing__isnull=False
-    ).select_related("landing__statement__instalment")
-    refunds = [(entry, entry.landing.statement.instalment.month) for entry in landed]
-    refunds += [(entry, month) for entry in landing if entry.updated_from and month]
-    for refund, end in refunds:
-        marker = f"{refund.cause_url}#lancamento-{refund.pk}"
-        if (
-            refund.updated_from
-            and not contract.entries.filter(kind=Kind.UPDATE, cause_url=marker).exists()
-        ):
-            monthly = options_of(contract, basis.mechanism()).refund_update == "mensal"
-            found = refund_update(
-                refund.centavos,
-                basis.case(end).readjustment,
-                refund.updated_from,
-                end,
-                monthly=monthly,
-            )
-            if found and found[0]:
-                label = f"{Kind.UPDATE.label}, de {refund.updated_from:%m/%Y} a {end:%m/%Y}"
-                entry_add(refund.instalment, Kind.UPDATE, found[0], label, marker, memo=found[1])
+    instalment.accounted_versions = None
+    if not instalment.final:
+        instalment.accounted_versions = " ".join(_versions(instalment).values())
+    if instalment.withheld_for:
+        claims = open_claims(instalment.reports.all())
+        instalment.withheld_for = [
+            subject for subject in instalment.withheld_for if subject in claims
+        ]

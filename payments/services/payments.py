@@ -1,27 +1,37 @@
-from collections.abc import Mapping, Sequence
-from datetime import date
-from typing import Any
+"""Credits are recorded as they happened. One that broke a rule needs a reason, and is marked."""
 
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from contracts.basis import Basis
 from contracts.models import Attachment, Membership
-from contracts.roles import Right, Role
+from contracts.roles import Right, Role, other_side
+from contracts.selectors import is_overdue
 from contracts.services.attachments import attachments_share
 from contracts.services.events import notify, record
-from payments.charges import days_by_month
-from payments.models import Instalment, Payment
+from payments.accounts import Accounts
+from payments.credits import charge_of, default_charge, unbilled_charges
+from payments.models import Instalment, LedgerEntry, Payment
 from payments.selectors import balance_of, invoice_of
 from payments.services.account import account_refresh, instalment_begin
-from payments.services.ledger import charge_of
-from payments.terms import Terms, days_after
+from payments.services.ledger import entry_add
+from payments.terms import Terms
 from portal import dates
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
-from portal.numbers import decimal_text, format_centavos
+from portal.numbers import format_centavos
+
+NO_STATEMENT = "Este período ainda não tem demonstrativo."
+AS_IT_HAPPENED = (
+    "Se o crédito foi mesmo feito assim, diga o motivo: ele fica registrado como irregular."
+)
 
 
 def paying_refusal(instalment: Instalment) -> str:
+    """Why no regular payment of the statement fits now; empty if one does."""
     balance = balance_of(instalment)
     if balance == 0:
         return "Não há saldo a pagar neste demonstrativo."
@@ -43,12 +53,21 @@ def payment_record(
     withheld: Mapping[str, int] | None = None,
     attachments: Sequence[Attachment] = (),
     expected_balance: int | None = None,
+    irregular_reason: str = "",
 ) -> Payment:
-    """Amounts are positive; on a negative statement they are what the concessionária paid back."""
-    member, instalment = instalment_begin(actor, instalment, Right.PAY)
+    """Amounts are positive; on a negative statement they are what the concessionária paid back.
+
+    The concessionária may record that itself, with its proof; the poder concedente can reverse it.
+    """
+    is_own = actor.memberships.filter(
+        contract=instalment.contract_id, role=Role.CONCESSIONAIRE
+    ).exists()
+    member, instalment = instalment_begin(actor, instalment, Right.INVOICE if is_own else Right.PAY)
+    if is_own:
+        _check_restitution(instalment, credited + sum((withheld or {}).values()), attachments)
     contract, basis, balance = member.contract, Basis(member.contract), balance_of(instalment)
-    if refusal := paying_refusal(instalment):
-        raise ConflictError(refusal)
+    if instalment.billed is None:
+        raise ConflictError(NO_STATEMENT)
     if expected_balance not in (None, balance):
         raise ConflictError(
             "Outro pagamento foi registrado depois que você abriu a página. "
@@ -58,85 +77,109 @@ def payment_record(
     gross = credited + sum(taxes.values())
     if gross <= 0 or min([credited, *taxes.values()]) < 0:
         raise RuleError("Os valores devem ser positivos.", "credited")
-    if gross > abs(balance):
-        raise RuleError(
-            f"O crédito e as retenções somam {format_centavos(gross)}, e o saldo é {format_centavos(abs(balance))}.",
-            "credited",
-        )
     if paid_date > contract.today():
         raise RuleError(
             "Registre o pagamento depois do crédito: a data está no futuro.", "paid_date"
         )
-    due_date, lateness = (
-        _timing(instalment, Terms(basis), paid_date) if balance > 0 else (None, None)
-    )
-    sign = 1 if balance > 0 else -1
+    terms, sign = Terms(basis), -1 if instalment.is_refund else 1
+    due_date, lateness = terms.lateness(instalment, paid_date)
+    charges = unbilled_charges(instalment)
+    if lateness and balance > 0:
+        charges += default_charge(min(gross, balance), lateness, basis).total
+    faults = list(_broken_rules(instalment, terms, paid_date)) if sign > 0 else []
+    if gross > abs(balance) + charges:
+        plus = f", mais {format_centavos(charges)} de encargos" if charges else ""
+        faults.append(
+            f"O crédito e as retenções somam {format_centavos(gross)}, "
+            f"e o saldo é {format_centavos(abs(balance))}{plus}."
+        )
+    if faults and not irregular_reason.strip():
+        error = (
+            ConflictError if expected_balance is None and paying_refusal(instalment) else RuleError
+        )
+        raise error(" ".join([*faults, AS_IT_HAPPENED]), "irregular_reason")
     payment = instalment.payments.create(
         contract=contract,
         paid_date=paid_date,
         credited_centavos=sign * credited,
         withheld_centavos=sign * sum(taxes.values()),
         centavos=sign * gross,
+        charges_centavos=min(charges, max(0, gross - abs(balance))),
         withheld=taxes,
         reference=require_text(reference, "Identifique o aviso de crédito.", "reference"),
         due_date=due_date,
-        lateness=lateness,
+        lateness=lateness and lateness.model_dump(),
+        irregularity=f"{' '.join(faults)} Motivo: {irregular_reason.strip()}" if faults else "",
         byline=member.byline,
     )
     attachments_share(attachments, payment.subject)
-    summary = (
-        f"{'Pagamento' if sign > 0 else 'Restituição'} de {format_centavos(gross)} "
-        f"em {dates.format_date(paid_date)}."
-    )
-    summary += (
-        f" Venceu em {dates.format_date(due_date)}." if due_date and paid_date > due_date else ""
-    )
-    _announce(
-        member,
-        instalment,
-        "payment.recorded",
-        " ".join([summary, *charge_of(payment, basis).notes]),
-    )
+    summary = " ".join([*_told(payment), *charge_of(payment, basis).notes])
+    _announce(member, instalment, "payment.recorded", summary)
     return payment
 
 
-def _timing(
-    instalment: Instalment, terms: Terms, paid_date: date
-) -> tuple[date, dict[str, Any] | None]:
-    """The due date, and the lateness to be charged. Days on hold are not the payer's fault."""
-    invoice, options = invoice_of(instalment), terms.options
-    assert invoice
-    if paid_date < invoice.received_date:
-        raise RuleError(
-            f"A fatura só foi recebida em {dates.format_date(invoice.received_date)}.", "paid_date"
+def _broken_rules(instalment: Instalment, terms: Terms, paid_date: date) -> Iterator[str]:
+    invoices = terms.invoices(instalment)
+    if not any(i.received_date <= paid_date <= (i.cancelled_date or date.max) for i in invoices):
+        later = next((i.received_date for i in invoices if i.received_date > paid_date), None)
+        yield (
+            f"A fatura só foi recebida em {dates.format_date(later)}."
+            if later
+            else "A concessionária ainda não enviou a fatura."
         )
-    if invoice.is_deferred and paid_date <= dates.last_day(invoice.received_date):
-        first = dates.format_date(dates.add_months(invoice.received_date, 1))
-        raise RuleError(
-            f"A fatura chegou com {invoice.days_late} dias de atraso: só pode ser paga a partir de {first}.",
-            "paid_date",
+    if (first := terms.deferred_until(instalment)) and paid_date < first:
+        yield (
+            f"A fatura chegou com {invoices[0].days_late} dias de atraso: "
+            f"só pode ser paga a partir de {dates.format_date(first)}."
         )
-    due, missing = (
-        terms.payment_due(instalment, invoice, paid_date),
-        terms.missing_certificates(paid_date),
+    if missing := terms.missing_certificates(paid_date, instalment):
+        yield (
+            f"Pagamento retido: em {dates.format_date(paid_date)}, "
+            f"falta certidão válida de {', '.join(missing)}."
+        )
+
+
+def _told(payment: Payment) -> Iterator[str]:
+    name = "Pagamento" if payment.centavos > 0 else "Restituição"
+    yield f"{name} de {format_centavos(abs(payment.centavos))} em {dates.format_date(payment.paid_date)}."
+    if payment.due_date and payment.paid_date > payment.due_date:
+        yield f"Venceu em {dates.format_date(payment.due_date)}."
+    if payment.charges_centavos:
+        yield f"Inclui {format_centavos(payment.charges_centavos)} de encargos."
+    if payment.irregularity:
+        yield f"Irregular. {payment.irregularity}"
+
+
+def _check_restitution(instalment: Instalment, gross: int, proof: Sequence[Attachment]) -> None:
+    if not instalment.is_refund:
+        raise PermissionDenied
+    if gross > -balance_of(instalment):
+        raise RuleError(f"Falta restituir {format_centavos(-balance_of(instalment))}.", "credited")
+    if not proof:
+        raise RuleError("Anexe o comprovante da restituição.")
+
+
+def set_off_refusal(instalment: Instalment, basis: Basis) -> str:
+    accounts = Accounts(basis)
+    if balance_of(instalment) >= 0 or not is_overdue(instalment, Role.CONCESSIONAIRE):
+        return "Só se compensa uma restituição cujo prazo venceu."
+    if accounts.awaits_no_statement(accounts.of(instalment.payee)):
+        return "Não há outro demonstrativo em que compensar este valor."
+    return ""
+
+
+@transaction.atomic
+def balance_set_off(*, actor: User, instalment: Instalment) -> None:
+    """What the concessionária did not pay back in time is taken from the next statement."""
+    member, instalment = instalment_begin(actor, instalment, Right.PAY)
+    if refusal := set_off_refusal(instalment, Basis(member.contract)):
+        raise ConflictError(refusal)
+    kind, balance = LedgerEntry.Kind.SET_OFF, balance_of(instalment)
+    entry_add(instalment, kind, balance, f"{kind.label} ({instalment})")
+    summary = (
+        f"A restituição vencida, de {format_centavos(-balance)}, sai do próximo demonstrativo."
     )
-    if missing or due is None:
-        raise RuleError(
-            f"Pagamento retido: em {dates.format_date(paid_date)}, falta certidão válida de {', '.join(missing)}.",
-            "paid_date",
-        )
-    late = days_by_month(
-        day for day in days_after(due.day, paid_date) if not terms.missing_certificates(day)
-    )
-    if not (late and options.charges_late_payment):
-        return due.day, None
-    days = {f"{month:%Y-%m}": count for month, count in late.items()}
-    return due.day, {
-        "days": days,
-        "held": (paid_date - due.day).days - sum(days.values()),
-        "index": options.correction_index,
-        "fine": decimal_text(options.fine),
-    }
+    _announce(member, instalment, "payment.set_off", summary)
 
 
 @transaction.atomic
@@ -155,7 +198,6 @@ def payment_reverse(*, actor: User, payment: Payment, reason: str) -> None:
         reverses=payment,
         byline=member.byline,
     )
-    Instalment.objects.filter(pk=instalment.pk).update(is_closed=False)
     summary = (
         f"Estorno do registro de {format_centavos(payment.centavos)}, de "
         f"{dates.format_date(payment.paid_date)}: {reason}"
@@ -168,8 +210,9 @@ def _announce(member: Membership, instalment: Instalment, action: str, summary: 
     notify(
         member.contract,
         entry,
-        {Role.CONCESSIONAIRE},
+        {other_side(member.role)},
         subject=f"Pagamento: {instalment}",
         path=instalment.get_absolute_url(),
     )
+    Instalment.objects.filter(pk=instalment.pk).update(is_closed=False)
     account_refresh(member.contract)

@@ -1,70 +1,37 @@
 """Issuing statements. The caller holds the contract's lock."""
 
-from datetime import date
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from contracts.basis import Basis
 from contracts.engine.case import Adjustment
-from contracts.engine.errors import EngineError
-from contracts.models import Fact, Membership
+from contracts.models import Membership
 from contracts.roles import Role
+from contracts.rulebook import RuleBook
 from contracts.services.documents import contract_document
 from contracts.services.events import notify, record
 from contracts.services.facts import calculation_freeze
 from measurements.calculator import StoredReports
 from measurements.services.versions import report_approvals
-from payments.models import SETTLEMENT, Instalment, Landing, LedgerEntry, Statement
+from payments.accounts import Accounts
+from payments.accounts import last_billed_month as last_billed_month
+from payments.accounts import main_component as main_component
+from payments.models import Instalment, Landing, LedgerEntry, Statement
 from payments.models.statement import statement_name
-from payments.readiness import Readiness, instalment_trial
-from payments.selectors import pending_entries
-from payments.services.ledger import entry_add, mark_accounted, updates_enter
-from portal import dates
+from payments.readiness import Readiness
+from payments.services.ledger import entry_add, mark_accounted, outstanding_reconcile, updates_enter
+from payments.worth import open_claims, part_in_dispute
 from portal.audit import next_number
 from portal.numbers import format_centavos, to_centavos
 
 Kind = LedgerEntry.Kind
 
 
-def main_component(basis: Basis, day: date) -> str:
-    return next(iter(basis.mechanism(day).paid_components))
-
-
-def last_billed_month(basis: Basis, component: str) -> date | None:
-    last = basis.last_month()
-    declared = basis.mechanism(last).paid_components.get(component) if last else None
-    return dates.add_months(last, declared.closing_months if declared else 0) if last else None
-
-
 def disputed_part(instalment: Instalment, readiness: Readiness) -> int:
-    """How much less the instalment would pay if each open contestation succeeded."""
-    basis, reports = readiness.trial.basis, StoredReports(instalment.contract)
-    total, part = readiness.trial.total(), 0
-    for report in readiness.reports:
-        ruled = [
-            {
-                "kind": Fact.Kind.VALUE,
-                "key": f"{item}@{report.month:%Y-%m}",
-                "value": r["value"],
-                "effective_from": None,
-            }
-            for item, r in report.rulings.items()
-        ]
-        for claims in [
-            *(claim["facts"] for claim in report.claims.values()),
-            ruled if report.awaits_version else [],
-        ]:
-            try:
-                part += max(
-                    0,
-                    total
-                    - instalment_trial(
-                        instalment, basis.supposing(map(Fact.from_claim, claims)), reports
-                    ).total(),
-                )
-            except EngineError:
-                continue
-    return min(part, max(total, 0))
+    """How much less the instalment would pay if the open contestations succeeded."""
+    claims, reports = open_claims(readiness.reports), StoredReports(instalment.contract)
+    return part_in_dispute(instalment, readiness.trial.basis, claims.values(), reports)
 
 
 def _adjustment(label: str, centavos: int, url: str = "", memo: str = "") -> dict[str, Any]:
@@ -72,35 +39,27 @@ def _adjustment(label: str, centavos: int, url: str = "", memo: str = "") -> dic
 
 
 def _entries_to_land(instalment: Instalment, basis: Basis, base: int) -> list[LedgerEntry]:
-    if instalment.component not in (SETTLEMENT, main_component(basis, instalment.end_date)):
-        return []
-    contract, url = instalment.contract, instalment.get_absolute_url()
-    updates_enter(basis, pending_entries(contract), instalment.month)
-    entries = list(pending_entries(contract))
-    last = last_billed_month(basis, instalment.component)
-    excess = min(base, 0) - base - sum(entry.centavos for entry in entries)
-    if (
-        excess > 0
-        and instalment.component != SETTLEMENT
-        and (last is None or instalment.end_date < last)
-    ):
-        entries.append(
-            entry_add(
-                instalment,
-                Kind.CARRY,
-                excess,
-                "Desconto que não coube, levado ao próximo demonstrativo",
-                url,
-            )
-        )
-        entry_add(
-            instalment,
-            Kind.CARRY,
-            -excess,
-            f"Desconto que não coube em {instalment.period_text}",
-            url,
-        )
+    accounts = Accounts(basis)
+    outstanding_reconcile(basis)
+    updates_enter(basis, accounts.borne_by(instalment), instalment.month)
+    entries = list(accounts.borne_by(instalment))
+    shortfall = -base - sum(entry.centavos for entry in entries)
+    sets_off = RuleBook(basis).now.options.negative_balance == "compensar"
+    if shortfall > 0 and sets_off and accounts.goes_on_after(instalment):
+        label = f"Saldo negativo levado ao próximo demonstrativo ({instalment})"
+        entries.append(entry_add(instalment, Kind.CARRY, shortfall, label))
+        entry_add(instalment, Kind.CARRY, -shortfall, f"Saldo negativo compensado ({instalment})")
     return entries
+
+
+def _already_billed(provisional: Statement, total: int) -> Iterator[dict[str, Any]]:
+    """A final statement after a provisional one bills nothing: the ledger has the difference."""
+    billed = provisional.base_centavos
+    yield _adjustment(f"Já cobrado no {provisional}", -billed, provisional.get_absolute_url())
+    if total != billed:
+        side = "A favor da concessionária" if total > billed else "Cobrada a mais no provisório"
+        label = f"Diferença. {side}: acertada pela conta corrente, em outro demonstrativo"
+        yield _adjustment(label, billed - total, provisional.contract.page("ledger"))
 
 
 def statement_issue(
@@ -110,44 +69,27 @@ def statement_issue(
     *,
     asked_by: Membership | None = None,
     withheld: int = 0,
+    opening_total: int = 0,
 ) -> Statement:
-    """Provisional when a party asks for it. Without `readiness`, it holds only ledger entries."""
+    """Provisional when a party asks for it.
+
+    Without `readiness` it holds only ledger entries, or the total of an invoice from before the portal.
+    """
     contract, provisional = instalment.contract, instalment.provisional
-    total = to_centavos(readiness.statement.total) if readiness and readiness.statement else 0
+    total = (
+        to_centavos(readiness.statement.total)
+        if readiness and readiness.statement
+        else opening_total
+    )
     number = next_number(contract.pk, "statement")
     name = statement_name(number, asked_by is not None)
     base, entries, adjustments = total - withheld, [], []
     if withheld:
         adjustments.append(_adjustment("Parte controversa, retida até a decisão", -withheld))
     if provisional:
-        base, difference = 0, total - provisional.base_centavos
-        adjustments.append(
-            _adjustment(
-                f"Já cobrado no {provisional}",
-                -provisional.base_centavos,
-                provisional.get_absolute_url(),
-            )
-        )
-        if difference:
-            memo = f"Final: {format_centavos(total)}; provisório: {format_centavos(provisional.base_centavos)}."
-            label = f"{Kind.DIFFERENCE.label} de {instalment.period_text}"
-            entry_add(
-                instalment,
-                Kind.DIFFERENCE,
-                difference,
-                label,
-                instalment.get_absolute_url(),
-                memo=memo,
-            )
-            fate = (
-                "A favor da concessionária: sai daqui e é somada ao próximo demonstrativo"
-                if difference > 0
-                else "Cobrada a mais no provisório: é descontada no próximo demonstrativo"
-            )
-            adjustments.append(
-                _adjustment(f"Diferença. {fate}", -difference, contract.page("ledger"))
-            )
-    else:
+        base = 0
+        adjustments += _already_billed(provisional, total)
+    elif not instalment.is_opening:
         entries = _entries_to_land(instalment, basis, base)
         adjustments += [_adjustment(e.label, e.centavos, e.cause_url, e.memo) for e in entries]
     payable = total + sum(adjustment["centavos"] for adjustment in adjustments)
@@ -170,6 +112,8 @@ def statement_issue(
         "about": str(instalment),
         "is_provisional": asked_by is not None,
         "asked_by": asked_by.byline if asked_by else "",
+        "is_unverified": bool(readiness and not all(r.version for r in readiness.reports)),
+        "is_opening": instalment.is_opening,
         "total": total,
         "payable": payable,
         "adjustments": adjustments,
@@ -202,7 +146,10 @@ def statement_issue(
         instalment.provisional = statement
     else:
         instalment.final = statement
-        mark_accounted(instalment, readiness.trial.basis if readiness else basis)
+    if readiness and not provisional:
+        instalment.reports.set(readiness.reports)
+        instalment.withheld_for = list(open_claims(readiness.reports)) if withheld else []
+        mark_accounted(instalment, readiness.trial.basis)
     instalment.available_date = instalment.available_date or contract.today()
     instalment.save()
     notify(contract, logged, Role, subject=title, path=statement.get_absolute_url())

@@ -1,39 +1,56 @@
-"""Invoices, certificates and payments."""
+"""Invoices and payments."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods, require_safe
 
-from contracts.access import authorize, fetch, page_context
+from contracts.access import fetch
 from contracts.basis import Basis
+from contracts.effects import previewed
 from contracts.forms import Uploads
-from contracts.roles import Right
-from contracts.selectors import attachments_of
-from payments.forms import CertificateForm, InvoiceForm, PaymentForm, ReasonForm
-from payments.models import Invoice, Payment
+from contracts.models import Membership
+from contracts.roles import Right, Role
+from payments.credits import charges_to_date, unbilled_charges
+from payments.forms import CreditForm, InvoiceForm, PaymentForm, ReasonForm
+from payments.models import Instalment, Invoice, Payment
 from payments.selectors import balance_of, invoice_of
 from payments.services.invoices import (
-    certificates_add,
     invoice_cancel,
+    invoice_reject,
     invoice_send,
     invoicing_refusal,
 )
-from payments.services.payments import paying_refusal, payment_record, payment_reverse
+from payments.services.payments import (
+    NO_STATEMENT,
+    balance_set_off,
+    paying_refusal,
+    payment_record,
+    payment_reverse,
+    set_off_refusal,
+)
 from payments.terms import Terms
+from payments.views.certificates import certificate_new as certificate_new
+from payments.views.certificates import certificates as certificates
 from payments.views.statements import fetch_instalment, instalment_context
-from portal.accounts import signed_in
 from portal.actions import action_page, form_data
-from portal.dates import add_months, format_date
+from portal.dates import format_date
+from portal.forms import ActionForm
 from portal.numbers import format_centavos
 
 
 @require_http_methods(["GET", "POST"])
 def invoice_new(request: HttpRequest, pk: int) -> HttpResponse:
     instalment, member = fetch_instalment(request, pk, Right.INVOICE)
-    form, terms = InvoiceForm(*form_data(request)), Terms(Basis(member.contract))
-    uploads = Uploads(request, member, form, label="Arquivo da fatura")
+    terms = Terms(Basis(member.contract))
+    missing = terms.missing_certificates(member.contract.today(), instalment)
+    proofs = [kind for kind in missing if kind in terms.options.monthly_proofs]
+    form = InvoiceForm(*form_data(request), proofs=proofs)
+    label = "Arquivos da fatura e dos comprovantes" if proofs else "Arquivo da fatura"
+    uploads = Uploads(request, member, form, label=label)
 
     def perform(data: dict[str, Any]) -> str:
         invoice_send(
@@ -41,6 +58,7 @@ def invoice_new(request: HttpRequest, pk: int) -> HttpResponse:
             instalment=instalment,
             number=data["number"],
             centavos=data["centavos"],
+            proofs=data.get("proofs", ()),
             attachments=uploads.kept,
         )
         return instalment.get_absolute_url()
@@ -51,10 +69,14 @@ def invoice_new(request: HttpRequest, pk: int) -> HttpResponse:
             ("Demonstrativo", str(statement)),
             ("A pagar", format_centavos(statement.payable_centavos)),
         ]
-    if missing := terms.missing_certificates(member.contract.today()):
-        facts.append(
-            ("Certidões que faltam", f"{', '.join(missing)}. Sem elas, o pagamento fica retido.")
-        )
+    for label, kinds in (
+        ("Comprovantes deste mês", proofs),
+        ("Certidões que faltam", [kind for kind in missing if kind not in proofs]),
+    ):
+        if kinds:
+            facts.append(
+                (label, f"{', '.join(kinds)}. Enquanto faltarem, o pagamento fica retido.")
+            )
     context = instalment_context(
         member,
         instalment,
@@ -92,58 +114,127 @@ def cancel_invoice(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @require_http_methods(["GET", "POST"])
+def reject_invoice(request: HttpRequest, pk: int) -> HttpResponse:
+    invoice, member = fetch(request, Invoice.objects.select_related("instalment"), pk, Right.PAY)
+
+    def perform(data: dict[str, Any]) -> str:
+        invoice_reject(
+            actor=member.user, instalment=invoice.instalment, invoice_id=pk, reason=data["reason"]
+        )
+        return invoice.instalment.get_absolute_url()
+
+    context = instalment_context(
+        member,
+        invoice.instalment,
+        title=f"Recusar a fatura nº {invoice.number}",
+        lead=(
+            "A concessionária recebe o motivo e envia outra, da qual corre o prazo de pagamento. "
+            "Se ele já venceu, o atraso e os seus encargos continuam a valer."
+        ),
+        button="Recusar a fatura",
+    )
+    return action_page(
+        request, ReasonForm(*form_data(request)), perform, done="Fatura recusada.", context=context
+    )
+
+
+def _payment_facts(instalment: Instalment, balance: int) -> Iterator[tuple[str, str]]:
+    yield "Pagamento", str(instalment)
+    yield "Saldo", format_centavos(abs(balance))
+    if unbilled := unbilled_charges(instalment):
+        yield "Encargos de créditos anteriores", format_centavos(unbilled)
+    invoice = invoice_of(instalment)
+    if not invoice or balance <= 0:
+        return
+    terms, today = Terms(Basis(instalment.contract)), instalment.contract.today()
+    yield "Fatura", f"nº {invoice.number}, recebida em {format_date(invoice.received_date)}"
+    if first := terms.deferred_until(instalment):
+        yield "Fatura em atraso", f"Só pode ser paga a partir de {format_date(first)}."
+    if missing := terms.missing_certificates(today, instalment):
+        yield "Pagamento retido", f"Falta certidão válida de {', '.join(missing)}."
+    due = terms.payment_due(instalment, invoice, today)
+    yield "Vencimento", format_date(due.day) if due else "Suspenso, por falta de certidão"
+    if charges := charges_to_date(instalment, terms).total:
+        yield "Encargos, se paga hoje", format_centavos(charges)
+        yield "Total, se paga hoje", format_centavos(balance + charges + unbilled)
+
+
+@require_http_methods(["GET", "POST"])
 def payment_new(request: HttpRequest, pk: int) -> HttpResponse:
-    instalment, member = fetch_instalment(request, pk, Right.PAY)
-    balance, invoice = balance_of(instalment), invoice_of(instalment)
-    form = PaymentForm(
+    return _credit_page(request, *fetch_instalment(request, pk, Right.PAY))
+
+
+@require_http_methods(["GET", "POST"])
+def restitution_new(request: HttpRequest, pk: int) -> HttpResponse:
+    instalment, member = fetch_instalment(request, pk, Right.INVOICE)
+    if not instalment.is_refund or (request.method == "GET" and balance_of(instalment) == 0):
+        messages.info(request, "Não há valor a restituir neste demonstrativo.")
+        return redirect(instalment)
+    return _credit_page(request, instalment, member)
+
+
+def _credit_page(request: HttpRequest, instalment: Instalment, member: Membership) -> HttpResponse:
+    balance, is_payer = balance_of(instalment), member.role == Role.GRANTOR
+    form = (PaymentForm if is_payer else CreditForm)(
         *form_data(request),
         initial={"expected_balance": balance, "paid_date": member.contract.today()},
     )
     uploads = Uploads(request, member, form, label="Arquivo do aviso de crédito")
 
     def perform(data: dict[str, Any]) -> str:
-        given = {
-            name: data[name] for name in ("paid_date", "credited", "reference", "expected_balance")
-        }
+        names = ("paid_date", "credited", "reference", "expected_balance", "irregular_reason")
         payment_record(
             actor=member.user,
             instalment=instalment,
-            withheld=form.withheld(),
+            withheld=form.withheld() if isinstance(form, PaymentForm) else None,
             attachments=uploads.kept,
-            **given,
+            **{name: data[name] for name in names if name in data},
         )
         return instalment.get_absolute_url()
 
-    facts = [("Pagamento", str(instalment)), ("Saldo", format_centavos(abs(balance)))]
-    if invoice:
-        facts.append(
-            ("Fatura", f"nº {invoice.number}, recebida em {format_date(invoice.received_date)}")
-        )
-        terms, today = Terms(Basis(member.contract)), member.contract.today()
-        due = terms.payment_due(instalment, invoice, today)
-        if invoice.is_deferred:
-            first = format_date(add_months(invoice.received_date, 1))
-            facts.append(("Fatura em atraso", f"Só pode ser paga a partir de {first}."))
-        if missing := terms.missing_certificates(today):
-            hold = (
-                f"Falta certidão válida de {', '.join(missing)}. Só se registra um crédito "
-                "feito enquanto as certidões valiam."
-            )
-            facts.append(("Pagamento retido", hold))
-        facts.append(
-            ("Vencimento", format_date(due.day) if due else "Suspenso, por falta de certidão")
-        )
-    title = "Registrar a restituição recebida" if balance < 0 else "Registrar o pagamento"
+    title = "Registrar a restituição" if instalment.is_refund else "Registrar o pagamento"
+    unusual = paying_refusal(instalment)
     context = instalment_context(
         member,
         instalment,
         title=title,
-        facts=facts,
+        lead=unusual and f"{unusual} Se ainda assim houve um crédito, registre-o como aconteceu.",
+        facts=list(_payment_facts(instalment, balance)),
         button=title,
         uploads=uploads,
-        refusal=paying_refusal(instalment),
+        refusal="" if instalment.billed else NO_STATEMENT,
     )
-    return action_page(request, form, perform, done="Registro feito.", context=context)
+    return action_page(
+        request, form, previewed(request, member, perform), done="Registro feito.", context=context
+    )
+
+
+@require_http_methods(["GET", "POST"])
+def set_off(request: HttpRequest, pk: int) -> HttpResponse:
+    instalment, member = fetch_instalment(request, pk, Right.PAY)
+
+    def perform(data: dict[str, Any]) -> str:
+        balance_set_off(actor=member.user, instalment=instalment)
+        return instalment.get_absolute_url()
+
+    context = instalment_context(
+        member,
+        instalment,
+        title="Compensar a restituição vencida",
+        lead="O valor que a concessionária não restituiu é descontado do próximo demonstrativo.",
+        facts=[("Pagamento", str(instalment)), ("Valor", format_centavos(-balance_of(instalment)))],
+        button="Compensar",
+        refusal=set_off_refusal(instalment, Basis(member.contract)),
+    )
+    return action_page(
+        request, ActionForm(*form_data(request)), perform, done="Valor compensado.", context=context
+    )
+
+
+@require_safe
+def payment_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    payment, _ = fetch(request, Payment.objects.select_related("instalment"), pk)
+    return redirect(f"{payment.instalment.get_absolute_url()}#creditos")
 
 
 @require_http_methods(["GET", "POST"])
@@ -168,61 +259,7 @@ def reverse_payment(request: HttpRequest, pk: int) -> HttpResponse:
     return action_page(
         request,
         ReasonForm(*form_data(request)),
-        perform,
+        previewed(request, member, perform),
         done="Registro estornado.",
         context=context,
     )
-
-
-@require_safe
-def certificates(request: HttpRequest, pk: int) -> HttpResponse:
-    member = authorize(signed_in(request), pk)
-    terms = Terms(Basis(member.contract))
-    latest = {certificate.kind: certificate for certificate in terms.certificates}
-    missing = terms.missing_certificates(member.contract.today())
-    files = attachments_of(member, *(certificate.subject for certificate in latest.values()))
-    rows = [
-        (
-            kind,
-            latest.get(kind),
-            kind not in missing,
-            [f for f in files if kind in latest and f.subject == latest[kind].subject],
-        )
-        for kind in terms.options.certificates
-    ]
-    return render(
-        request, "payments/certificates.html", page_context(member, "payments", rows=rows)
-    )
-
-
-@require_http_methods(["GET", "POST"])
-def certificate_new(request: HttpRequest, pk: int) -> HttpResponse:
-    member = authorize(signed_in(request), pk, Right.INVOICE)
-    contract, back = member.contract, member.contract.page("certificates")
-    kinds = Terms(Basis(contract)).options.certificates
-    form = CertificateForm(
-        *form_data(request), kinds=kinds, initial={"kinds": request.GET.getlist("tipo")}
-    )
-    uploads = Uploads(request, member, form, label="Arquivo da certidão")
-
-    def perform(data: dict[str, Any]) -> str:
-        certificates_add(
-            actor=member.user,
-            contract=contract,
-            kinds=data["kinds"],
-            valid_until=data["valid_until"],
-            attachments=uploads.kept,
-        )
-        return back
-
-    refusal = "" if kinds else "Este contrato não exige certidões."
-    context = page_context(
-        member,
-        "payments",
-        title="Enviar uma certidão",
-        button="Enviar a certidão",
-        back_url=back,
-        uploads=uploads,
-        refusal=refusal,
-    )
-    return action_page(request, form, perform, done="Certidão registrada.", context=context)

@@ -1,7 +1,7 @@
 """Reading instalments and statements, and issuing them."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
@@ -16,15 +16,20 @@ from contracts.selectors import attachments_of, history_of, running_deadlines, w
 from measurements.drift import version_notices
 from measurements.selectors import accepted_by, homologation_refusal
 from measurements.views.reports import fetch_report, report_context, version_facts
+from payments.accounts import Accounts, is_void
+from payments.charges import LateCharge
+from payments.credits import charge_of, charges_to_date
 from payments.models import Instalment, Statement
-from payments.readiness import readiness_as_agreed
-from payments.selectors import account_of, balance_of, instalments_of, invoice_of
-from payments.services.account import statement_take_provisional
+from payments.readiness import Readiness, provisional_readiness, readiness_as_agreed
+from payments.selectors import balance_of, instalments_of, invoice_of
+from payments.services.account import (
+    statement_authorise_provisional,
+    statement_take_provisional,
+    withheld_part,
+)
 from payments.services.homologation import report_homologate
 from payments.services.invoices import invoicing_refusal
-from payments.services.ledger import charge_of
-from payments.services.payments import paying_refusal
-from payments.services.statements import disputed_part, main_component
+from payments.services.payments import paying_refusal, set_off_refusal
 from payments.terms import Terms
 from portal.accounts import ask_identity, signed_in
 from portal.actions import action_page, form_data
@@ -51,19 +56,32 @@ def instalment_context(member: Membership, instalment: Instalment, **more: Any) 
     )
 
 
+class Unpaid(NamedTuple):
+    missing_certificates: list[str]
+    charges: LateCharge
+    total: int
+
+
+def _unpaid(instalment: Instalment, terms: Terms) -> Unpaid | None:
+    """For one that was invoiced: what holds its payment, and what paying it today would cost."""
+    balance, charges = balance_of(instalment), charges_to_date(instalment, terms)
+    missing = terms.missing_certificates(terms.contract.today(), instalment)
+    return Unpaid(missing, charges, balance + charges.total) if balance > 0 else None
+
+
 @require_safe
 def instalment_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     context = listing(
         request, searched(request, instalments_of(member.contract), "label", month="month"), FILTERS
     )
-    contract = member.contract
-    invoiced = contract.invoices.filter(cancelled_date=None, instalment__is_closed=False)
-    context |= {
-        "rows": with_deadlines(context["page"]),
-        "invoiced": set(invoiced.values_list("instalment", flat=True)),
-        "missing_certificates": Terms(Basis(contract)).missing_certificates(contract.today()),
-    }
+    terms = Terms(Basis(member.contract))
+    invoiced = member.contract.invoices.filter(cancelled_date=None, instalment__is_closed=False)
+    waiting = set(invoiced.values_list("instalment", flat=True))
+    context["rows"] = [
+        (instalment, deadlines, _unpaid(instalment, terms) if instalment.pk in waiting else None)
+        for instalment, deadlines in with_deadlines(context["page"])
+    ]
     return render(request, "payments/list.html", page_context(member, "payments", **context))
 
 
@@ -73,23 +91,21 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
     basis = Basis(member.contract)
     terms, invoice, balance = Terms(basis), invoice_of(instalment), balance_of(instalment)
     # Live, because the sweep may not have seen the latest step of a report yet.
-    readiness = (
-        None if instalment.final or instalment.is_empty else readiness_as_agreed(instalment, basis)
-    )
+    is_waiting = not (instalment.final or instalment.is_empty or is_void(instalment, basis))
+    readiness = readiness_as_agreed(instalment, basis) if is_waiting else None
     payments = instalment.payments.select_related("reversal")
     context = instalment_context(
         member,
         instalment,
         obstacles=readiness.obstacles if readiness else instalment.obstacles,
-        can_take_provisional=bool(
-            readiness and readiness.allows_provisional and not instalment.billed
-        ),
+        can_take_provisional=provisional_readiness(instalment, basis, member.role) is not None,
+        can_set_off=not set_off_refusal(instalment, basis),
+        is_void=is_void(instalment, basis),
         can_invoice=not invoicing_refusal(instalment, terms),
         can_pay=not paying_refusal(instalment),
-        missing_signers=[] if invoice else terms.missing_signers(instalment),
-        missing_certificates=terms.missing_certificates(member.contract.today())
-        if invoice and balance > 0
-        else [],
+        missing_signers=[] if invoice else terms.awaited_signers(instalment),
+        unpaid=_unpaid(instalment, terms) if terms.invoices(instalment) else None,
+        rejected=None if invoice else instalment.invoices.last(),
         statements=instalment.statements.order_by("-number"),
         invoice=invoice,
         invoice_files=attachments_of(member, invoice.subject) if invoice else [],
@@ -153,40 +169,36 @@ def homologate(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _provisional_facts(instalment: Instalment) -> Iterator[tuple[str, str]]:
-    basis = Basis(instalment.contract)
-    if instalment.billed or instalment.is_empty:
-        return
-    readiness = readiness_as_agreed(instalment, basis)
-    if not (readiness.allows_provisional and readiness.statement):
-        return
-    yield "Total do período", format_centavos(to_centavos(readiness.statement.total))
-    if Terms(basis).options.provisional == "incontroversa":
-        yield "Parte controversa, retida", format_centavos(disputed_part(instalment, readiness))
-    pending = account_of(instalment.contract).pending
-    if pending and instalment.component == main_component(basis, instalment.end_date):
-        yield "Lançamentos que aguardam", format_centavos(pending, signed=True)
+def _provisional_facts(
+    instalment: Instalment, readiness: Readiness | None
+) -> Iterator[tuple[str, str]]:
+    yield "Pagamento", str(instalment)
+    if readiness and readiness.statement:
+        yield "Total do período", format_centavos(to_centavos(readiness.statement.total))
+        if withheld := withheld_part(instalment, readiness):
+            yield "Parte controversa, retida", format_centavos(withheld)
+        entries = Accounts(readiness.trial.basis).borne_by(instalment)
+        if pending := sum(entries.values_list("centavos", flat=True)):
+            yield "Lançamentos que aguardam", format_centavos(pending, signed=True)
 
 
-@require_http_methods(["GET", "POST"])
-def take_provisional(request: HttpRequest, pk: int) -> HttpResponse:
-    instalment, member = fetch_instalment(request, pk, Right.INVOICE)
+def _provisional_page(
+    request: HttpRequest, pk: int, right: Right, issue: Callable[..., Statement], **words: str
+) -> HttpResponse:
+    instalment, member = fetch_instalment(request, pk, right)
+    readiness = provisional_readiness(instalment, Basis(member.contract), member.role)
 
     def perform(data: dict[str, Any]) -> str:
-        statement_take_provisional(actor=member.user, instalment=instalment)
+        issue(actor=member.user, instalment=instalment)
         return instalment.get_absolute_url()
 
+    refusal = "Este período já tem demonstrativo." if instalment.billed else words.pop("too_soon")
     context = instalment_context(
         member,
         instalment,
-        title="Emitir um demonstrativo provisório",
-        lead=(
-            "Com ele, você fatura sem esperar a homologação nem o fim de uma contestação. Se o valor "
-            "final for outro, a diferença entra, uma só vez, no demonstrativo seguinte."
-        ),
-        facts=[("Pagamento", str(instalment)), *_provisional_facts(instalment)],
-        button="Emitir o provisório",
-        refusal="Este período já tem demonstrativo." if instalment.billed else "",
+        facts=list(_provisional_facts(instalment, readiness)),
+        refusal="" if readiness else refusal,
+        **words,
     )
     return action_page(
         request,
@@ -194,4 +206,38 @@ def take_provisional(request: HttpRequest, pk: int) -> HttpResponse:
         perform,
         done="Demonstrativo provisório emitido.",
         context=context,
+    )
+
+
+@require_http_methods(["GET", "POST"])
+def take_provisional(request: HttpRequest, pk: int) -> HttpResponse:
+    return _provisional_page(
+        request,
+        pk,
+        Right.INVOICE,
+        statement_take_provisional,
+        title="Emitir um demonstrativo provisório",
+        lead=(
+            "Com ele, você fatura sem esperar a homologação nem o fim de uma contestação. Se o valor "
+            "mudar depois, a diferença entra, uma só vez, no demonstrativo seguinte."
+        ),
+        button="Emitir o provisório",
+        too_soon="O provisório só cabe depois de emitidos os relatórios de que este pagamento depende.",
+    )
+
+
+@require_http_methods(["GET", "POST"])
+def authorise_provisional(request: HttpRequest, pk: int) -> HttpResponse:
+    return _provisional_page(
+        request,
+        pk,
+        Right.DECIDE,
+        statement_authorise_provisional,
+        title="Autorizar um provisório pelos valores declarados",
+        lead=(
+            "O prazo do verificador venceu. A concessionária poderá faturar o que declarou. "
+            "O que a verificação corrigir depois entra no demonstrativo seguinte."
+        ),
+        button="Autorizar o provisório",
+        too_soon="Só cabe quando há valores declarados e o prazo do verificador venceu.",
     )
