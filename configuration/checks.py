@@ -13,6 +13,7 @@ from contracts.engine.schema import PERIOD_MONTHS
 from contracts.engine.values import Ref
 from contracts.models import Fact
 from contracts.roles import Role, role_phrase
+from disputes.finality import reopened_by
 from portal import clock, dates
 
 # Far enough from the start for every lag to be in effect.
@@ -26,7 +27,7 @@ def sample_trial(basis: Basis, component: str = "") -> Trial:
     month = max(shown_month(basis), dates.add_months(basis.contract.first_month, SAMPLE_MONTHS_IN))
     month = min(month, basis.last_month() or month)
     components = basis.mechanism(month).paid_components
-    component = component or next(iter(components))
+    component = component or basis.mechanism(month).main_component
     span = PERIOD_MONTHS[components[component].period]
     trial = basis.trial(component, basis.period_start(month, span), span=span)
     return replace(trial, case=replace(trial.case, is_sample=True))
@@ -94,6 +95,9 @@ def change_faults(basis: Basis, change: Change) -> list[str]:
 
 def change_warnings(basis: Basis, change: Change) -> Iterator[str]:
     """What is allowed, but may not be what its author meant."""
+    yield from undone_rulings(basis, change)
+    if any(fact.kind == Fact.Kind.INTEREST for fact in change.facts):
+        yield "Uma taxa menor só vale para as faturas recebidas daqui em diante."
     first, month = basis.contract.first_month, change.effective_from
     if month is None:
         return
@@ -118,6 +122,14 @@ def change_warnings(basis: Basis, change: Change) -> Iterator[str]:
         gaps = [text for text, _ in missing_data(supposed, month)]
         if gaps:
             yield f"Depois de confirmar, complete o cadastro. {' '.join(gaps[:MAX_LISTED_GAPS])}"
+
+
+def undone_rulings(basis: Basis, change: Change) -> Iterator[str]:
+    for item in reopened_by(basis, change.facts):
+        yield (
+            f"“{item.label}” foi decidido na contestação nº {item.dispute.number}. "
+            "Para esse período, só um termo aditivo, assinado pelas duas partes, muda o que foi decidido."
+        )
 
 
 def _early_end(basis: Basis) -> Iterator[str]:

@@ -82,6 +82,11 @@ class OptionsForm(SettingsForm):
     certificates = text_area(
         "Certidões exigidas para o pagamento", required=False, help_text="Uma por linha.", rows=7
     )
+    monthly_proofs = forms.MultipleChoiceField(
+        label="Quais delas são comprovantes pedidos a cada mês",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
     invoice_tolerance = forms.IntegerField(
         label="Dias de atraso da fatura que levam o pagamento ao mês seguinte",
         required=False,
@@ -101,6 +106,14 @@ class OptionsForm(SettingsForm):
         choices=[
             ("reajuste", "Pelos reajustes anuais do intervalo"),
             ("mensal", "Pelo índice, mês a mês"),
+        ],
+    )
+    negative_balance = forms.ChoiceField(
+        label="Quando um demonstrativo fica negativo",
+        required=False,
+        choices=[
+            ("compensar", "O saldo é descontado do demonstrativo seguinte"),
+            ("restituir", "A concessionária restitui o saldo"),
         ],
     )
     review_threshold = forms.IntegerField(
@@ -125,6 +138,13 @@ class OptionsForm(SettingsForm):
             "fine": format_percent(options.fine),
             "certificates": "\r\n".join(options.certificates),
         }
+        monthly: Any = self.fields["monthly_proofs"]
+        monthly.choices = [(kind, kind) for kind in options.certificates]
+        self.current["monthly_proofs"] = self.initial["monthly_proofs"] = [
+            kind for kind in options.certificates if kind in options.monthly_proofs
+        ]
+        if not options.certificates:
+            del self.fields["monthly_proofs"]
         if not mechanism.declaration.payment.is_divisible:
             del self.fields["provisional"]
 
@@ -138,6 +158,7 @@ class OptionsForm(SettingsForm):
         data |= {
             "fine": decimal_text(data["fine"]),
             "correction_index": data["correction_index"].upper(),
+            "negative_balance": data["negative_balance"] or self.current["negative_balance"],
         }
         changed = {
             name: data[name] for name, old in self.current.items() if data.get(name, old) != old

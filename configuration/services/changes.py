@@ -1,22 +1,25 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db import transaction
 
 from configuration.changes import Change
-from configuration.checks import activation_gaps, change_faults
+from configuration.checks import activation_gaps, change_faults, undone_rulings
 from configuration.models import Amendment
 from contracts.access import begin_setup
 from contracts.basis import Basis
-from contracts.models import Attachment, Contract, Fact
+from contracts.models import Attachment, Cause, Contract, Fact
 from contracts.roles import Role
 from contracts.services.attachments import attachments_share
 from contracts.services.contracts import SET_UP
-from contracts.services.events import notify, record
+from contracts.services.events import notify, notify_others, record
 from contracts.services.facts import facts_record
 from measurements.services.periods import unneeded_reports_close
+from payments.owed import Outstanding
 from payments.services.account import account_refresh
-from payments.services.ledger import differences, unissued_differences
+from payments.standing import accruing_charges
+from payments.terms import Terms
+from payments.worth import differences, unissued_differences
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
 from portal.numbers import format_centavos
@@ -44,16 +47,34 @@ def change_check(basis: Basis, change: Change) -> list[dict[str, Any]]:
         if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
             blocked.append("Dê um “padrao” ao que é novo, ou escolha uma vigência posterior.")
         raise RuleError("\n".join(blocked))
-    return [
-        {
-            "label": f"{d.instalment}{'' if d.instalment.final_id else ' (ainda sem demonstrativo final)'}",
-            "before": d.before,
-            "after": d.after,
-            "centavos": d.centavos,
-        }
-        # The agency reads amendments, and may not learn a total that was only declared.
-        for d in [*found, *unissued_differences(basis, change.facts, issued_only=True)]
+    # The agency reads amendments, and may not learn a total that was only declared.
+    unbilled = unissued_differences(basis, change.facts, issued_only=True)
+    rows = [
+        (
+            f"{d.instalment}{'' if d.instalment.final_id else ' (ainda sem demonstrativo final)'}",
+            d.before,
+            d.after or 0,
+        )
+        for d in [*found, *unbilled]
     ]
+    return [
+        {"label": label, "before": before, "after": after, "centavos": after - before}
+        for label, before, after in [*rows, *_other_amounts(basis, basis.supposing(change.facts))]
+    ]
+
+
+def _other_amounts(basis: Basis, supposed: Basis) -> Iterator[tuple[str, int, int]]:
+    """Late charges, updates and lump sums that would move: each with its worth before and after."""
+    pending = {owed.label: owed.centavos for owed in Outstanding(basis).everything()}
+    for owed in Outstanding(supposed).everything():
+        if (before := pending.get(owed.label, 0)) != owed.centavos:
+            yield owed.label, owed.entered + before, owed.entered + owed.centavos
+    terms = Terms(basis)
+    for (instalment, before), (_, after) in zip(
+        accruing_charges(terms), accruing_charges(terms, supposed), strict=True
+    ):
+        if before != after:
+            yield f"Encargos da fatura vencida, até hoje ({instalment})", before, after
 
 
 @transaction.atomic
@@ -97,6 +118,10 @@ def change_record(
         return None
     account_refresh(contract)
     found = change_check(Basis(contract), change)
+    if kind != Amendment.Kind.ADDENDUM and (
+        undone := next(undone_rulings(Basis(contract), change), "")
+    ):
+        raise RuleError(undone, "kind")
     if kind != Amendment.Kind.RECORD and not attachments:
         raise RuleError("Anexe o documento do termo aditivo ou do apostilamento.")
     amendment = contract.amendments.create(
@@ -110,19 +135,11 @@ def change_record(
         byline=member.byline,
     )
     attachments_share(attachments, amendment.subject)
-    facts_record(
-        contract, change.facts, source=str(amendment), cause_url=amendment.get_absolute_url()
-    )
+    facts_record(contract, change.facts, source=str(amendment), cause=Cause.of(amendment))
     if found:
-        summary += f" Efeito nos meses já emitidos: {format_centavos(sum(d['centavos'] for d in found), signed=True)}."
+        summary += f" Efeito no que já foi emitido: {format_centavos(sum(d['centavos'] for d in found), signed=True)}."
     entry = record(member, contract, "contract.amended", f"{amendment}. {summary}")
-    notify(
-        contract,
-        entry,
-        set(Role) - {member.role},
-        subject=str(amendment),
-        path=amendment.get_absolute_url(),
-    )
+    notify_others(member, entry, str(amendment), amendment.get_absolute_url())
     unneeded_reports_close(contract, Basis(contract))
     account_refresh(contract)
     return amendment

@@ -21,6 +21,7 @@ from configuration.services.changes import contract_activate, statements_foresee
 from configuration.services.settings import FIXED_ONCE_ACTIVE, settings_change, settings_digest
 from configuration.views.proposing import configuring, propose, reading_setup, setup_page
 from contracts.access import authorize, authorize_setup, page_context, visible_to
+from contracts.effects import previewed
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.loader import find_mechanism
 from contracts.engine.values import Ref, show
@@ -37,6 +38,10 @@ from portal.models import AuditEntry
 from portal.views import listing, searched
 
 page = require_http_methods(["GET", "POST"])
+FROM_NOW_ON = (
+    "Vale para o que começar daqui em diante. Prazos em curso, faturas já recebidas, "
+    "atrasos e contestações abertas mantêm as regras com que começaram."
+)
 
 
 @page
@@ -151,6 +156,10 @@ def activate(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def _rule_changes(form: Any) -> list[str]:
+    return [] if isinstance(form, DetailsForm) else [*form.result()[1], FROM_NOW_ON]
+
+
 def _settings_page(
     request: HttpRequest,
     member: Membership,
@@ -176,7 +185,12 @@ def _settings_page(
         member, "contract", button="Salvar", back_url=member.contract.page(back), **more
     )
     return action_page(
-        request, form, perform, done="Alterações salvas.", context=context, template=template
+        request,
+        form,
+        previewed(request, member, perform, lambda: _rule_changes(form)),
+        done="Alterações salvas.",
+        context=context,
+        template=template,
     )
 
 
@@ -242,7 +256,7 @@ def options_edit(request: HttpRequest, pk: int) -> HttpResponse:
         form,
         "contract_terms",
         title="Regras do contrato",
-        lead="As outras partes são avisadas de cada mudança.",
+        lead=f"{FROM_NOW_ON} As outras partes são avisadas.",
     )
 
 

@@ -23,12 +23,14 @@ from configuration.forms.readjustment import (
 )
 from configuration.views.proposing import configuring, propose, reading_setup, setup_page
 from contracts.access import page_context
+from contracts.effects import previewed
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.indexfile import IndexFile, read_index_file
 from contracts.engine.values import Ref
 from contracts.imports.blanks import holidays_sheet
 from contracts.imports.holidays import read_holidays
 from contracts.indices import index_rows
+from contracts.models import Membership
 from contracts.services.calendars import calendar_close_days
 from contracts.services.indices import index_import, index_import_for
 from portal import dates
@@ -36,7 +38,7 @@ from portal.accounts import signed_in
 from portal.actions import ACTION_DEFAULTS, action_page, form_data
 from portal.errors import RuleError
 from portal.files import attachment_response
-from portal.forms import ActionForm, SheetForm
+from portal.forms import ActionForm, KeptSheetForm, SheetForm
 from portal.models import INSTALLATION
 from portal.sheets.writer import XLSX
 from portal.text import counted
@@ -136,7 +138,7 @@ def interest_edit(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-class IndexForm(SheetForm):
+class IndexForm(KeptSheetForm):
     name = forms.CharField(
         label="Sigla do índice",
         max_length=30,
@@ -153,13 +155,24 @@ def _import_page(
         "Arquivo",
         "Do SIDRA (IBGE) ou do SGS (Banco Central), como foi baixado: CSV, XLSX ou JSON.",
     )
+    if form.kept_name:
+        form.fields[
+            "sheet"
+        ].help_text = f"Já enviado: {form.kept_name}. Só escolha outro para trocá-lo."
     file: IndexFile | None = form.read(read_index_file)
+    member: Membership | None = context.get("member")
+    told: list[str] = []
 
     def perform(data: dict[str, Any]) -> str:
         if file is None:
             raise RuleError("Envie o arquivo.")
-        messages.success(request, store(name=data["name"], file=file, source=data["sheet"].name))
+        told.append(store(name=data["name"], file=file, source=data["sheet"].name))
         return str(context["back_url"])
+
+    def perform_and_tell(data: dict[str, Any]) -> str:
+        address = (previewed(request, member, perform) if member else perform)(data)
+        messages.success(request, told[-1])
+        return address
 
     lead = (
         "Um valor diferente do já registrado entra como revisão. O que isso "
@@ -168,7 +181,7 @@ def _import_page(
     return action_page(
         request,
         form,
-        perform,
+        perform_and_tell,
         done="",
         context=context | {"title": "Importar um índice", "button": "Importar", "lead": lead},
     )
@@ -248,7 +261,7 @@ def holidays_import(request: HttpRequest, pk: int) -> HttpResponse:
         return action_page(
             request,
             HolidaysForm(request.POST),
-            perform,
+            previewed(request, member, perform),
             done="Feriados incluídos.",
             context=context | {"button": "Incluir"},
         )

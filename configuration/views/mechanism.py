@@ -62,7 +62,7 @@ def _with_examples(basis: Basis) -> Basis:
     def is_kept(fact: Fact) -> bool:
         if fact.kind == Fact.Kind.ATTRIBUTE:
             return Ref.from_key(fact.key).name not in exemplified
-        return fact.kind not in (Fact.Kind.VALUE, Fact.Kind.OVERRIDE)
+        return fact.kind not in (Fact.Kind.VALUE, Fact.Kind.OVERRIDE, Fact.Kind.LINE)
 
     return Basis(basis.contract, filter(is_kept, basis.facts), basis.indices)
 
