@@ -17,7 +17,7 @@ from contracts.roles import Role
 from contracts.services.attachments import attachments_keep, private_attachments
 from contracts.services.contracts import contract_create, membership_grant, party_set
 from contracts.services.sweep import contract_sweep
-from disputes.models import Dispute
+from disputes.models import Dispute, Disputed
 from disputes.services import answers
 from disputes.services.decision import Ruling, dispute_decide
 from disputes.services.opening import dispute_open
@@ -27,11 +27,12 @@ from measurements.services.drafts import draft_save
 from measurements.services.requests import request_answer, request_open
 from measurements.services.submissions import report_submit
 from measurements.services.versions import report_accept, report_issue
-from payments.models import Instalment
+from payments.models import Instalment, LumpSum
 from payments.selectors import balance_of
 from payments.services.account import statement_take_provisional
 from payments.services.homologation import report_homologate
 from payments.services.invoices import certificates_add, invoice_send
+from payments.services.lump_sums import lump_sum_notify
 from payments.services.payments import payment_record
 from payments.terms import Terms
 from portal.models import User
@@ -162,12 +163,12 @@ class Stage:
             attachments=files,
         )
 
-    def invoice(self, instalment: Instalment) -> None:
+    def invoice(self, instalment: Instalment, *, with_proofs: bool = False) -> None:
         statement = instalment.billed or statement_take_provisional(
             actor=self.concessionaire, instalment=instalment
         )
         if statement.payable_centavos > 0:
-            number = f"F-{statement.number:04}"
+            number = f"F-{statement.number:04}" + "R" * instalment.invoices.count()
             files = self.file(Role.CONCESSIONAIRE, f"fatura-{number}")
             invoice_send(
                 actor=self.concessionaire,
@@ -175,7 +176,13 @@ class Stage:
                 number=number,
                 centavos=statement.payable_centavos,
                 attachments=files,
+                proofs=self._monthly_proofs(instalment) if with_proofs else (),
             )
+
+    def _monthly_proofs(self, instalment: Instalment) -> list[str]:
+        terms = Terms(Basis(self.contract))
+        missing = terms.missing_certificates(self.contract.today(), instalment)
+        return [kind for kind in missing if kind in terms.options.monthly_proofs]
 
     def pay(self, instalment: Instalment, tax_percent: int = 0) -> None:
         if balance := abs(balance_of(instalment)):
@@ -190,14 +197,27 @@ class Stage:
                 reference=f"Aviso fictício {instalment.pk}",
             )
 
+    def lump_sum(self, centavos: int, *, kind: str = LumpSum.Kind.PENALTY, **more: Any) -> LumpSum:
+        reference = f"Documento fictício nº {self.contract.lump_sums.count() + 1}"
+        return lump_sum_notify(
+            actor=self.grantor,
+            contract=self.contract,
+            kind=kind,
+            centavos=centavos,
+            reference=reference,
+            grounds="Fundamentos fictícios.",
+            attachments=self.file(Role.GRANTOR, "documento"),
+            **more,
+        )
+
     def contest(
         self,
         role: str,
-        subject: Report | Instalment,
+        subject: Disputed,
         typed: Mapping[str, str],
         grounds: str = "Fundamentos fictícios.",
     ) -> Dispute:
-        files = self.file(role, f"provas-{subject.month:%Y-%m}")
+        files = self.file(role, f"provas-{self.contract.disputes.count() + 1}")
         return dispute_open(
             actor=self.users[role], subject=subject, typed=typed, grounds=grounds, attachments=files
         )

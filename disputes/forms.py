@@ -7,8 +7,8 @@ from django.http import QueryDict
 from contracts.forms import ConsentForm as ConsentForm
 from contracts.forms import ExtensionForm as ExtensionForm
 from contracts.gridview import posted_text
-from disputes.items import Target
-from disputes.models import Dispute
+from disputes.items import AnyTarget
+from disputes.models import Dispute, DisputeItem
 from disputes.services.decision import Ruling
 from portal.forms import ActionForm, text_area, yes_or_no
 
@@ -18,7 +18,7 @@ MAX_ROWS = 100
 class ClaimRows:
     """The rows of item and value that the dispute form and the simulation share."""
 
-    def __init__(self, target: Target, data: QueryDict, *, disputable_only: bool) -> None:
+    def __init__(self, target: AnyTarget, data: QueryDict, *, disputable_only: bool) -> None:
         items = [
             item for item in target.items.values() if item.is_disputable or not disputable_only
         ]
@@ -31,9 +31,11 @@ class ClaimRows:
             for option, text in pairs
             if option or text
         ]
+        self.is_single = len(items) == 1
         self.rows = [
             *self.pairs,
-            *[("", "")] * (1 if not self.pairs or posted_text(data, "next") == "row" else 0),
+            *[(items[0].option if self.is_single else "", "")]
+            * (1 if not self.pairs or posted_text(data, "next") == "row" else 0),
         ]
 
     def typed(self) -> dict[str, str]:
@@ -79,6 +81,21 @@ class OpinionForm(ActionForm):
     )
 
 
+def _partial_field(
+    item: DisputeItem, purpose: str, one: dict[str, Any], other: dict[str, Any]
+) -> dict[str, forms.Field]:
+    if item.claimed["fact"]["kind"] == "reading" or isinstance(item.claimed["fact"]["value"], bool):
+        return {}
+    field = forms.CharField(
+        label="Outro valor",
+        required=False,
+        help_text=f"Só para {purpose}: entre {one['text']} e {other['text']}.",
+        widget=forms.TextInput(attrs={"class": "short"}),
+        max_length=200,
+    )
+    return {f"value_{item.pk}": field}
+
+
 class DecisionForm(ActionForm):
     def __init__(self, *args: Any, dispute: Dispute, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -89,16 +106,7 @@ class DecisionForm(ActionForm):
                 f"Rejeitar: continua {item.original['text']}",
             )
             self.fields[f"upheld_{item.pk}"] = yes_or_no(item.label, *answers)
-            if item.claimed["fact"]["kind"] != "reading":
-                help_text = "Só para acolher em parte. Em branco, vale o valor pretendido."
-                widget = forms.TextInput(attrs={"class": "short"})
-                self.fields[f"value_{item.pk}"] = forms.CharField(
-                    label="Outro valor",
-                    required=False,
-                    help_text=help_text,
-                    widget=widget,
-                    max_length=200,
-                )
+            self.fields |= _partial_field(item, "acolher em parte", item.original, item.claimed)
             self.fields[f"reasons_{item.pk}"] = text_area("Fundamentos", rows=3)
 
     def rulings(self) -> dict[int, Ruling]:
@@ -115,15 +123,20 @@ class OutcomeForm(ActionForm):
     def __init__(self, *args: Any, dispute: Dispute, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.items = [item for item in dispute.items.all() if item.was_lost]
+        kept = "A decisão fica mantida" if dispute.decided_date else "O poder concedente tem razão"
         for item in self.items:
             answers = (
                 f"A concessionária tem razão: {item.defended['text']}",
-                f"A decisão fica mantida: {item.standing['text']}",
+                f"{kept}: {item.opposed['text']}",
             )
             self.fields[f"won_{item.pk}"] = yes_or_no(item.label, *answers)
+            self.fields |= _partial_field(item, "uma vitória parcial", item.opposed, item.defended)
         self.fields["text"] = text_area(
             "Procedimento e resultado", help_text="Quem decidiu, quando, e em que termos."
         )
 
     def won(self) -> list[int]:
         return [item.pk for item in self.items if self.cleaned_data[f"won_{item.pk}"]]
+
+    def values(self) -> dict[int, str]:
+        return {item.pk: self.cleaned_data.get(f"value_{item.pk}", "") for item in self.items}

@@ -1,7 +1,7 @@
 """The things in a calculation that can be changed, in a simulation or by a dispute."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
@@ -18,18 +18,23 @@ from contracts.engine.values import Kind, Ref
 from contracts.forms import read_symbol, show_stored
 from contracts.grid import holds
 from contracts.models import Fact
-from measurements.calculator import Calculator, StoredReports
+from disputes.models import Disputed
+from measurements.calculator import Calculator
 from measurements.models import Report
-from payments.models import Instalment
+from payments.models import Instalment, LedgerEntry, LumpSum
+from payments.owed import has_fallen, ruled_centavos
 from payments.readiness import instalment_trial
-from payments.services.ledger import differences, unissued_differences
+from payments.worth import Forecast
 from portal.dates import format_period
 from portal.errors import RuleError
-from portal.numbers import has_places
+from portal.numbers import decimal_text, format_centavos, has_places, to_centavos
 from portal.text import slug
 
 NO_DATE = "sem aceite"
+# {"fact": a claim, "text": the value for people}. Where the fact is a difference in reais,
+# "amount" is the value that it led to.
 Choice = dict[str, Any]
+_MONEY = Symbol.model_validate({"rotulo": "Valor", "tipo": Kind.MONEY})
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,8 @@ class Item:
     effective_from: date | None = None
     alternative: tuple[str, str] = ("", "")
     is_disputable: bool = True
+    # For an amount in reais: what it is before any ruling. A ruling is a difference from that.
+    base: Fraction | None = None
 
     @property
     def key(self) -> str:
@@ -62,12 +69,14 @@ class Item:
         return f"{self.group}: {self.name}"
 
     def _choice(self, stored: object, text: str) -> Choice:
-        return {
-            "fact": Fact(
-                kind=self.kind, key=self.fact_key, value=stored, effective_from=self.effective_from
-            ).as_claim(),
-            "text": text,
-        }
+        fact = Fact(
+            kind=self.kind, key=self.fact_key, value=stored, effective_from=self.effective_from
+        )
+        if self.base is None:
+            return {"fact": fact.as_claim(), "text": text}
+        fact.kind = Fact.Kind.LINE if self.kind == Fact.Kind.OVERRIDE else self.kind
+        fact.value = decimal_text(Fraction(str(stored)) - self.base, 2)
+        return {"fact": fact.as_claim(), "text": text, "amount": stored}
 
     @property
     def original(self) -> Choice:
@@ -93,13 +102,61 @@ class Item:
                 )
             )
         stored = read_symbol(self.symbol, text)
-        if self.kind == Fact.Kind.OVERRIDE and not has_places(Fraction(str(stored)), 2):
+        if self.base is not None and not has_places(Fraction(str(stored)), 2):
             raise ValueError(f"“{text}” tem frações de centavo.")
         return self._choice(stored, show_stored(self.symbol, stored))
+
+    def read_between(self, text: str, one: Choice, other: Choice) -> Choice:
+        """A value from `one`, exclusive, to `other`. Raises ValueError."""
+        kind = self.symbol.kind if self.symbol else None
+        if kind is None or not (kind.is_numeric or kind is Kind.DATE):
+            raise ValueError("Este item não admite meio-termo. Deixe o campo em branco.")
+        # An amount is typed against what the dispute showed, whatever the line has become since.
+        base = Fraction(one["amount"]) - Fraction(one["fact"]["value"]) if "amount" in one else None
+        choice = replace(self, base=base).read(text)
+        start, chosen, end = (_position(kind, each) for each in (one, choice, other))
+        if chosen == start:
+            raise ValueError("Este é o valor atual: para mantê-lo, marque a outra opção.")
+        if not min(start, end) <= chosen <= max(start, end):
+            raise ValueError(f"O valor deve ficar entre {one['text']} e {other['text']}.")
+        return other if chosen == end else choice
+
+
+def _position(kind: Kind, choice: Choice) -> Fraction:
+    """No date at all comes after every date."""
+    stored = choice["fact"]["value"]
+    if kind is Kind.DATE:
+        return Fraction((date.fromisoformat(stored) if stored else date.max).toordinal())
+    return Fraction(str(stored))
 
 
 def as_facts(choices: Iterable[Choice], source: str = "Valor pretendido") -> list[Fact]:
     return [Fact.from_claim(choice["fact"], source) for choice in choices]
+
+
+class SumTarget:
+    """A ledger entry or a lump sum: one amount, which a ruling moves by a difference."""
+
+    def __init__(self, subject: LedgerEntry | LumpSum, basis: Basis | None = None) -> None:
+        self.subject, self.basis = subject, basis or Basis(subject.contract)
+        self._ruled = ruled_centavos(self.basis, subject.subject)[0]
+        now = subject.centavos + self._ruled
+        item = Item(
+            kind=Fact.Kind.SUM,
+            fact_key=subject.subject,
+            group=str(subject.get_kind_display()),
+            name=subject.reference if isinstance(subject, LumpSum) else "valor lançado",
+            symbol=_MONEY,
+            stored=decimal_text(Fraction(now, 100), 2),
+            shown=format_centavos(now),
+            base=Fraction(subject.centavos, 100),
+        )
+        self.items = {item.option: item}
+
+    def stake(self, choices: list[Choice]) -> int:
+        if isinstance(self.subject, LedgerEntry) and has_fallen(self.subject):
+            return 0
+        return sum(to_centavos(Fraction(c["fact"]["value"])) - self._ruled for c in choices)
 
 
 class Target:
@@ -108,7 +165,8 @@ class Target:
     def __init__(self, subject: Report | Instalment, basis: Basis | None = None) -> None:
         self.subject = subject
         self.basis = basis or Basis(subject.contract)
-        self.reports = StoredReports(subject.contract)
+        self._forecast = Forecast(self.basis)
+        self.reports = self._forecast.reports
 
     def trial(self, choices: Iterable[Choice] = ()) -> Trial:
         basis = self.basis.supposing(as_facts(choices))
@@ -128,23 +186,14 @@ class Target:
         return self.calculate()
 
     def stake(self, choices: list[Choice]) -> int:
-        """On the target itself, and on every other period that is already measured."""
-        own = int((self.calculate(choices).total - self.statement.total) * 100)
-        others = [
-            d for d in differences(self.basis, as_facts(choices)) if d.instalment != self.subject
-        ]
-        if blocked := next((d for d in others if d.after is None), None):
+        """Over every period that the measurements so far pay for."""
+        self.calculate(choices)
+        found = self._forecast.differences(as_facts(choices)) if choices else []
+        if blocked := next((d for d in found if d.after is None), None):
             raise RuleError(
                 f"Com estes valores, {blocked.instalment} deixa de fechar. {blocked.obstacles[0]['text']}"
             )
-        # What reads a disputed report is already in that report's own total.
-        report = self.subject.key if isinstance(self.subject, Report) else None
-        others += [
-            difference
-            for difference in unissued_differences(self.basis, as_facts(choices), without=report)
-            if difference.instalment != self.subject
-        ]
-        return own + sum(difference.centavos for difference in others)
+        return sum(difference.centavos for difference in found)
 
     @cached_property
     def items(self) -> dict[str, Item]:
@@ -215,7 +264,7 @@ class Target:
                 )
 
     def _lines(self) -> Iterator[Item]:
-        mechanism = self.statement.case.mechanism
+        mechanism, rulings = self.statement.case.mechanism, self.statement.case.rulings
         paid = {
             line.symbol
             for component in mechanism.paid_components.values()
@@ -223,9 +272,10 @@ class Target:
         }
         for line in self.statement.lines:
             if line.ref.name in paid:
-                yield self._item(
-                    Fact.Kind.OVERRIDE, line.ref, self.statement.evaluator.value(line.ref)
-                )
+                base, ruling = self.statement.evaluator.value(line.ref), rulings.get(line.ref)
+                assert isinstance(base, Fraction)
+                amount = base + (ruling.amount if ruling else 0)
+                yield self._item(Fact.Kind.OVERRIDE, line.ref, amount, base=base)
 
     def _readings(self) -> Iterator[Item]:
         case = self.statement.case
@@ -237,3 +287,30 @@ class Target:
                         Fact.Kind.READING, name, "Leituras do anexo", reading.label, None, chosen,
                         reading.options[chosen].text, self.subject.month, (other, option.text),
                     )  # fmt: skip
+
+
+AnyTarget = Target | SumTarget
+
+
+def target_of(subject: Disputed, basis: Basis | None = None) -> AnyTarget:
+    if isinstance(subject, LedgerEntry | LumpSum):
+        return SumTarget(subject, basis)
+    return Target(subject, basis)
+
+
+def effects_in_turn(target: AnyTarget, choices: list[Choice]) -> list[int | None]:
+    """What each adds to those before it, so that they add up to the whole.
+
+    None for one that makes sense only together with a later one.
+    """
+    effects: list[int | None] = []
+    so_far = 0
+    for count in range(1, len(choices) + 1):
+        try:
+            stake = target.stake(choices[:count])
+        except RuleError:
+            effects.append(None)
+        else:
+            effects.append(stake - so_far)
+            so_far = stake
+    return effects

@@ -2,17 +2,29 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from contracts.models import Contract
+from contracts.models import Contract, Ruled
 from contracts.models import Extension as Extension
 from contracts.roles import Role
 from measurements.models import Report
-from payments.models import Instalment
+from payments.models import Instalment, LedgerEntry, LumpSum
 from portal import clock
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject
 
+Disputed = Report | Instalment | LedgerEntry | LumpSum
+TARGET_FIELDS = {
+    Report: "report",
+    Instalment: "instalment",
+    LedgerEntry: "entry",
+    LumpSum: "lump_sum",
+}
 
-class Dispute(Subject):
+
+def _only(field: str) -> Q:
+    return Q(**{f"{name}__isnull": name != field for name in TARGET_FIELDS.values()})
+
+
+class Dispute(Ruled, Subject):
     class State(models.TextChoices):
         OPEN = "aberta", "Em instrução"
         # Decided against the concessionária, which may still ask for the conflict procedure.
@@ -22,23 +34,31 @@ class Dispute(Subject):
         WITHDRAWN = "retirada", "Retirada"
 
     UNSETTLED = (State.OPEN, State.IN_CONFLICT)
+    LIVE = (*UNSETTLED, State.DECIDED)
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="disputes")
     number = models.PositiveIntegerField()
     report = models.ForeignKey(Report, models.PROTECT, null=True, related_name="disputes")
     instalment = models.ForeignKey(Instalment, models.PROTECT, null=True, related_name="disputes")
+    entry = models.ForeignKey(LedgerEntry, models.PROTECT, null=True, related_name="disputes")
+    lump_sum = models.ForeignKey(LumpSum, models.PROTECT, null=True, related_name="disputes")
     # The last month of the period disputed.
     month = models.DateField()
     about = models.CharField(max_length=300)
     role = models.CharField(max_length=20, choices=Role)
     # What the claim would add to the payments; negative when it would take from them.
     stake_centavos = models.BigIntegerField()
+    # The state of the contract when the amounts were last stated, to state them again on a change.
+    stated_with = models.CharField(max_length=200, blank=True)
     state = models.CharField(max_length=15, choices=State, default=State.OPEN)
     opened_date = models.DateField()
     decided_date = models.DateField(null=True)
     decided_centavos = models.BigIntegerField(null=True)
     # What the decision denied the concessionária.
     denied_centavos = models.BigIntegerField(null=True)
+    # What the conflict procedure's outcome added to the payments, and the side that recorded it.
+    outcome_centavos = models.BigIntegerField(null=True)
+    outcome_role = models.CharField(max_length=20, choices=Role, blank=True)
     # This one reached the number of disputes that obliges a review of the annex.
     triggers_review = models.BooleanField(default=False)
 
@@ -47,8 +67,10 @@ class Dispute(Subject):
         constraints = (
             models.UniqueConstraint(fields=["contract", "number"], name="one_dispute_number"),
             models.CheckConstraint(
-                condition=Q(report=None, instalment__isnull=False)
-                | Q(instalment=None, report__isnull=False),
+                condition=_only("report")
+                | _only("instalment")
+                | _only("entry")
+                | _only("lump_sum"),
                 name="dispute_has_one_target",
             ),
             models.CheckConstraint(
@@ -66,6 +88,10 @@ class Dispute(Subject):
         return reverse(route, args=[self.pk])
 
     @property
+    def is_live(self) -> bool:
+        return self.state in self.LIVE
+
+    @property
     def extensions(self) -> models.QuerySet[Extension]:
         return self.contract.extensions.filter(owner=self.subject)
 
@@ -75,8 +101,8 @@ class Dispute(Subject):
         return abs(self.stake_centavos if self.denied_centavos is None else self.denied_centavos)
 
     @property
-    def target(self) -> Report | Instalment:
-        target = self.report or self.instalment
+    def target(self) -> Disputed:
+        target = self.report or self.instalment or self.entry or self.lump_sum
         assert target
         return target
 
@@ -86,7 +112,7 @@ class DisputeItem(models.Model):
     # Names the thing disputed across the whole contract; see `disputes.items`.
     key = models.CharField(max_length=220, db_index=True)
     label = models.CharField(max_length=400)
-    # Each is {"fact": a claim, "text": the value for people}.
+    # Each is a `disputes.items.Choice`.
     original = OrderedJSONField()
     claimed = OrderedJSONField()
     # Null until decided, and when the decision kept the original.
@@ -94,8 +120,10 @@ class DisputeItem(models.Model):
     effect_centavos = models.BigIntegerField(null=True)
     ruled_centavos = models.BigIntegerField(null=True)
     reasons = models.TextField(blank=True)
-    # The conflict procedure's outcome: whether the concessionária won this item.
+    # The conflict procedure's outcome: whether the concessionária won this item, if only in part.
     overturned = models.BooleanField(null=True)
+    # The value that it left, where that is neither side's.
+    partly_won = OrderedJSONField(null=True)
 
     class Meta:
         ordering = ("pk",)
@@ -117,12 +145,34 @@ class DisputeItem(models.Model):
     @property
     def verdict(self) -> str:
         if self.ruled is None:
-            return "rejeitado"
+            return "rejeitado" if self.dispute.decided_date else "sem decisão"
         return "acolhido" if self.ruled == self.claimed else "acolhido em parte"
 
     @property
+    def opposed(self) -> dict[str, object]:
+        """What the poder concedente holds to: its decision or, without one, its side."""
+        is_claimed = self.dispute.role == Role.GRANTOR and not self.dispute.decided_date
+        found: dict[str, object] = self.claimed if is_claimed else self.standing
+        return found
+
+    @property
     def was_lost(self) -> bool:
-        return self.standing != self.defended
+        """Whether the conflict procedure has anything to settle here."""
+        return self.opposed != self.defended
+
+    @property
+    def outcome(self) -> dict[str, object]:
+        """What the conflict procedure left in force."""
+        found: dict[str, object] = self.partly_won or (
+            self.defended if self.overturned else self.opposed
+        )
+        return found
+
+    @property
+    def outcome_verdict(self) -> str:
+        if self.partly_won:
+            return "a concessionária tem razão em parte"
+        return "a concessionária tem razão" if self.overturned else "o poder concedente tem razão"
 
 
 class Filing(AppendOnly, Subject):

@@ -6,6 +6,8 @@ urlpatterns = [
     path("contratos/<int:pk>/contestacoes/", reading.dispute_list, name="dispute_list"),
     path("relatorios/<int:pk>/contestar/", opening.contest_report, name="report_contest"),
     path("pagamentos/<int:pk>/contestar/", opening.contest_instalment, name="instalment_contest"),
+    path("lancamentos/<int:pk>/contestar/", opening.contest_entry, name="entry_contest"),
+    path("avulsos/<int:pk>/contestar/", opening.contest_lump_sum, name="lump_sum_contest"),
     path("contestacoes/<int:pk>/", reading.dispute_detail, name="dispute"),
     path("contestacoes/<int:pk>/responder/", acts.answer, name="dispute_answer"),
     path("contestacoes/<int:pk>/parecer/", acts.opinion, name="dispute_opinion"),
@@ -16,4 +18,9 @@ urlpatterns = [
     path("contestacoes/<int:pk>/decidir/", acts.decide, name="dispute_decide"),
     path("contestacoes/<int:pk>/averiguacao/", acts.ask_conflict, name="dispute_conflict"),
     path("contestacoes/<int:pk>/desfecho/", acts.outcome, name="dispute_outcome"),
+    path(
+        "contestacoes/<int:pk>/informar-desfecho/",
+        acts.report_outcome,
+        name="dispute_outcome_report",
+    ),
 ]

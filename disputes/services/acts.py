@@ -8,16 +8,22 @@ from contracts.roles import Right, Role
 from contracts.services.attachments import attachments_share
 from contracts.services.events import notify, record
 from disputes.models import Dispute, Filing
+from disputes.services.clock import dispute_sync
+from disputes.services.stakes import stakes_restate
+from measurements.services.versions import report_release
+from payments.models import LumpSum
+from payments.services.account import account_refresh
+from payments.services.lump_sums import lump_sum_move
 from portal.errors import ConflictError
 from portal.models import AuditEntry, Document, User
 
 
 def dispute_begin(
-    actor: User, dispute: Dispute, right: Right, state: str
+    actor: User, dispute: Dispute, right: Right, state: str | None
 ) -> tuple[Membership, Dispute]:
     member = begin(actor, dispute.contract_id, right)
     dispute = member.contract.disputes.get(pk=dispute.pk)
-    if dispute.state != state:
+    if state not in (None, dispute.state):
         raise ConflictError(
             f"Este ato não cabe: a situação da contestação é “{dispute.get_state_display()}”."
         )
@@ -61,3 +67,21 @@ def file_act(
     )
     attachments_share(attachments, filing.subject)
     return filing
+
+
+def target_release(dispute: Dispute, *, upheld: bool = False) -> None:
+    """What the dispute held up goes on."""
+    report, lump = dispute.report, dispute.lump_sum
+    if report and dispute.subject in report.claims:
+        report_release(report, dispute.subject, upheld=upheld, rulings={})
+    is_held = lump and lump.state == LumpSum.State.CONTESTED
+    # With no decision, a lump sum waits for the conflict procedure.
+    if lump and is_held and dispute.state != Dispute.State.IN_CONFLICT:
+        is_withdrawn = dispute.state == Dispute.State.WITHDRAWN
+        lump_sum_move(lump, LumpSum.State.NOTIFIED if is_withdrawn else LumpSum.State.IN_FORCE)
+
+
+def books_follow(dispute: Dispute) -> None:
+    account_refresh(dispute.contract)
+    stakes_restate(dispute.contract)
+    dispute_sync(dispute)

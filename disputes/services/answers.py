@@ -12,9 +12,8 @@ from contracts.selectors import deadline_of, running_deadlines
 from contracts.services.extensions import MAX_EXTENSION_DAYS as MAX_EXTENSION_DAYS
 from contracts.services.extensions import extension_consent, extension_request
 from disputes.models import Dispute, Extension, Filing
-from disputes.services.acts import announce, dispute_begin, file_act
+from disputes.services.acts import announce, books_follow, dispute_begin, file_act, target_release
 from disputes.services.clock import dispute_sync
-from measurements.services.versions import report_release
 from portal.errors import ConflictError, require_text
 from portal.models import User
 
@@ -121,9 +120,8 @@ def dispute_withdraw(*, actor: User, dispute: Dispute, text: str) -> None:
     dispute.state = Dispute.State.WITHDRAWN
     dispute.save()
     announce(member, dispute, "withdrawn", f"{dispute} retirada.", "retirada")
-    if dispute.report:
-        report_release(dispute.report, dispute.subject, upheld=False, rulings={})
-    dispute_sync(dispute)
+    target_release(dispute)
+    books_follow(dispute)
 
 
 def extendable(dispute: Dispute, role: str) -> Deadline | None:

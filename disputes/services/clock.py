@@ -1,23 +1,27 @@
 """The 10 / 30 / 15 days of a dispute, and the 90 after it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
 from django.db.models import Min, Q
 
 from contracts.basis import Basis
-from contracts.models import Deadline
+from contracts.models import Cause, Deadline
 from contracts.roles import Role
+from contracts.rulebook import RuleBook
 from contracts.selectors import deadline_of, running_deadlines
 from contracts.services.deadlines import Duty, deadlines_sync
 from contracts.services.extensions import extensions_follow
-from contracts.terms import PORTAL_DEFAULT, Term, term_for
+from contracts.terms import PORTAL_DEFAULT, Term
 from disputes.models import Dispute, Filing
 from payments.models import LedgerEntry, Statement
+from payments.services.ledger import UNATTRIBUTED
 
 ANSWER, OPINION = Filing.Kind.ANSWER.value, Filing.Kind.OPINION.value
 DECISION_KEY, CONFLICT_KEY = "decisao:", "averiguacao:"
+OUTCOME_KEY = Filing.Kind.OUTCOME.value
 
 
 def running(dispute: Dispute, key_prefix: str) -> Deadline | None:
@@ -42,12 +46,12 @@ def dispute_sync(dispute: Dispute) -> None:
 
 
 def _term(dispute: Dispute, basis: Basis, name: str) -> Term:
-    term = term_for(dispute.contract, basis.mechanism(), name)
+    term = RuleBook(basis).of(dispute).term(name)
     # An annex sets this clock for the poder concedente's challenge only.
     is_borrowed = (
         dispute.role == Role.CONCESSIONAIRE
         and term.origin.startswith("item ")
-        and name != "averiguacao"
+        and name not in ("averiguacao", OUTCOME_KEY)
     )
     return (
         Term(term.days, term.business, f"{PORTAL_DEFAULT}, à semelhança do {term.origin}")
@@ -107,19 +111,26 @@ def _answers(dispute: Dispute, basis: Basis, filed: dict[str, date]) -> Iterator
         )
 
 
-def _duties(dispute: Dispute, basis: Basis) -> Iterator[Duty]:
-    if dispute.state == Dispute.State.DECIDED and (start := conflict_start(dispute)):
-        key = f"{CONFLICT_KEY}{start}"
-        yield _duty(
-            dispute,
-            basis,
-            key,
-            Role.CONCESSIONAIRE,
-            "Pedir a averiguação, se discordar",
-            "dispute_conflict",
-            start,
-            lapses=True,
+def _conflict_window(dispute: Dispute, basis: Basis) -> Iterator[Duty]:
+    """On its own claim, the concessionária sees the earliest date until the payment fixes the real one."""
+    start = conflict_start(dispute)
+    shown = start or (dispute.decided_date if dispute.role == Role.CONCESSIONAIRE else None)
+    if shown:
+        key, action = f"{CONFLICT_KEY}{shown}", "Pedir a averiguação, se discordar"
+        duty = _duty(
+            dispute, basis, key, Role.CONCESSIONAIRE, action, "dispute_conflict", shown, lapses=True
         )
+        remark = "data mínima: o prazo recomeça com o pagamento que traz o desconto"
+        yield duty if start else replace(duty, term=duty.term.noting(remark))
+
+
+def _duties(dispute: Dispute, basis: Basis) -> Iterator[Duty]:
+    if dispute.state == Dispute.State.DECIDED:
+        yield from _conflict_window(dispute, basis)
+    if dispute.state == Dispute.State.IN_CONFLICT:
+        asked = dispute.filings.get(kind=Filing.Kind.CONFLICT).filed_date
+        action = "Registrar o desfecho da averiguação"
+        yield _duty(dispute, basis, OUTCOME_KEY, Role.GRANTOR, action, "dispute_outcome", asked)
     if dispute.state != Dispute.State.OPEN:
         return
     filed = dict(dispute.filings.values_list("kind", "filed_date"))
@@ -143,41 +154,60 @@ def _duties(dispute: Dispute, basis: Basis) -> Iterator[Duty]:
 
 
 def deductions_of(dispute: Dispute) -> list[LedgerEntry]:
-    """Against a report, the deduction is the final statement's difference from the provisional one."""
-    caused = Q(cause_url=dispute.get_absolute_url())
+    """The entries by which the amount that the concessionária lost is taken."""
+    caused = Q(**Cause.of(dispute).as_fields())
     if dispute.report and dispute.role == Role.GRANTOR:
-        caused |= Q(
-            kind=LedgerEntry.Kind.DIFFERENCE, instalment__in=dispute.report.instalments.all()
+        caused |= UNATTRIBUTED & Q(instalment__in=dispute.report.instalments.all())
+    elif dispute.role == Role.CONCESSIONAIRE and (dispute.entry_id or dispute.lump_sum_id):
+        caused |= (
+            Q(pk=dispute.entry_id) if dispute.entry_id else Q(lump_sum=dispute.lump_sum_id, part=1)
         )
-    return list(
-        dispute.contract.entries.filter(caused, centavos__lt=0).select_related(
-            "landing__statement__instalment"
-        )
-    )
+    found = dispute.contract.entries.filter(caused, centavos__lt=0)
+    return list(found.select_related("landing__statement__instalment"))
 
 
-def _took_effect(statement: Statement) -> date | None:
-    """When the statement that carries a deduction is first paid; at its issue, if nothing is left to pay."""
+def _took_effect(statement: Statement | None) -> date | None:
+    """When a statement is first paid. With nothing to pay: at its issue, or with the one that it was carried to."""
+    if statement is None:
+        return None
+    instalment = statement.instalment
+    if carried := instalment.entries.filter(kind=LedgerEntry.Kind.CARRY, centavos__lt=0).first():
+        return _took_effect(carried.landed_on)
     if statement.payable_centavos <= 0:
         return statement.issued_date
-    payments = statement.instalment.payments.filter(reverses=None, reversal=None)
+    payments = instalment.payments.filter(reverses=None, reversal=None)
     first: date | None = payments.aggregate(first=Min("paid_date"))["first"]
     return first
 
 
+def _own_statements(dispute: Dispute) -> list[Statement | None]:
+    """Those that pay the disputed period itself; None for one not issued yet."""
+    if dispute.instalment:
+        return [dispute.instalment.billed]
+    if dispute.report is None or dispute.report.month > (
+        Basis(dispute.contract).last_month() or date.max
+    ):
+        return []
+    paying = list(dispute.report.instalments.filter(is_empty=False))
+    first = min((instalment.end_date for instalment in paying), default=None)
+    return [i.billed for i in paying if i.end_date == first] or [None]
+
+
 def conflict_start(dispute: Dispute) -> date | None:
-    """The day from which the 90 days run. None while a deduction has yet to take effect."""
-    days: list[date | None] = [dispute.decided_date]
-    if dispute.report and dispute.role == Role.GRANTOR:
-        billed_early = dispute.report.instalments.filter(provisional__isnull=False).select_related(
-            "final"
-        )
-        days += [
-            instalment.final.issued_date if instalment.final else None
-            for instalment in billed_early
+    """The day from which the 90 days run: the payment that bears the loss, and never before the decision.
+
+    None while that payment has yet to be made.
+    """
+    deductions = deductions_of(dispute)
+    bearers = [entry.landed_on for entry in deductions]
+    deducted = {entry.instalment_id for entry in deductions}
+    if dispute.denied_centavos != 0:
+        bearers += [
+            s for s in _own_statements(dispute) if s is None or s.instalment_id not in deducted
         ]
-    days += [
-        _took_effect(e.landing.statement) if hasattr(e, "landing") else None
-        for e in deductions_of(dispute)
-    ]
+    days = [dispute.decided_date, *map(_took_effect, bearers)]
+    given = Deadline.objects.filter(owner=dispute.subject, key__startswith=CONFLICT_KEY)
+    days += given.values_list(
+        "start_date", flat=True
+    )  # A start once given is never brought forward.
     return None if None in days else max(day for day in days if day)

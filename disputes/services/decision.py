@@ -1,25 +1,24 @@
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from django.db import transaction
 
-from contracts.basis import Basis
 from contracts.engine.values import Ref
-from contracts.models import Attachment, Fact, Membership
+from contracts.models import Attachment, Cause, Fact, Membership
 from contracts.roles import Right, Role
 from contracts.selectors import attachments_of
 from contracts.services.attachments import attachments_listed
 from contracts.services.documents import contract_document
 from contracts.services.facts import facts_record
-from disputes.items import Choice, Target, as_facts
+from disputes.items import AnyTarget, Choice, as_facts, effects_in_turn, target_of
 from disputes.models import Dispute, DisputeItem, Filing
-from disputes.services.acts import announce, dispute_begin, file_act
+from disputes.services.acts import announce, books_follow, dispute_begin, file_act, target_release
 from disputes.services.clock import DECISION_KEY, dispute_sync, running
-from disputes.services.opening import effect_of
+from disputes.services.stakes import stake_restate
 from measurements.calculator import Calculator
-from measurements.services.versions import report_release
+from measurements.models import Report
 from payments.services.account import account_refresh
-from payments.services.ledger import ledger_reconcile
 from portal.dates import format_date
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import Document, User
@@ -47,16 +46,28 @@ def dispute_decide(
 ) -> None:
     """`rulings` is by item id."""
     member, dispute = dispute_begin(actor, dispute, Right.DECIDE, Dispute.State.OPEN)
+    dispute_sync(dispute)  # An extension may have moved the answers' terms.
     deadline, contract = running(dispute, DECISION_KEY), member.contract
     if deadline is None:
         raise ConflictError(NOT_YET)
     account_refresh(contract)  # So that only this decision's effect is entered in its name.
-    target, items = Target(dispute.target), list(dispute.items.all())
+    target = target_of(dispute.target)
+    with suppress(
+        RuleError
+    ):  # Later facts left the claim with no result; it can still be rejected.
+        stake_restate(dispute, target)
+    items = list(dispute.items.all())
     for item in items:
         _rule(target, item, rulings.get(item.pk))
     upheld = [item.ruled for item in items if item.ruled]
-    dispute.decided_date, dispute.decided_centavos = contract.today(), target.stake(upheld)
-    dispute.denied_centavos = _denied(target, dispute, items)
+    effects = iter(effects_in_turn(target, upheld))
+    for item in items:
+        item.ruled_centavos = next(effects) if item.ruled else 0
+        item.save()
+    dispute.decided_date = contract.today()
+    dispute.decided_centavos = target.stake(upheld) if upheld else 0
+    wanted = dispute.stake_centavos if dispute.role == Role.CONCESSIONAIRE else 0
+    dispute.denied_centavos = wanted - dispute.decided_centavos
     dispute.state = (
         Dispute.State.DECIDED if any(item.was_lost for item in items) else Dispute.State.CLOSED
     )
@@ -80,22 +91,12 @@ def dispute_decide(
         is_late=deadline.is_overdue,
         document=document,
     )
-    _apply(dispute, upheld)
-    account_refresh(contract)
-    dispute_sync(dispute)
+    rulings_apply(dispute, upheld, f"Decisão da contestação nº {dispute.number}")
+    target_release(dispute, upheld=bool(upheld))
+    books_follow(dispute)
 
 
-def _denied(target: Target, dispute: Dispute, items: list[DisputeItem]) -> int | None:
-    wanted = 0
-    if dispute.role == Role.CONCESSIONAIRE:
-        try:
-            wanted = target.stake([item.claimed for item in items])
-        except RuleError:
-            return None  # Later facts left the claim with no result.
-    return wanted - (dispute.decided_centavos or 0)
-
-
-def _rule(target: Target, item: DisputeItem, ruling: Ruling | None) -> None:
+def _rule(target: AnyTarget, item: DisputeItem, ruling: Ruling | None) -> None:
     if ruling is None:
         raise RuleError(f"Falta decidir o item “{item.label}”.")
     item.reasons = require_text(
@@ -103,39 +104,35 @@ def _rule(target: Target, item: DisputeItem, ruling: Ruling | None) -> None:
     )
     item.ruled = item.claimed if ruling.upheld else None
     if ruling.value.strip():
-        try:
-            if not ruling.upheld or item.key not in target.items:
-                raise ValueError(
-                    "Outro valor só cabe em um item acolhido, que ainda faça parte do cálculo."
-                )
-            item.ruled = target.items[item.key].read(ruling.value)
-            if item.ruled == item.original:
-                raise ValueError("Este é o valor atual: para mantê-lo, rejeite o item.")
-        except ValueError as error:
-            raise RuleError(str(error), f"value_{item.pk}") from None
-    item.ruled_centavos = effect_of(target, item.ruled) if item.ruled else 0
-    item.save()
+        if not ruling.upheld:
+            raise RuleError("Outro valor só cabe em um item acolhido.", f"value_{item.pk}")
+        item.ruled = read_partial(target, item, ruling.value, item.original, item.claimed)
 
 
-def _apply(dispute: Dispute, upheld: list[Choice]) -> None:
-    """A report's own measurements go into its next version; all else becomes a fact of the contract."""
-    source, report = f"Decisão da contestação nº {dispute.number}", dispute.report
-    own = {cell.ref.key for cell in Calculator(report).grid().cells.values()} if report else set()
-    facts = as_facts(upheld, source)
-    in_report = [fact for fact in facts if fact.kind == Fact.Kind.VALUE and fact.key in own]
-    facts_record(
-        dispute.contract,
-        [f for f in facts if all(f is not o for o in in_report)],
-        source=source,
-        cause_url=dispute.get_absolute_url(),
-    )
-    ledger_reconcile(Basis(dispute.contract), by_dispute=True)
-    if report:
-        rulings = {
+def read_partial(
+    target: AnyTarget, item: DisputeItem, text: str, kept: Choice, wanted: Choice
+) -> Choice:
+    """A value between the one in force and the one asked for."""
+    try:
+        if item.key not in target.items:
+            raise ValueError("Outro valor só cabe em um item que ainda faça parte do cálculo.")
+        return target.items[item.key].read_between(text, kept, wanted)
+    except ValueError as error:
+        raise RuleError(str(error), f"value_{item.pk}") from None
+
+
+def rulings_apply(dispute: Dispute, choices: list[Choice], source: str) -> None:
+    """Each becomes a fact at once. A report's next version, if it has one, is held to them too."""
+    facts, report = as_facts(choices, source), dispute.report
+    facts_record(dispute.contract, facts, source=source, cause=Cause.of(dispute))
+    if report and report.state != Report.State.HOMOLOGATED:
+        own = {cell.ref.key for cell in Calculator(report).grid().cells.values()}
+        report.rulings |= {
             Ref.from_key(fact.key).item: {"value": fact.value, "source": source}
-            for fact in in_report
+            for fact in facts
+            if fact.kind == Fact.Kind.VALUE and fact.key in own
         }
-        report_release(report, dispute.subject, upheld=bool(upheld), rulings=rulings)
+        report.save()
 
 
 def decision_document(
@@ -148,6 +145,7 @@ def decision_document(
         "byline": member.byline,
         "stake": dispute.stake_centavos,
         "decided": dispute.decided_centavos,
+        "outcome": dispute.outcome_centavos,
         "is_outcome": any(item.overturned is not None for item in dispute.items.all()),
         "may_go_to_conflict": dispute.state == Dispute.State.DECIDED,
         "items": [
@@ -161,6 +159,7 @@ def decision_document(
                 "reasons": item.reasons,
                 "overturned": item.overturned,
                 "defended": item.defended["text"],
+                "outcome": f"{item.outcome_verdict}, e vale {item.outcome['text']}",
             }
             for item in dispute.items.all()
         ],

@@ -1,23 +1,28 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 
 from django.db import transaction
 
 from contracts.access import begin
 from contracts.models import Attachment, Membership
 from contracts.options import options_of
-from contracts.roles import SIDES, Right
+from contracts.roles import SIDES, Right, Role
+from contracts.rulebook import RuleBook
 from contracts.services.events import notify, record
-from disputes.items import Choice, Item, Target
-from disputes.models import Dispute, DisputeItem, Filing
+from disputes.finality import check_not_barred, entry_refusal
+from disputes.items import AnyTarget, Choice, Item, effects_in_turn, target_of
+from disputes.models import TARGET_FIELDS, Dispute, Disputed, Filing
 from disputes.services.acts import announce, file_act
 from disputes.services.clock import dispute_sync
+from disputes.services.stakes import contract_state
 from measurements.models import Report
 from measurements.selectors import response_refusal
 from measurements.services.stages import refuse, report_begin
 from measurements.services.versions import report_contest
-from payments.models import SETTLEMENT, Instalment
+from payments.models import Instalment, LedgerEntry, LumpSum
 from payments.services.account import account_refresh
+from payments.services.lump_sums import answering_refusal, lump_sum_move
 from portal import dates
 from portal.audit import next_number
 from portal.errors import RuleError, require_text
@@ -32,17 +37,29 @@ class Claim:
     choice: Choice
 
 
-def opening_refusal(subject: Report | Instalment, role: str) -> str:
+def opening_refusal(subject: Disputed, role: str) -> str:
+    if isinstance(subject, LedgerEntry):
+        return entry_refusal(subject)
+    if isinstance(subject, LumpSum):
+        is_own = role != Role.CONCESSIONAIRE
+        return "Este valor foi registrado pela sua parte." if is_own else answering_refusal(subject)
     if not isinstance(subject, Instalment):
         if subject.state == Report.State.HOMOLOGATED:
             return "O relatório já foi homologado. Conteste o demonstrativo de pagamento que resultou dele."
         return response_refusal(subject, role)
-    if subject.component == SETTLEMENT:
-        return "Um acerto de contas só reúne lançamentos. Conteste o período de que eles vêm."
-    return "" if subject.final else "Enquanto não há demonstrativo final, contesta-se o relatório."
+    if not subject.is_calculated:
+        return "Este demonstrativo não tem cálculo próprio. Conteste um dos lançamentos."
+    # A report that is never homologated must not put its payment out of reach.
+    is_past_reports = subject.provisional and all(
+        report.version and not report.awaits_version and response_refusal(report, role)
+        for report in subject.reports.all()
+    )
+    if subject.final or is_past_reports:
+        return ""
+    return "Enquanto não há demonstrativo final, contesta-se o relatório."
 
 
-def read_claims(target: Target, typed: Mapping[str, str]) -> list[Claim]:
+def read_claims(target: AnyTarget, typed: Mapping[str, str]) -> list[Claim]:
     """`typed` is the value wanted for each `Item.option`. An error's field is that option."""
     claims: dict[str, Claim] = {}
     for option, text in typed.items():
@@ -62,10 +79,7 @@ def read_claims(target: Target, typed: Mapping[str, str]) -> list[Claim]:
     return list(claims.values())
 
 
-def check_disputable(target: Target, claims: list[Claim]) -> None:
-    earlier = DisputeItem.objects.filter(dispute__contract=target.basis.contract).exclude(
-        dispute__state=Dispute.State.WITHDRAWN
-    )
+def check_disputable(target: AnyTarget, claims: list[Claim]) -> None:
     for claim in claims:
         item = claim.item
         if not item.is_disputable:
@@ -73,22 +87,14 @@ def check_disputable(target: Target, claims: list[Claim]) -> None:
                 f"{item.label}: este dado vem do cadastro ou de outro relatório, e não se contesta aqui.",
                 item.option,
             )
-        if twin := earlier.filter(key=item.key).select_related("dispute").first():
-            fate = (
-                "já está em discussão na"
-                if twin.dispute.state == Dispute.State.OPEN
-                else "já foi decidido, e não pode voltar a ser contestado:"
-            )
-            raise RuleError(
-                f"{item.label} {fate} contestação nº {twin.dispute.number}.", item.option
-            )
+        check_not_barred(target, item, claim.choice)
 
 
 @transaction.atomic
 def dispute_open(
     *,
     actor: User,
-    subject: Report | Instalment,
+    subject: Disputed,
     typed: Mapping[str, str],
     grounds: str,
     attachments: Iterable[Attachment] = (),
@@ -98,33 +104,15 @@ def dispute_open(
         member, subject = report_begin(actor, subject, Right.RESPOND, revision)
     else:
         member = begin(actor, subject.contract_id, Right.RESPOND)
-        subject = member.contract.instalments.get(pk=subject.pk)
+        subject = type(subject).objects.get(pk=subject.pk)
     refuse(opening_refusal(subject, member.role))
     contract = member.contract
     account_refresh(contract)  # The stake is measured from books that are up to date.
-    target = Target(subject)
+    target = target_of(subject)
     claims = read_claims(target, typed)
     check_disputable(target, claims)
     grounds = require_text(grounds, "Apresente os fundamentos da contestação.", "grounds")
-    dispute = contract.disputes.create(
-        number=next_number(contract.pk, "dispute"),
-        report=subject if isinstance(subject, Report) else None,
-        instalment=subject if isinstance(subject, Instalment) else None,
-        month=dates.add_months(subject.end_date, 0),
-        about=str(subject)[:300],
-        role=member.role,
-        stake_centavos=target.stake([claim.choice for claim in claims]),
-        opened_date=contract.today(),
-    )
-    for claim in claims:
-        item = claim.item
-        dispute.items.create(
-            key=item.key,
-            label=item.label[:400],
-            original=item.original,
-            claimed=claim.choice,
-            effect_centavos=effect_of(target, claim.choice),
-        )
+    dispute = dispute_create(target, claims, member.role, contract.today())
     file_act(member, dispute, Filing.Kind.OPENING, grounds, attachments)
     summary = (
         f"{dispute} aberta, com {counted(len(claims), 'item', 'itens')} e "
@@ -133,6 +121,8 @@ def dispute_open(
     announce(member, dispute, "opened", summary, "aberta")
     if isinstance(subject, Report):
         report_contest(subject, member, dispute.subject, [claim.choice["fact"] for claim in claims])
+    elif isinstance(subject, LumpSum):
+        lump_sum_move(subject, LumpSum.State.CONTESTED)
     _count_for_review(
         member, dispute, options_of(contract, target.basis.mechanism()).review_threshold
     )
@@ -140,12 +130,44 @@ def dispute_open(
     return dispute
 
 
-def effect_of(target: Target, choice: Choice) -> int | None:
+def dispute_create(target: AnyTarget, claims: list[Claim], role: str, opened_date: date) -> Dispute:
+    """The rows alone, for a caller that holds the contract's lock."""
+    subject, contract = target.subject, target.basis.contract
+    choices = [claim.choice for claim in claims]
+    dispute = contract.disputes.create(
+        number=next_number(contract.pk, "dispute"),
+        month=dates.add_months(_day_of(subject), 0),
+        about=str(subject)[:300],
+        role=role,
+        stake_centavos=target.stake(choices),
+        stated_with=contract_state(target.basis),
+        opened_date=opened_date,
+        rules=RuleBook(target.basis).keep(),
+        **{TARGET_FIELDS[type(subject)]: subject},
+    )
+    for claim, effect in zip(claims, effects_in_turn(target, choices), strict=True):
+        dispute.items.create(
+            key=claim.item.key,
+            label=claim.item.label[:400],
+            original=claim.item.original,
+            claimed=claim.choice,
+            effect_centavos=effect,
+        )
+    return dispute
+
+
+def _day_of(subject: Disputed) -> date:
+    """A day of the month under which the dispute is listed."""
+    if isinstance(subject, LedgerEntry):
+        return subject.instalment.end_date if subject.instalment else subject.created_date
+    if isinstance(subject, LumpSum):
+        return subject.month or subject.notice_date
+    return subject.end_date
+
+
+def effect_of(target: AnyTarget, choice: Choice) -> int | None:
     """None for an item that makes sense only together with the others."""
-    try:
-        return target.stake([choice])
-    except RuleError:
-        return None
+    return effects_in_turn(target, [choice])[0]
 
 
 def _count_for_review(member: Membership, dispute: Dispute, threshold: int | None) -> None:

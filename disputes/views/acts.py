@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods
 
 from contracts.access import page_context
+from contracts.effects import previewed
 from contracts.forms import Uploads
 from contracts.models import Membership
 from contracts.roles import Right, Role
@@ -43,10 +44,11 @@ def _act(
     service: Callable[..., None],
     *,
     title: str,
-    state: str = State.OPEN,
+    state: str | None = State.OPEN,
     refusal: str = "",
     lead: str = "",
     with_files: bool = True,
+    moves_money: bool = False,
     arguments: Callable[[dict[str, Any]], dict[str, Any]] = _as_given,
 ) -> HttpResponse:
     uploads = Uploads(request, member, form) if with_files else None
@@ -73,7 +75,7 @@ def _act(
         (f"{filing.get_kind_display()}, {format_date(filing.filed_date)}", filing.text)
         for filing in filings
     ]
-    if dispute.state != state:
+    if state not in (None, dispute.state):
         refusal = f"Este ato não cabe: a situação da contestação é “{dispute.get_state_display()}”."
     context = page_context(
         member,
@@ -88,7 +90,11 @@ def _act(
         refusal=refusal,
     )
     return action_page(
-        request, form, perform, done="Registrado. As outras partes foram avisadas.", context=context
+        request,
+        form,
+        previewed(request, member, perform) if moves_money else perform,
+        done="Registrado. As outras partes foram avisadas.",
+        context=context,
     )
 
 
@@ -159,6 +165,7 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         answers.dispute_withdraw,
         title="Retirar a contestação",
         with_files=False,
+        moves_money=True,
     )
 
 
@@ -196,6 +203,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         title="Registrar a decisão",
         lead="Decida item por item. A decisão sai em PDF assinado, e um item decidido não volta a ser contestado.",
         refusal="" if running(dispute, DECISION_KEY) else NOT_YET,
+        moves_money=True,
         arguments=lambda _: {"rulings": form.rulings()},
     )
 
@@ -216,13 +224,29 @@ def ask_conflict(request: HttpRequest, pk: int) -> HttpResponse:
         conflict.conflict_ask,
         title="Pedir a averiguação do conflito",
         lead=lead,
-        state=State.DECIDED,
+        state=None,
+        refusal=conflict.asking_refusal(dispute),
     )
 
 
 @page
 def outcome(request: HttpRequest, pk: int) -> HttpResponse:
-    dispute, member = fetch_dispute(request, pk, Right.DECIDE)
+    return _outcome(request, *fetch_dispute(request, pk, Right.DECIDE))
+
+
+@page
+def report_outcome(request: HttpRequest, pk: int) -> HttpResponse:
+    dispute, member = fetch_dispute(request, pk, Right.SUBMIT)
+    if not conflict.may_report_outcome(dispute):
+        messages.info(
+            request,
+            "Enquanto o seu prazo não vence, quem registra o desfecho é o poder concedente.",
+        )
+        return redirect(dispute)
+    return _outcome(request, dispute, member)
+
+
+def _outcome(request: HttpRequest, dispute: Dispute, member: Membership) -> HttpResponse:
     form = forms.OutcomeForm(*form_data(request), dispute=dispute)
     ask_identity(request, form)
     return _act(
@@ -237,5 +261,6 @@ def outcome(request: HttpRequest, pk: int) -> HttpResponse:
             "volta, atualizado, no próximo demonstrativo."
         ),
         state=State.IN_CONFLICT,
-        arguments=lambda data: {"won": form.won(), "text": data["text"]},
+        moves_money=True,
+        arguments=lambda data: {"won": form.won(), "values": form.values(), "text": data["text"]},
     )

@@ -5,22 +5,22 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
-from contracts.access import page_context
+from contracts.access import fetch, page_context
 from contracts.forms import Uploads
 from contracts.models import Membership
 from contracts.roles import Right
 from disputes.forms import ClaimRows, OpeningForm
-from disputes.items import Target
+from disputes.items import effects_in_turn, target_of
+from disputes.models import Disputed
 from disputes.services.opening import (
     check_disputable,
     dispute_open,
-    effect_of,
     opening_refusal,
     read_claims,
 )
 from measurements.models import Report
 from measurements.views.reports import fetch_report
-from payments.models import Instalment
+from payments.models import Instalment, LedgerEntry, LumpSum
 from payments.views.statements import fetch_instalment
 from portal.actions import action_page, form_data
 from portal.errors import RuleError
@@ -36,6 +36,22 @@ def contest_instalment(request: HttpRequest, pk: int) -> HttpResponse:
     return _contest(request, *fetch_instalment(request, pk, Right.RESPOND))
 
 
+@require_http_methods(["GET", "POST"])
+def contest_entry(request: HttpRequest, pk: int) -> HttpResponse:
+    return _contest(request, *fetch(request, LedgerEntry.objects.all(), pk, Right.RESPOND))
+
+
+@require_http_methods(["GET", "POST"])
+def contest_lump_sum(request: HttpRequest, pk: int) -> HttpResponse:
+    return _contest(request, *fetch(request, LumpSum.objects.all(), pk, Right.INVOICE))
+
+
+def _has_items(subject: Disputed) -> bool:
+    if isinstance(subject, Instalment):
+        return subject.is_calculated and subject.billed is not None
+    return not isinstance(subject, Report) or subject.version is not None
+
+
 def _typed(rows: ClaimRows) -> dict[str, str]:
     try:
         return rows.typed()
@@ -43,15 +59,11 @@ def _typed(rows: ClaimRows) -> dict[str, str]:
         raise RuleError(str(error)) from None
 
 
-def _contest(
-    request: HttpRequest, subject: Report | Instalment, member: Membership
-) -> HttpResponse:
-    refusal, target = opening_refusal(subject, member.role), Target(subject)
+def _contest(request: HttpRequest, subject: Disputed, member: Membership) -> HttpResponse:
+    refusal, target = opening_refusal(subject, member.role), target_of(subject)
     is_post = request.method == "POST"
     try:
-        if refusal and not (
-            is_post and (subject.final if isinstance(subject, Instalment) else subject.version)
-        ):
+        if refusal and not (is_post and _has_items(subject)):
             raise RuleError(refusal)
         rows = ClaimRows(target, request.POST if is_post else request.GET, disputable_only=True)
     except RuleError as error:
@@ -85,11 +97,12 @@ def _contest(
 
     is_sending = is_post and request.POST.get("next") not in ("row", "preview")
     try:
-        if rows.pairs:
+        if any(text for _, text in rows.pairs) or (rows.pairs and not rows.is_single):
             claims = read_claims(target, _typed(rows))
             check_disputable(target, claims)
-            context["stake"] = target.stake([claim.choice for claim in claims])
-            context["claims"] = [(claim, effect_of(target, claim.choice)) for claim in claims]
+            choices = [claim.choice for claim in claims]
+            context["stake"] = target.stake(choices)
+            context["claims"] = list(zip(claims, effects_in_turn(target, choices), strict=True))
     except RuleError as error:
         context["problem"] = "" if is_sending else str(error)
     if is_sending:

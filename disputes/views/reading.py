@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.db.models import Q
@@ -6,11 +7,13 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from contracts.access import authorize, fetch, page_context
-from contracts.models import Deadline, Membership
+from contracts.models import Cause, Deadline, Membership
 from contracts.roles import Right
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
 from disputes.models import Dispute
 from disputes.services.clock import deductions_of
+from disputes.services.conflict import asking_refusal, may_report_outcome
+from disputes.services.stakes import joint_stake
 from portal import dates
 from portal.accounts import signed_in
 from portal.views import listing, searched
@@ -39,6 +42,20 @@ def dispute_list(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "disputes/list.html", page_context(member, "disputes", **context))
 
 
+def _step(deadline: Deadline, done: date | None) -> dict[str, Any]:
+    due, stage = dates.format_date(deadline.due_date), ""
+    if done:
+        stage = "done"
+        remark = f"Feito em {dates.format_date(done)}{', fora do prazo' if done > deadline.due_date else ''}"
+    elif deadline.is_running:
+        stage, remark = "late" if deadline.is_overdue else "now", f"Até {due}: {deadline.countdown}"
+    elif deadline.closed_date or deadline.days_left < 0:
+        remark = "Não houve"
+    else:
+        remark = f"{deadline.days} dias depois das duas respostas; no máximo até {due}"
+    return {"deadline": deadline, "stage": stage, "remark": remark}
+
+
 def _timeline(dispute: Dispute) -> list[dict[str, Any]]:
     """The latest row of each step; an earlier one was replaced when its start became known."""
     rows = Deadline.objects.filter(owner=dispute.subject).select_related("contract").order_by("pk")
@@ -48,8 +65,8 @@ def _timeline(dispute: Dispute) -> list[dict[str, Any]]:
         for row in sorted(rows, key=lambda row: row.closed_date is None)
     }
     return [
-        {"deadline": latest[name], "done": filed.get(name)}
-        for name in ("resposta", "parecer", "decisao", "averiguacao")
+        _step(latest[name], filed.get(name))
+        for name in ("resposta", "parecer", "decisao", "averiguacao", "desfecho")
         if name in latest
     ]
 
@@ -60,9 +77,9 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
     filings = list(dispute.filings.all())
     files = attachments_of(member, *(filing.subject for filing in filings))
     deadlines = running_deadlines(dispute.subject)
-    caused = dispute.contract.entries.filter(
-        cause_url__startswith=dispute.get_absolute_url()
-    ).select_related("landing__statement")
+    caused = dispute.contract.entries.filter(**Cause.of(dispute).as_fields()).select_related(
+        "landing__statement"
+    )
     context = page_context(
         member,
         "disputes",
@@ -76,9 +93,10 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
         timeline=_timeline(dispute),
         deadlines=deadlines,
         can_decide=any(deadline.key.startswith("decisao") for deadline in deadlines),
-        entries=sorted({*caused, *deductions_of(dispute)}, key=lambda entry: entry.pk)
-        if dispute.decided_date
-        else [],
+        can_ask_conflict=not asking_refusal(dispute),
+        can_report_outcome=may_report_outcome(dispute),
+        joint=joint_stake(dispute),
+        entries=sorted({*caused, *deductions_of(dispute)}, key=lambda entry: entry.pk),
         history=history_of(member, [dispute.subject]),
     )
     return render(request, "disputes/dispute.html", context)

@@ -48,6 +48,9 @@ def test_from_the_invoice_through_a_deduction_to_its_refund(world, person):
     grantor.get_by_label("Acolher: passa").check()
     grantor.get_by_label("Fundamentos").fill("Mantida a discordância.")
     press(grantor, "Registrar a decisão")
+    sees(grantor, "Confira o efeito antes de confirmar")
+    sees(grantor, "-R$ 148.512,00")
+    press(grantor, "Confirmar")
     sees(grantor, "Aguarda o próximo")
 
     world.homologated(FEB)
@@ -61,6 +64,7 @@ def test_from_the_invoice_through_a_deduction_to_its_refund(world, person):
     grantor.get_by_label("A concessionária tem razão").check()
     grantor.get_by_label("Procedimento e resultado").fill("Sentença arbitral.")
     press(grantor, "Registrar o desfecho")
+    press(grantor, "Confirmar")
 
     concessionaire.goto(world.homologated(MAR).final.get_absolute_url())
     for amount in ("R$ 3.644.784,00", "+R$ 148.512,00", "+R$ 14.851,20", "R$ 3.808.147,20"):

@@ -60,9 +60,10 @@ def test_partial_payments_and_withheld_taxes_settle_it(world):
 
 
 @pytest.mark.parametrize(
-    ("day", "due"), [("2026-02-16", "2026-03-03"), ("2026-02-17", "2026-03-16")]
+    ("day", "due"), [("2026-02-18", "2026-03-04"), ("2026-02-19", "2026-03-16")]
 )
 def test_an_invoice_over_ten_days_late_is_paid_the_next_month(world, day, due):
+    """The tenth day, 16 February, is Carnaval, so it moves to the 18th."""
     instalment = world.homologated()
     world.go(day)
     world.invoice(instalment)

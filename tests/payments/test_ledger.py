@@ -75,11 +75,11 @@ def test_after_the_last_month_entries_get_a_statement_of_their_own(db, clock):
     world.decided(G, world.paid(), {DISCOUNT: "10%"})
     closing = world.contract.statements.last()
     assert (closing.calculation, closing.payable_centavos) == (None, -BARRO // 10)
-    assert list(world.duties(G)) == ["Registrar a restituição"]
+    assert list(world.duties(C, closing.instalment)) == ["Restituir o valor"]
     assert "A restituir" in world.browser(C).read(closing.get_absolute_url())
     world.pay(closing.instalment)
     world.sweep()
-    assert (world.duties(G), world.contract.statements.count()) == ({}, 2)
+    assert (world.duties(about=closing.instalment), world.contract.statements.count()) == ({}, 2)
 
 
 def test_an_index_that_comes_late_or_is_revised_makes_one_true_up(db, clock):

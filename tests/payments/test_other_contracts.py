@@ -64,7 +64,7 @@ def test_a_dispute_on_the_quarter_corrects_each_month_paid(river):
     river.homologate(report)
     river.go("2026-06-01")
     dispute = river.decided(C, river.instalment(APR), {"value:COTA[a]@2026-01": "700"})
-    assert dispute.stake_centavos == 2 * 162_500_00
+    assert dispute.stake_centavos == 3 * 162_500_00, "June too, which has yet to end"
     assert river.entries() == [("devolucao", 162_500_00)] * 2
 
 
