@@ -20,6 +20,7 @@ _SECTIONS = [
     ("people", "Partes e pessoas", "people"),
     ("units", "Unidades", "unit_list"),
     ("values", "Metas e passado", "contract_values"),
+    ("opening", "Posição de abertura", "opening"),
     ("readings", "Leituras do anexo", "readings"),
     ("terms", "Prazos e regras", "contract_terms"),
     ("calendar", "Calendário", "calendar"),
@@ -28,6 +29,7 @@ _SECTIONS = [
     ("amendments", "Aditivos e registros", "amendment_list"),
     ("history", "Histórico", "contract_history"),
 ]
+_PARTIES_ONLY = ("amendments", "opening")
 
 
 def contract_tabs(member: Membership) -> list[Link]:
@@ -36,5 +38,5 @@ def contract_tabs(member: Membership) -> list[Link]:
 
 
 def setup_sections(member: Membership) -> list[Link]:
-    shown = (s for s in _SECTIONS if s[0] != "amendments" or member.role != ADMINISTRATOR)
+    shown = (s for s in _SECTIONS if s[0] not in _PARTIES_ONLY or member.role != ADMINISTRATOR)
     return [(name, label, member.contract.page(route)) for name, label, route in shown]

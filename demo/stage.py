@@ -27,6 +27,9 @@ from measurements.services.drafts import draft_save
 from measurements.services.requests import request_answer, request_open
 from measurements.services.submissions import report_submit
 from measurements.services.versions import report_accept, report_issue
+from onboarding.items import Item
+from onboarding.models import Opening
+from onboarding.services import opening_add, opening_propose
 from payments.models import Instalment, LumpSum
 from payments.selectors import balance_of
 from payments.services.account import statement_take_provisional
@@ -209,6 +212,10 @@ class Stage:
             attachments=self.file(Role.GRANTOR, "documento"),
             **more,
         )
+
+    def propose_opening(self, role: str, items: list[Item]) -> Opening:
+        opening_add(actor=self.users[role], contract=self.contract, items=items)
+        return opening_propose(actor=self.users[role], contract=self.contract)
 
     def contest(
         self,

@@ -144,7 +144,9 @@ class SumTarget:
         item = Item(
             kind=Fact.Kind.SUM,
             fact_key=subject.subject,
-            group=str(subject.get_kind_display()),
+            group="Efeito nos pagamentos"
+            if subject.centavos == 0
+            else str(subject.get_kind_display()),
             name=subject.reference if isinstance(subject, LumpSum) else "valor lançado",
             symbol=_MONEY,
             stored=decimal_text(Fraction(now, 100), 2),

@@ -71,7 +71,11 @@ class Dossier:
         ]
         self.disputes = list(
             contract.disputes.filter(
-                Q(report__in=self.reports) | Q(instalment__in=self.instalments)
+                Q(report__in=self.reports)
+                | Q(instalment__in=self.instalments)
+                | Q(entry__instalment__in=self.instalments)
+                | Q(entry__lump_sum__isnull=False)
+                | Q(lump_sum__isnull=False)
             )
         )
         self.statements = list(
@@ -83,7 +87,8 @@ class Dossier:
             )
         )
         self.filings = list(Filing.objects.filter(dispute__in=self.disputes))
-        rows: list[Any] = [*self.statements, *self.versions, *self.filings]
+        self.openings = list(contract.openings.exclude(document=None))
+        rows: list[Any] = [*self.statements, *self.versions, *self.filings, *self.openings]
         self.documents = list(
             Document.objects.filter(pk__in=[row.document_id for row in rows]).order_by(
                 "created_at", "pk"
@@ -101,6 +106,7 @@ class Dossier:
             *self.filings,
         ]
         rows += [*contract.requests.all(), *contract.amendments.all(), *contract.certificates.all()]
+        rows += [*contract.lump_sums.all(), *self.openings]
         rows += RequestStep.objects.filter(request__contract=contract)
         rows += Submission.objects.filter(report__in=self.reports).only("pk")
         rows += [
@@ -153,6 +159,9 @@ class Dossier:
             "entries": list(
                 entries.values(
                     "kind",
+                    "component",
+                    "cause_kind",
+                    "cause_id",
                     "label",
                     "memo",
                     "centavos",
@@ -167,7 +176,12 @@ class Dossier:
             ),
             "payments": list(
                 contract.payments.filter(instalment__in=self.instalments).values(
-                    "instalment__month", "paid_date", "centavos", "withheld", "reference"
+                    "instalment__month",
+                    "paid_date",
+                    "centavos",
+                    "withheld",
+                    "reference",
+                    "irregularity",
                 )
             ),
         }

@@ -51,6 +51,7 @@ INSTALLED_APPS = [
     "measurements",
     "payments",
     "disputes",
+    "onboarding",
     "configuration",
     "dossier",
     "insight",

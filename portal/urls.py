@@ -33,7 +33,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("ajuda/<slug:name>/", manual.manual, name="manual_page"),
     *(
         path("", include(f"{app}.urls"))
-        for app in "contracts measurements payments disputes configuration dossier insight api".split()
+        for app in "contracts measurements payments disputes onboarding configuration dossier insight api".split()
     ),
 ]
 if settings.DEMO:

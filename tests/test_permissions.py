@@ -12,6 +12,7 @@ from configuration.services.people import invitation_send
 from contracts.models import Attachment, Fact
 from contracts.services.extensions import extension_request
 from measurements.services.submissions import report_return
+from onboarding.items import Item
 from portal.models import AuditEntry
 from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, month, users
 
@@ -50,7 +51,7 @@ TABLE = [
         "contract",
         MEMBERS,
         "dashboard report_list request_list dispute_list instalment_list certificates ledger "
-        "ledger_export lump_sum_list document_list dossier amendment_list",
+        "ledger_export lump_sum_list opening document_list dossier amendment_list",
     ),
     (
         "contract",
@@ -72,6 +73,10 @@ TABLE = [
     ),
     ("contract", "C", "certificate_new"),
     ("contract", "G", "lump_sum_new"),
+    ("contract", "CG", "opening_sheet opening_import opening_remove opening_propose"),
+    ("opening_line", "CG", "opening_item"),
+    ("opening", "G", "opening_confirm"),
+    ("opening", "CG", "opening_return"),
     ("certificate", "G", "certificate_reject"),
     ("lump_sum", MEMBERS, "lump_sum"),
     ("lump_sum", "C", "lump_sum_accept lump_sum_contest"),
@@ -133,6 +138,7 @@ POST_ONLY = {
     "report_total",
     "deadline_chase",
     "change_confirm",
+    "opening_remove",
     "api_token_revoke",
     "api:measurements",
     "api:evidence",
@@ -209,6 +215,7 @@ def objects_of(world):
         "document": [january.version.document],
         "deadline": contract.deadlines.all()[:1],
         "extension": [extension],
+        "opening": [world.propose_opening(C, [Item(kind="credito", centavos=1, reference="x")])],
         "certificate": contract.certificates.all()[:1],
         "lump_sum": [world.lump_sum(-100_00)],
         "entry": contract.entries.all(),
@@ -222,6 +229,7 @@ def objects_of(world):
         "period": ["metas", "2026-01"],
         "anniversary": ["2026-01"],
         "role": [V],
+        "opening_line": ["fatura"],
         "group": ["ti"],
         "unit": ["ti-barro"],
         "reading": ["partida-brt"],

@@ -143,6 +143,7 @@ def activate(request: HttpRequest, pk: int) -> HttpResponse:
         button="Ativar o contrato",
         back_url=back,
         refusal="O contrato já está ativo." if member.contract.is_active else "",
+        is_under_way=member.contract.first_month < member.contract.today().replace(day=1),
         past_gaps=past_gaps(basis) if is_ready else [],
         foreseen=is_ready and statements_foreseen(actor=member.user, contract=member.contract),
     )

@@ -21,6 +21,18 @@ def calendar_fill(contract: Contract, *, keep_days: bool = False) -> None:
     years = range(first, min(first + YEARS_STORED, LAST_KNOWN_YEAR) + 1)
     if not keep_days:
         contract.closed_days.all().delete()
+    _store_preset(contract, years)
+
+
+def calendar_reach_back(contract: Contract, year: int) -> None:
+    """For counting a term that began before the contract joined the portal."""
+    earliest = contract.closed_days.filter(is_retroactive=False).first()
+    first = earliest.date.year if earliest else contract.first_month.year
+    if year < first:
+        _store_preset(contract, range(year, first))
+
+
+def _store_preset(contract: Contract, years: range) -> None:
     preset = preset_days(contract.calendar_name, years).items()
     rows = [ClosedDay(contract=contract, date=day, name=name[:120]) for day, name in preset]
     ClosedDay.objects.bulk_create(rows, ignore_conflicts=True)

@@ -41,7 +41,9 @@ class LumpSum(Ruled, Subject):
         constraints = (models.CheckConstraint(condition=Q(parts__gte=1), name="at_least_one_part"),)
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()}: {self.reference}"
+        return (
+            f"{'Anterior ao portal' if self.month else self.get_kind_display()}: {self.reference}"
+        )
 
     def get_absolute_url(self) -> str:
         return self.page("lump_sum")

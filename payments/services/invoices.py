@@ -109,6 +109,10 @@ def _withdraw(member: Membership, instalment: Instalment, invoice_id: int, reaso
         raise ConflictError(
             "Esta fatura já foi cancelada ou recusada, ou já tem pagamento registrado."
         )
+    if instalment.is_opening:
+        raise RuleError(
+            "Esta fatura consta da posição de abertura, que as duas partes confirmaram."
+        )
     reason = require_text(reason, f"Diga por que a fatura é {fate}.", "reason")
     invoice.cancelled_date, invoice.rejection = member.contract.today(), reason * is_rejection
     invoice.save(update_fields=["cancelled_date", "rejection"])

@@ -47,7 +47,7 @@ def _schedule(centavos: int, parts: int) -> str:
 @require_safe
 def lump_sum_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
-    rows = searched(request, member.contract.lump_sums.all(), "reference")
+    rows = searched(request, member.contract.lump_sums.filter(month=None), "reference")
     context = listing(request, rows, [(k.value, k.label, Q(kind=k)) for k in LumpSum.Kind])
     context["rows"] = with_deadlines(context["page"])
     return render(request, "payments/lump_sums.html", page_context(member, "ledger", **context))

@@ -1,0 +1,125 @@
+"""An opening position as a spreadsheet, out and in. No Django."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+
+from contracts.engine.schema import Component
+from contracts.imports.table import Names, Reader, Row, headings, is_totals
+from onboarding.items import Item, Kind
+from portal import dates
+from portal.numbers import has_places, parse_money, to_centavos
+from portal.sheets.cells import Number
+from portal.sheets.writer import MONTH, Book, Styled, money
+
+# By field: its heading, and the other names that people give it.
+COLUMNS = {
+    "kind": ("Tipo", "natureza"),
+    "month": ("Mês", "competencia periodo mes-de-servico"),
+    "centavos": ("Valor (R$)", "valor valor-em-aberto"),
+    "reference": ("Número ou descrição", "numero descricao assunto referencia fatura"),
+    "day": ("Data", "recebida-em aberta-em"),
+    "due_date": ("Vencimento", "vence-em"),
+    "answered_date": ("Respostas entregues em", "respostas"),
+    "component": ("Componente", "conta"),
+}
+# Checks a line against those before it, and gives it as it is to be stored. Raises FieldError.
+Accept = Callable[[Item], Item]
+
+
+class FieldError(ValueError):
+    def __init__(self, message: str, field: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+def opening_sheet(title: str, items: Iterable[Item], components: Mapping[str, Component]) -> bytes:
+    def row(item: Item) -> list[object]:
+        cells = dict(item) | {
+            "kind": item.kind.shape.label,
+            "month": Styled(item.month, {"num_format": MONTH}),
+            "centavos": money(item.centavos),
+            "component": components[item.component].label if item.component in components else "",
+        }
+        return [cells[name] for name in COLUMNS]
+
+    book = Book()
+    hint = "Uma linha para cada item, com valores sem sinal. A outra aba explica cada tipo."
+    sheet = book.table("Abertura", [title, hint], [h for h, _ in COLUMNS.values()], map(row, items))
+    sheet.set_column(1, 1, 20, book.format({"num_format": MONTH}))
+    book.table(
+        "Como preencher",
+        ["O que escrever na coluna Tipo"],
+        ["Escreva", "Significado", "O que vai em cada coluna"],
+        ([kind.shape.label, kind.shape.meaning, _filled(kind)] for kind in Kind),
+    ).set_column(1, 2, 90)
+    return book.content()
+
+
+def _filled(kind: Kind) -> str:
+    return "; ".join(f"{COLUMNS[name][0]}: {label}" for name, label in kind.shape.fields.items())
+
+
+def read_opening(content: bytes, components: Mapping[str, Component], accept: Accept) -> list[Item]:
+    """Raises SheetError, with every problem of the file."""
+    names = headings(
+        {}, **{name: f"{h.replace(' ', '-')} {more}" for name, (h, more) in COLUMNS.items()}
+    )
+    expected = "Use as colunas “Tipo”, “Mês”, “Valor”, “Número ou descrição” e “Data”."
+    reader, kinds, paid = (
+        Reader(content, names, anchors=("kind",), expected=expected),
+        Names(),
+        Names(),
+    )
+    for kind in Kind:
+        kinds.add(kind, kind.shape.label, kind.value)
+    for name, component in components.items():
+        paid.add(name, name, component.label)
+    items = []
+    for row in reader.rows():
+        if is_totals(row) and not (row.text("month") or row.text("reference")):
+            continue
+        reader.check_width(row)
+        try:
+            items.append(accept(_item(row, kinds, paid)))
+        except FieldError as error:
+            reader.problems.append(f"{row.place(error.field)}: {error}")
+    if not items and not reader.problems:
+        reader.problems.append("A planilha não traz nenhuma linha.")
+    reader.finish()
+    return items
+
+
+def _item(row: Row, kinds: Names, components: Names) -> Item:
+    readers: dict[str, Callable[[str], object]] = {
+        "kind": lambda text: _named(text, kinds, "um tipo de linha"),
+        "component": lambda text: _named(text, components, "um componente do contrato"),
+        "centavos": lambda _: _centavos(row),
+        "month": dates.parse_sheet_month,
+        "reference": str,
+    }
+    fields = {}
+    for name, (heading, _) in COLUMNS.items():
+        try:
+            if not row.is_blank(name):
+                fields[name] = readers.get(name, dates.parse_sheet_date)(row.text(name))
+            elif name in ("kind", "centavos"):
+                raise ValueError(f"Falta “{heading}”.")
+        except ValueError as error:
+            raise FieldError(str(error), name) from None
+    return Item.model_validate(fields)
+
+
+def _named(text: str, names: Names, what: str) -> str:
+    if found := names(text):
+        return found[0]
+    raise ValueError(f"“{text}” não é {what}.{names.nearest(text)}")
+
+
+def _centavos(row: Row) -> int:
+    raw = row.raw("centavos")
+    if isinstance(raw, date) or (isinstance(raw, Number) and raw.is_percent):
+        raise ValueError(f"“{row.text('centavos')}” não é um valor em reais.")
+    amount = parse_money(row.table.sheet.number_text(raw))
+    if not has_places(amount, 2):
+        raise ValueError(f"“{row.text('centavos')}” tem frações de centavo.")
+    return to_centavos(amount)
