@@ -21,6 +21,9 @@ from contracts.selectors import open_deadlines
 from contracts.services.indices import index_import
 from demo.stage import Stage, accounts_create
 from demo.stories.others import parameters
+from disputes.services.conflict import conflict_ask, conflict_close
+from disputes.services.decision import Ruling, dispute_decide
+from payments.services.payments import payment_record
 from portal import clock, dates
 from portal.models import OutboxMessage, User
 from portal.numbers import parse_number
@@ -129,6 +132,38 @@ class World(Stage):
         dispute.refresh_from_db()
         return dispute
 
+    def credit(self, instalment, centavos, day=None, **more):
+        return payment_record(
+            actor=self.grantor,
+            instalment=instalment,
+            paid_date=date.fromisoformat(day) if day else self.clock.today,
+            credited=centavos,
+            reference="1",
+            **more,
+        )
+
+    def rule(self, dispute, value):
+        """Upholds its one item in part."""
+        rulings = {dispute.items.get().pk: Ruling(True, "Em parte.", value)}
+        dispute_decide(actor=self.grantor, dispute=dispute, rulings=rulings)
+        dispute.refresh_from_db()
+
+    def win_back(self, dispute, value=""):
+        conflict_ask(actor=self.concessionaire, dispute=dispute, text="Discordo.")
+        self.close_conflict(dispute, value)
+
+    def close_conflict(self, dispute, value="", role=G, **more):
+        item = dispute.items.get().pk
+        conflict_close(
+            actor=self.users[role],
+            dispute=dispute,
+            won=[item],
+            values={item: value},
+            text="Sentença.",
+            **more,
+        )
+        dispute.refresh_from_db()
+
     def amend(self, *facts, effective_from=None):
         for fact in facts:
             fact.effective_from = effective_from
@@ -192,7 +227,7 @@ class _Fields(HTMLParser):
 
     def handle_data(self, data):
         if self._open and self._open[0] == "textarea":
-            self._open[1][-1] += data.removeprefix("\n").replace("\n", "\r\n")
+            self._open[1][-1] += re.sub(r"\r?\n", "\r\n", data.removeprefix("\n"))
 
     def handle_endtag(self, tag):
         if tag in ("textarea", "select"):

@@ -10,7 +10,13 @@ from django.views.decorators.http import require_http_methods, require_safe
 from contracts.access import authorize, fetch, page_context
 from contracts.models import Membership
 from contracts.roles import Right, Role
-from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
+from contracts.selectors import (
+    attachments_of,
+    history_of,
+    is_overdue,
+    running_deadlines,
+    with_deadlines,
+)
 from measurements.calculator import Calculator
 from measurements.drift import version_notices
 from measurements.forms import ReturnForm
@@ -102,6 +108,10 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
         and not writing_refusal(report, member.role, Calculator(report).starter),
         can_respond=not response_refusal(report, member.role),
         is_contesting=any(claim["role"] == member.role for claim in report.claims.values()),
+        can_authorise=member.role == Role.GRANTOR
+        and report.state == State.SUBMITTED
+        and is_overdue(report, Role.VERIFIER)
+        and report.instalments.filter(provisional=None, final=None).last(),
         can_homologate=is_homologable and member.role == Role.GRANTOR,
         shown=shown,
         drift=version_notices(report),
