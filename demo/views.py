@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import transaction
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
@@ -6,8 +7,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
+from contracts.models import Contract
 from contracts.services.sweep import contracts_sweep
 from demo.clock import days_skipped, skip_a_day
+from demo.stories.life import chapters
 from portal import clock
 from portal.accounts import signed_in
 from portal.dates import format_date
@@ -16,6 +19,17 @@ from portal.models import OutboxMessage
 from portal.views import listing, searched
 
 STEPS = ("1", "2", "5", "10")
+
+
+@require_safe
+def tour(request: HttpRequest) -> HttpResponse:
+    """Demonstration data made by an earlier release has no such story."""
+    contract = Contract.objects.order_by("pk").first()
+    try:
+        told = chapters(contract) if contract else []
+    except ObjectDoesNotExist:
+        told = []
+    return render(request, "demo/tour.html", {"chapters": told, "told_of": contract})
 
 
 @require_safe

@@ -1,4 +1,4 @@
-"""Nine months of the Recife contract, with one month at each stage."""
+"""Nine months of the Recife contract, which joined under way, with one month at each stage."""
 
 import random
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from contracts.grid import Cell
 from contracts.models import Fact
 from contracts.roles import Role
 from demo.stage import Measure, Stage
+from demo.stories import life
 from demo.stories.timeline import Timeline
 from portal.models import User
 
@@ -74,18 +75,8 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
             first_month=at(-9),
             facts=_facts(timeline),
         )
-        stage.certify(
-            ago(-200),
-            [
-                "INSS",
-                "PIS",
-                "Dívida Ativa da União",
-                "Fazenda Municipal",
-                "Fazenda Estadual",
-                "Fazenda Federal",
-            ],
-        )
-        stage.certify(ago(-12), ["FGTS"])
+        stage.certify(ago(-200), ["Dívida Ativa da União", "Fazenda Estadual", "Fazenda Federal"])
+        stage.certify(ago(-12), ["Fazenda Municipal"])
 
     def submit(month: date) -> None:
         stage.sweep()
@@ -95,7 +86,7 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
         after(month, 1, lambda: submit(month))
         after(month, 3, lambda: stage.issue(stage.report(month), {"DESCONTO[ti-macaxeira]": "4%"}))
         after(month, 5, lambda: stage.homologate(stage.report(month)))
-        after(month, 6, lambda: stage.invoice(stage.instalment(month)))
+        after(month, 6, lambda: bill(month))
         after(month, paid_after, lambda: stage.pay(stage.instalment(month), tax_percent=5))
 
     def contest(role: str, month: date, item: str, value: str, grounds: str) -> None:
@@ -106,9 +97,10 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
 
     def bill(month: date) -> None:
         stage.sweep()
-        stage.invoice(stage.instalment(month))
+        stage.invoice(stage.instalment(month), with_proofs=True)
 
     timeline.on(at(-9), start)
+    life.tell(timeline, lambda: stage)
     usual(at(-9), paid_after=44)
     for offset in (-8, -7, -6, -5):
         usual(at(offset))
@@ -130,8 +122,8 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
             "A fiscalização encontrou os elevadores parados.",
         ),
     )
-    after(at(-6), 12, lambda: stage.answer(stage.contract.disputes.get(number=1)))
-    after(at(-6), 20, lambda: stage.decide(stage.contract.disputes.get(number=1)))
+    after(at(-6), 12, lambda: stage.answer(stage.contract.disputes.get(number=2)))
+    after(at(-6), 20, lambda: stage.decide(stage.contract.disputes.get(number=2)))
 
     # Paid on a provisional statement, contested, reissued, and waiting for homologation.
     after(at(-4), 1, lambda: submit(at(-4)))
@@ -145,8 +137,8 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
         ),
     )
     after(at(-4), 15, lambda: stage.pay(stage.instalment(at(-4)), tax_percent=5))
-    after(at(-4), 38, lambda: stage.answer(stage.contract.disputes.get(number=2)))
-    after(at(-4), 50, lambda: stage.decide(stage.contract.disputes.get(number=2)))
+    after(at(-4), 38, lambda: stage.answer(stage.contract.disputes.get(number=3)))
+    after(at(-4), 50, lambda: stage.decide(stage.contract.disputes.get(number=3)))
     timeline.on(ago(3), lambda: stage.issue(stage.report(at(-4))))
     timeline.on(ago(1), lambda: stage.accept(stage.report(at(-4))))
 

@@ -88,6 +88,7 @@ def test_three_people_carry_a_month_to_its_signed_statement(site, sign_in, tmp_p
     grantor.get_by_label("Acolher: passa a 3%").check()
     grantor.get_by_label("Fundamentos").fill("Conforme o parecer.")
     press(grantor, "Registrar a decisão")
+    press(grantor, "Confirmar")
     take_task(verifier, "Emitir a nova versão", about)
     press(verifier, "Revisar e emitir")
     press(verifier, "Emitir o relatório")
@@ -116,6 +117,19 @@ def test_three_people_carry_a_month_to_its_signed_statement(site, sign_in, tmp_p
     )
     assert total == running
     assert re.search(rf"Total\s+{re.escape(total)}", output("pdftotext", "-layout", pdf, "-"))
+
+
+def test_the_tour_tells_a_whole_life_and_each_link_shows_it(site, sign_in):
+    page = sign_in(site.url, "agencia@demo.test", site.password)
+    for link, words in (
+        ("Ver a posição de abertura", "Baixar o PDF assinado"),
+        ("Ver o pagamento e o cálculo", "Encargos já pagos"),
+        ("Ver a contestação", "Efeito da averiguação +R$ 148.512,00"),
+        ("Ver o demonstrativo", "Atualização de valor devolvido"),
+    ):
+        page.get_by_role("link", name="A vida de um contrato").click()
+        press(page, link)
+        sees(page, words)
 
 
 @pytest.mark.parametrize(
