@@ -25,6 +25,7 @@ from portal.text import counted
 
 Kind = LedgerEntry.Kind
 Key = tuple[str | int | None, ...]
+REVIEWED = "Diferença decidida em contestação."
 _CHARGES = {"correction": Kind.CORRECTION, "fine": Kind.FINE, "interest": Kind.INTEREST}
 
 
@@ -177,7 +178,7 @@ class Outstanding:
             if held or lump.month:
                 since = month_deducted(held, lump.month)
                 owed = replace(
-                    owed, kind=Kind.REVIEW, label=f"Revisão. {label}", updated_from=since
+                    owed, kind=Kind.REVIEW, label=f"{REVIEWED} {label}", updated_from=since
                 )
         return replace(owed, centavos=share_of(total, part, lump.parts), memo=memo)
 
@@ -195,7 +196,7 @@ class Outstanding:
             owed = Owed(
                 Kind.REVIEW,
                 0 if is_undone else centavos,
-                f"Revisão. {entry.label}",
+                f"{REVIEWED} {entry.label}",
                 ruling.cause or Cause(CauseKind.SET_UP, self.contract.pk),
                 entry.component,
                 "O lançamento revisto foi desfeito."

@@ -84,7 +84,7 @@ def ledger(request: HttpRequest, pk: int) -> HttpResponse:
         "headings": HEADINGS,
         "rows": [
             (
-                row.instalment,
+                row,
                 [
                     format_centavos(c).replace("R$ ", "") if c else "—"
                     for c in _amounts(row, disputed)

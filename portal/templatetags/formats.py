@@ -44,3 +44,9 @@ def decimal(text: str) -> str:
 def has(row: object, relation: str) -> bool:
     """For a one-to-one relation that may not exist, which a template would take as an invalid name."""
     return hasattr(row, relation)
+
+
+@register.filter
+def unbroken(text: str) -> str:
+    """Keeps an amount on one line with its currency sign."""
+    return text.replace("R$ ", "R$\N{NO-BREAK SPACE}")
