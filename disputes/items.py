@@ -156,7 +156,7 @@ class SumTarget:
         self.items = {item.option: item}
 
     def stake(self, choices: list[Choice]) -> int:
-        if isinstance(self.subject, LedgerEntry) and has_fallen(self.subject):
+        if has_fallen(self.subject):
             return 0
         return sum(to_centavos(Fraction(c["fact"]["value"])) - self._ruled for c in choices)
 

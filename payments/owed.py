@@ -61,10 +61,11 @@ def month_deducted(entries: Iterable[LedgerEntry], otherwise: date | None) -> da
     return deduction.landed_on.instalment.month if deduction.landed_on else None
 
 
-def has_fallen(entry: LedgerEntry) -> bool:
-    """Its credit was reversed, or its lump sum cancelled."""
-    is_cancelled = entry.lump_sum is not None and entry.lump_sum.state == LumpSum.State.CANCELLED
-    return is_cancelled or hasattr(entry.payment, "reversal")
+def has_fallen(row: LedgerEntry | LumpSum | None) -> bool:
+    """It was cancelled, or comes from a reversed credit or a cancelled lump sum."""
+    if isinstance(row, LedgerEntry):
+        return has_fallen(row.lump_sum) or hasattr(row.payment, "reversal")
+    return row is not None and row.state == LumpSum.State.CANCELLED
 
 
 def share_of(centavos: int, part: int, parts: int) -> int:
@@ -170,7 +171,7 @@ class Outstanding:
             f"{lump}{f', parcela {part} de {lump.parts}' if lump.parts > 1 else ''} ({component})"
         )
         owed = Owed(lump.kind, 0, label, Cause.of(lump), lump.component, lump_sum=lump, part=part)
-        if lump.state == LumpSum.State.CANCELLED:
+        if has_fallen(lump):
             return replace(owed, label=f"Cancelamento. {label}")
         if ruling:
             memo = f"{ruling.source}: de {format_centavos(lump.centavos)} para {format_centavos(total)}."

@@ -172,7 +172,11 @@ class Forecast:
 
     def unbilled_differences(self, facts: list[Fact]) -> Iterator[Difference]:
         supposed = self.basis.supposing(facts)
-        for instalment in self._unbilled:
+        periods = {(i.component, i.month): i for i in self._unbilled}
+        if any(fact.kind in (Fact.Kind.PARAMETER, Fact.Kind.MECHANISM) for fact in facts):
+            # Such as a later end, which brings periods into being.
+            periods = {(i.component, i.month): i for i in Forecast(supposed)._coming()} | periods
+        for instalment in sorted(periods.values(), key=lambda i: i.month):
             if not supposed.may_affect(facts, instalment.end_date):
                 continue
             old, new = self._present(instalment), self._lines(instalment, supposed)

@@ -26,7 +26,7 @@ def stakes_restate(contract: Contract) -> None:
     basis = Basis(contract)
     state = contract_state(basis)
     for dispute in live:
-        if dispute.stated_with == state and not dispute.entry_id:
+        if dispute.stated_with == state and (dispute.report_id or dispute.instalment_id):
             continue
         before = dispute.open_centavos
         with suppress(RuleError):  # Later facts left the claim with no result.

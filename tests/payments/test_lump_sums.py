@@ -63,6 +63,14 @@ def test_a_contested_fine_waits_and_what_is_won_back_returns_part_by_part_update
     assert (dispute.outcome_centavos, extras(world, MAR, APR)) == (600_00, [220_00, 0])
 
 
+def test_nothing_is_at_stake_in_a_fine_that_was_lifted(world):
+    lump = world.lump_sum(-900_00)
+    dispute = world.decided(C, lump, {f"sum:{lump.subject}": "0"}, upheld=False)
+    lump_sum_cancel(actor=world.grantor, lump=lump, reason="Relevada.")
+    world.win_back(dispute)
+    assert (dispute.outcome_centavos, dispute.denied_centavos, extras(world, JAN)) == (0, 0, [0])
+
+
 def test_a_lifted_fine_gives_back_what_was_taken(world):
     lump = world.lump_sum(-900_00, parts=3)
     assert extras(world, JAN) == [-300_00]

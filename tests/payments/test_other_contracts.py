@@ -247,3 +247,10 @@ def test_a_payment_that_lacks_past_data_is_a_task_for_the_grantor(db, clock):
     amount = format_centavos(schools.instalment(JAN).final.payable_centavos)
     assert f"janeiro de 2026: {amount}" in text_of(preview)
     assert schools.duties(G, schools.instalment(JAN)) == {}
+
+
+def test_a_later_end_shows_the_measured_months_that_it_brings_back(river):
+    river.amend(*parameters(FIM="2026-01"))
+    river.issue(measured(river))
+    amendment = river.amend(*parameters(FIM=None, DIA_DO_FIM="2026-02-14"))
+    assert [row["centavos"] for row in amendment.differences] == [737_500_00 // 2]
