@@ -105,6 +105,7 @@ class ExtensionForm(ActionForm):
 
 
 class ConsentForm(ActionForm):
+    extension_id = forms.IntegerField(widget=forms.HiddenInput)
     consents = yes_or_no("Sua resposta", "Consinto", "Não consinto")
 
 

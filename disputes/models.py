@@ -3,7 +3,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from contracts.models import Contract, Ruled
-from contracts.models import Extension as Extension
+from contracts.models import Extension as AnyExtension
 from contracts.roles import Role
 from measurements.models import Report
 from payments.models import Instalment, LedgerEntry, LumpSum
@@ -92,8 +92,8 @@ class Dispute(Ruled, Subject):
         return self.state in self.LIVE
 
     @property
-    def extensions(self) -> models.QuerySet[Extension]:
-        return self.contract.extensions.filter(owner=self.subject)
+    def extensions(self) -> "models.QuerySet[Extension]":
+        return Extension.objects.filter(owner=self.subject)
 
     @property
     def open_centavos(self) -> int:
@@ -204,3 +204,14 @@ class Filing(AppendOnly, Subject):
                 fields=["dispute", "kind"], condition=~Q(kind="orgao"), name="each_act_once"
             ),
         )
+
+
+class Extension(AnyExtension):
+    """One that is about a dispute's term."""
+
+    class Meta:
+        proxy = True
+
+    @property
+    def dispute(self) -> Dispute:
+        return Dispute.objects.get(pk=self.owner.partition(":")[2])

@@ -13,6 +13,7 @@ from contracts.roles import Right, role_label
 from contracts.services.extensions import extension_consent, extension_refusal, extension_request
 from portal.actions import action_page, form_data
 from portal.dates import format_date
+from portal.errors import ConflictError
 
 
 def _deadline_facts(deadline: Deadline) -> list[tuple[str, str]]:
@@ -65,6 +66,8 @@ def consent_page(request: HttpRequest, member: Membership, extension: Extension)
     deadline = extension.deadline
 
     def perform(data: dict[str, Any]) -> str:
+        if data["extension_id"] != extension.pk:
+            raise ConflictError("O pedido que você abriu foi substituído por outro. Confira-o.")
         extension_consent(actor=member.user, extension=extension, consents=data["consents"])
         return deadline.owner_url
 
@@ -84,7 +87,7 @@ def consent_page(request: HttpRequest, member: Membership, extension: Extension)
     )
     return action_page(
         request,
-        ConsentForm(*form_data(request)),
+        ConsentForm(*form_data(request), initial={"extension_id": extension.pk}),
         previewed(request, member, perform),
         done="Resposta registrada. As outras partes foram avisadas.",
         context=context,

@@ -28,4 +28,10 @@ class Migration(migrations.Migration):
     operations = [
         migrations.RunPython(move_extensions),
         migrations.DeleteModel(name="Extension"),
+        migrations.CreateModel(
+            name="Extension",
+            fields=[],
+            options={"proxy": True, "indexes": [], "constraints": []},
+            bases=("contracts.extension",),
+        ),
     ]

@@ -60,11 +60,11 @@ def _duties(instalment: Instalment, terms: Terms, balance: int) -> Iterator[Duty
         terms.contract.today(),
         instalment.page("payment_new"),
     )
+    if any(NEEDS_DATA in obstacle for obstacle in instalment.obstacles):
+        term, url = terms.term("aprovacao", instalment), instalment.get_absolute_url()
+        yield Duty("dados", Role.GRANTOR, "Completar os dados do cálculo", url, term, today)
     if statement is None:
-        if any(NEEDS_DATA in obstacle for obstacle in instalment.obstacles):
-            term, url = terms.term("aprovacao", instalment), instalment.get_absolute_url()
-            yield Duty("dados", Role.GRANTOR, "Completar os dados do cálculo", url, term, today)
-        elif instalment.available_date and (instalment.estimated_centavos or 0) > 0:
+        if instalment.available_date and (instalment.estimated_centavos or 0) > 0:
             yield _duty(
                 terms.invoice_due(instalment),
                 Role.CONCESSIONAIRE,

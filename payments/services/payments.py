@@ -9,15 +9,12 @@ from django.db import transaction
 from contracts.basis import Basis
 from contracts.models import Attachment, Membership
 from contracts.roles import Right, Role, other_side
-from contracts.selectors import is_overdue
 from contracts.services.attachments import attachments_share
 from contracts.services.events import notify, record
-from payments.accounts import Accounts
 from payments.credits import charge_of, default_charge, unbilled_charges
-from payments.models import Instalment, LedgerEntry, Payment
+from payments.models import Instalment, Payment
 from payments.selectors import balance_of, invoice_of
 from payments.services.account import account_refresh, instalment_begin
-from payments.services.ledger import entry_add
 from payments.terms import Terms
 from portal import dates
 from portal.errors import ConflictError, RuleError, require_text
@@ -114,7 +111,7 @@ def payment_record(
     )
     attachments_share(attachments, payment.subject)
     summary = " ".join([*_told(payment), *charge_of(payment, basis).notes])
-    _announce(member, instalment, "payment.recorded", summary)
+    payment_announce(member, instalment, "payment.recorded", summary)
     return payment
 
 
@@ -159,29 +156,6 @@ def _check_restitution(instalment: Instalment, gross: int, proof: Sequence[Attac
         raise RuleError("Anexe o comprovante da restituição.")
 
 
-def set_off_refusal(instalment: Instalment, basis: Basis) -> str:
-    accounts = Accounts(basis)
-    if balance_of(instalment) >= 0 or not is_overdue(instalment, Role.CONCESSIONAIRE):
-        return "Só se compensa uma restituição cujo prazo venceu."
-    if accounts.awaits_no_statement(accounts.of(instalment.payee)):
-        return "Não há outro demonstrativo em que compensar este valor."
-    return ""
-
-
-@transaction.atomic
-def balance_set_off(*, actor: User, instalment: Instalment) -> None:
-    """What the concessionária did not pay back in time is taken from the next statement."""
-    member, instalment = instalment_begin(actor, instalment, Right.PAY)
-    if refusal := set_off_refusal(instalment, Basis(member.contract)):
-        raise ConflictError(refusal)
-    kind, balance = LedgerEntry.Kind.SET_OFF, balance_of(instalment)
-    entry_add(instalment, kind, balance, f"{kind.label} ({instalment})")
-    summary = (
-        f"A restituição vencida, de {format_centavos(-balance)}, sai do próximo demonstrativo."
-    )
-    _announce(member, instalment, "payment.set_off", summary)
-
-
 @transaction.atomic
 def payment_reverse(*, actor: User, payment: Payment, reason: str) -> None:
     """A mistaken payment is never erased: an opposite one cancels it, and its charges."""
@@ -202,10 +176,10 @@ def payment_reverse(*, actor: User, payment: Payment, reason: str) -> None:
         f"Estorno do registro de {format_centavos(payment.centavos)}, de "
         f"{dates.format_date(payment.paid_date)}: {reason}"
     )
-    _announce(member, instalment, "payment.reversed", summary)
+    payment_announce(member, instalment, "payment.reversed", summary)
 
 
-def _announce(member: Membership, instalment: Instalment, action: str, summary: str) -> None:
+def payment_announce(member: Membership, instalment: Instalment, action: str, summary: str) -> None:
     entry = record(member, instalment, action, summary)
     notify(
         member.contract,

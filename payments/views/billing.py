@@ -26,12 +26,11 @@ from payments.services.invoices import (
 )
 from payments.services.payments import (
     NO_STATEMENT,
-    balance_set_off,
     paying_refusal,
     payment_record,
     payment_reverse,
-    set_off_refusal,
 )
+from payments.services.set_off import balance_set_off, set_off_refusal
 from payments.terms import Terms
 from payments.views.certificates import certificate_new as certificate_new
 from payments.views.certificates import certificates as certificates
@@ -220,14 +219,18 @@ def set_off(request: HttpRequest, pk: int) -> HttpResponse:
     context = instalment_context(
         member,
         instalment,
-        title="Compensar a restituição vencida",
-        lead="O valor que a concessionária não restituiu é descontado do próximo demonstrativo.",
+        title="Compensar a restituição",
+        lead="O valor sai do próximo demonstrativo ou, se não houver outro, dos que ainda não foram pagos.",
         facts=[("Pagamento", str(instalment)), ("Valor", format_centavos(-balance_of(instalment)))],
         button="Compensar",
         refusal=set_off_refusal(instalment, Basis(member.contract)),
     )
     return action_page(
-        request, ActionForm(*form_data(request)), perform, done="Valor compensado.", context=context
+        request,
+        ActionForm(*form_data(request)),
+        previewed(request, member, perform),
+        done="Valor compensado.",
+        context=context,
     )
 
 

@@ -61,10 +61,9 @@ def _rows(member: Membership, terms: Terms, kinds: list[str], month: date | None
 
 
 def _months_asked(terms: Terms) -> list[date]:
-    """Those still to be paid, and the latest ones."""
-    rows = terms.contract.instalments.filter(is_empty=False, is_opening=False).exclude(
-        component=SETTLEMENT
-    )
+    """Of the invoiced months: those still to be paid, and the latest ones."""
+    rows = terms.contract.instalments.filter(is_opening=False).exclude(invoices=None)
+    rows = rows.exclude(component=SETTLEMENT)
     shown = [*rows.filter(is_closed=False), *rows[:RECENT_MONTHS]]
     return sorted({dates.add_months(instalment.end_date, 0) for instalment in shown}, reverse=True)
 

@@ -29,7 +29,8 @@ from payments.services.account import (
 )
 from payments.services.homologation import report_homologate
 from payments.services.invoices import invoicing_refusal
-from payments.services.payments import paying_refusal, set_off_refusal
+from payments.services.payments import paying_refusal
+from payments.services.set_off import set_off_refusal
 from payments.terms import Terms
 from portal.accounts import ask_identity, signed_in
 from portal.actions import action_page, form_data

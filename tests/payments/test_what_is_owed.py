@@ -10,7 +10,7 @@ from demo.stories.others import value
 from disputes.services.answers import dispute_withdraw
 from disputes.services.conflict import conflict_ask
 from payments.selectors import account_of, balance_of
-from payments.services.payments import balance_set_off
+from payments.services.set_off import balance_set_off
 from portal.errors import ConflictError
 from tests.world import (
     BARRO,
@@ -127,6 +127,18 @@ def test_a_provisional_month_past_the_new_end_is_given_back_and_closes(world):
     assert [row["centavos"] for row in amendment.differences] == [-FULL]
     assert world.contract.statements.last().payable_centavos == -FULL
     assert (world.instalment(FEB).is_closed, list(world.duties())) == (True, ["Restituir o valor"])
+
+
+def test_an_unpaid_month_past_the_new_end_is_netted_against_its_refund(world):
+    world.paid(JAN)
+    world.invoice(february := world.homologated(FEB))
+    world.go("2026-04-01")
+    world.amend(Fact(kind="parameter", key="FIM", value="2026-01"))
+    closing = world.contract.statements.last().instalment
+    balance_set_off(actor=world.grantor, instalment=closing)
+    account = account_of(world.contract)
+    assert (balance_of(february), balance_of(closing), world.duties()) == (0, 0, {})
+    assert (account.paid, account.balance, account.pending) == (FULL, 0, 0)
 
 
 WORKS = """
