@@ -56,6 +56,19 @@ class RuleBook:
         found = (rules for rules in reversed(self._history) if rules.stored.since_date <= day)
         return next(found, self._history[0])
 
+    def longest_term(self, name: str, since: date, row: Ruled) -> Term:
+        """Of those in force from that day until the row began."""
+        last = self._history.index(self.of(row))
+        first = min(self._history.index(self.on(since)), last)
+        terms = [rules.term(name) for rules in self._history[first : last + 1]]
+        return max(reversed(terms), key=lambda term: term.days * (7 if term.business else 5))
+
+    def first_to_charge(self) -> RuleSet:
+        """For a default older than the portal: the earliest rules on record that charge for one."""
+        self.keep()
+        found = (rules for rules in self._history if rules.options.charges_late_payment)
+        return next(found, self.now).stored
+
     def keep(self) -> RuleSet:
         """Today's rules, on record. The caller holds the contract's lock."""
         if self.now.stored.pk is None:

@@ -35,7 +35,7 @@ def opening_book(opening: Opening, basis: Basis) -> None:
 
 def _invoice(item: Item, basis: Basis) -> None:
     assert item.month and item.day
-    contract, rules = basis.contract, RuleBook(basis).keep()
+    contract, rules = basis.contract, RuleBook(basis).first_to_charge()
     instalment = contract.instalments.create(
         component=item.component,
         month=item.month,

@@ -8,7 +8,7 @@ from contracts.engine.errors import EngineError
 from contracts.engine.schema import PERIOD_MONTHS
 from onboarding.items import OPTIONAL, Item, Kind
 from portal.dates import format_date, format_period
-from portal.errors import RuleError
+from portal.errors import RuleError, require_plausible
 
 MAX_REFERENCE, MAX_INVOICE_NUMBER = 150, 60
 
@@ -19,6 +19,7 @@ def span_of_item(item: Item, basis: Basis) -> int:
 
 def item_check(item: Item, others: Iterable[Item], basis: Basis) -> None:
     """Raises RuleError, with the item's field. `others` are the lines already in some position."""
+    require_plausible(item.centavos, "centavos")
     if fault := next(_faults(item, list(others), basis), None):
         raise RuleError(*fault)
 

@@ -1,15 +1,17 @@
 """An opening position as a spreadsheet, out and in. No Django."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 
 from contracts.engine.schema import Component
 from contracts.imports.table import Names, Reader, Row, headings, is_totals
 from onboarding.items import Item, Kind
 from portal import dates
-from portal.numbers import has_places, parse_money, to_centavos
-from portal.sheets.cells import Number
+from portal.numbers import format_centavos, has_places, parse_money, to_centavos
+from portal.sheets.cells import Number, Sheet
 from portal.sheets.writer import MONTH, Book, Styled, money
+from portal.text import slug
 
 # By field: its heading, and the other names that people give it.
 COLUMNS = {
@@ -22,6 +24,7 @@ COLUMNS = {
     "answered_date": ("Respostas entregues em", "respostas"),
     "component": ("Componente", "conta"),
 }
+HELP_TAB = "Como preencher"
 # Checks a line against those before it, and gives it as it is to be stored. Raises FieldError.
 Accept = Callable[[Item], Item]
 
@@ -47,7 +50,7 @@ def opening_sheet(title: str, items: Iterable[Item], components: Mapping[str, Co
     sheet = book.table("Abertura", [title, hint], [h for h, _ in COLUMNS.values()], map(row, items))
     sheet.set_column(1, 1, 20, book.format({"num_format": MONTH}))
     book.table(
-        "Como preencher",
+        HELP_TAB,
         ["O que escrever na coluna Tipo"],
         ["Escreva", "Significado", "O que vai em cada coluna"],
         ([kind.shape.label, kind.shape.meaning, _filled(kind)] for kind in Kind),
@@ -74,13 +77,17 @@ def read_opening(content: bytes, components: Mapping[str, Component], accept: Ac
         kinds.add(kind, kind.shape.label, kind.value)
     for name, component in components.items():
         paid.add(name, name, component.label)
-    items = []
+    reader.problems += _layout_problems(reader, kinds)
+    items: list[Item] = []
+    summed = 0
     for row in reader.rows():
-        if is_totals(row) and not (row.text("month") or row.text("reference")):
-            continue
         reader.check_width(row)
         try:
-            items.append(accept(_item(row, kinds, paid)))
+            if is_totals(row) and not (row.text("month") or row.text("reference")):
+                _check_total(row, items, summed, is_whole=not reader.problems)
+                summed = len(items)
+            else:
+                items.append(accept(_item(row, kinds, paid)))
         except FieldError as error:
             reader.problems.append(f"{row.place(error.field)}: {error}")
     if not items and not reader.problems:
@@ -89,13 +96,38 @@ def read_opening(content: bytes, components: Mapping[str, Component], accept: Ac
     return items
 
 
+def _layout_problems(reader: Reader, kinds: Names) -> Iterator[str]:
+    for name in (name for name in reader.unread if name != HELP_TAB):
+        yield f"A aba “{name}” não tem cabeçalho com a coluna “Tipo”. Inclua-o, ou retire a aba."
+    for table in reader.tables:
+        for index, cells in enumerate(table.sheet.rows[: table.header]):
+            row = Row(table, index, cells)
+            if kinds(row.text("kind")) and not row.is_blank("centavos"):
+                yield f"{row.place()}: esta linha está acima do cabeçalho. Mova-a para baixo dele."
+        column = table.columns.get("centavos")
+        if column is not None and re.search(r"\bmi|\bbi|000|centavos", slug(table.titles[column])):
+            yield f"A coluna “{table.titles[column]}” não está em reais. Escreva os valores por inteiro."
+
+
+def _check_total(row: Row, items: list[Item], summed: int, *, is_whole: bool) -> None:
+    """It must be the sum of all the lines above it, or of those since the last total."""
+    sums = [sum(item.centavos for item in items[start:]) for start in (0, summed)]
+    try:
+        if is_whole and not row.is_blank("centavos") and _centavos(row) not in sums:
+            raise ValueError(
+                f"O total não confere: as linhas acima somam {format_centavos(sums[-1])}."
+            )
+    except ValueError as error:
+        raise FieldError(str(error), "centavos") from None
+
+
 def _item(row: Row, kinds: Names, components: Names) -> Item:
     readers: dict[str, Callable[[str], object]] = {
         "kind": lambda text: _named(text, kinds, "um tipo de linha"),
         "component": lambda text: _named(text, components, "um componente do contrato"),
         "centavos": lambda _: _centavos(row),
         "month": dates.parse_sheet_month,
-        "reference": str,
+        "reference": lambda _: _reference(row),
     }
     fields = {}
     for name, (heading, _) in COLUMNS.items():
@@ -115,11 +147,27 @@ def _named(text: str, names: Names, what: str) -> str:
     raise ValueError(f"“{text}” não é {what}.{names.nearest(text)}")
 
 
+def _reference(row: Row) -> str:
+    raw = row.raw("reference")
+    if isinstance(raw, Number) and raw.value >= 10**15:
+        raise ValueError(
+            "A planilha cortou os últimos algarismos. Formate a célula como texto e digite de novo."
+        )
+    return row.text("reference")
+
+
 def _centavos(row: Row) -> int:
     raw = row.raw("centavos")
     if isinstance(raw, date) or (isinstance(raw, Number) and raw.is_percent):
         raise ValueError(f"“{row.text('centavos')}” não é um valor em reais.")
-    amount = parse_money(row.table.sheet.number_text(raw))
+    # Only the amounts settle the decimal mark, and no amount in reais has three decimals.
+    column = row.table.columns["centavos"]
+    amounts = Sheet("", [cells[column : column + 1] for cells in row.table.sheet.rows])
+    if isinstance(raw, str) and re.search(
+        rf"{re.escape(amounts.decimal_mark or ',')}[0-9]{{3}}\D*$", raw
+    ):
+        raise ValueError(f"“{raw}” tem frações de centavo, ou é ambíguo. Escreva como 1.234,56.")
+    amount = parse_money(amounts.number_text(raw))
     if not has_places(amount, 2):
         raise ValueError(f"“{row.text('centavos')}” tem frações de centavo.")
     return to_centavos(amount)

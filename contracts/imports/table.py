@@ -127,6 +127,8 @@ class Reader:
         sheets = read_sheets(content)
         found = (self._table(sheet, names, anchors, several=len(sheets) > 1) for sheet in sheets)
         self.tables = [table for table in found if table]
+        read = {table.sheet.name for table in self.tables}
+        self.unread = [sheet.name for sheet in sheets if sheet.name not in read]
         if not self.tables:
             raise SheetError(f"Nenhuma linha de cabeçalho foi encontrada. {expected}")
 

@@ -161,6 +161,7 @@ def test_a_deduction_from_before_the_portal_returns_updated(db, clock):
             "coluna F.*vem antes de 05/11/2025",
         ),
         ("Fatura aberta;10/2025;1,00;9;05/11/2025;", "Você quis dizer Fatura em aberto"),
+        ("Saldo a pagar;;5,00;x;;\nTotal;;6,00;;;", "Linha 8.*O total não confere"),
         ("Saldo a pagar;;-5,00;x;;", "sem sinal"),
         ("Saldo a pagar;;5,001;x;;", "frações de centavo"),
         ("Saldo a pagar;;5,00;x;05/11/2025;", "não se aplica"),
@@ -194,3 +195,37 @@ def test_what_one_position_confirmed_another_cannot_bring_again(joining):
     join(joining, INVOICE)
     with pytest.raises(RuleError, match="novembro de 2025, 881: Esta linha já consta"):
         opening_propose(actor=joining.grantor, contract=joining.contract)
+
+
+def test_switching_charges_off_before_confirming_does_not_erase_the_default(joining):
+    opening = joining.propose_opening(C, [INVOICE])
+    joining.set(options={"fine": "0"})
+    joining.amend(Fact(kind="interest", value={"rate": "0"}))
+    opening_confirm(actor=joining.grantor, opening=opening)
+    joining.pay(joining.instalment(NOV))
+    assert account_of(joining.contract).pending == 92_776_32
+
+
+def test_a_right_does_not_lapse_while_the_position_waits(joining):
+    opening = joining.propose_opening(C, [dispute("desconto", date(2025, 11, 19))])
+    joining.go("2026-03-10")
+    opening_confirm(actor=joining.grantor, opening=opening)
+    joining.sweep()
+    assert joining.duties(C)["Pedir a averiguação, se discordar"] == "2026-03-20"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Tipo;Valor;Descrição\nSaldo a pagar;148.500;2025.11", "ambíguo"),
+        ("Tipo;Valor;Descrição\nSaldo a pagar;148.500;a\nSaldo a pagar;10.50;b", "ambíguo"),
+        ("Tipo;Valor (R$ mil);Descrição\nSaldo a pagar;148,50;a", "não está em reais"),
+        (
+            "Saldo a pagar;1,00;a\nTipo;Valor;Descrição\nSaldo a pagar;2,00;b",
+            "Linha 1.*acima do cabeçalho",
+        ),
+    ],
+)
+def test_a_sheet_that_could_be_misread_is_refused(joining, text, message):
+    with pytest.raises(RuleError, match=message):
+        opening_import(actor=joining.grantor, contract=joining.contract, content=text.encode())
