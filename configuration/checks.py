@@ -9,16 +9,20 @@ from contracts.basis import Basis, Trial
 from contracts.engine.errors import EngineError, MissingValueError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.rules import broken_rules
-from contracts.engine.schema import PERIOD_MONTHS
+from contracts.engine.schema import LAST_DAY, PERIOD_MONTHS
 from contracts.engine.values import Ref
 from contracts.models import Fact
 from contracts.roles import Role, role_phrase
+from contracts.rulebook import RuleBook
+from contracts.selectors import calendar_of
 from disputes.finality import reopened_by
 from portal import clock, dates
 
 # Far enough from the start for every lag to be in effect.
 SAMPLE_MONTHS_IN = 6
 MAX_LISTED_GAPS = 5
+# From the invoice, to reject a readjustment (Lei 11.079 art. 5 §1).
+REJECTION_DAYS = 15
 NEEDED_ROLES = (Role.CONCESSIONAIRE, Role.VERIFIER, Role.GRANTOR)
 
 
@@ -95,9 +99,13 @@ def change_faults(basis: Basis, change: Change) -> list[str]:
 
 def change_warnings(basis: Basis, change: Change) -> Iterator[str]:
     """What is allowed, but may not be what its author meant."""
-    yield from undone_rulings(basis, change)
+    yield from settled_matters(basis, change)
     if any(fact.kind == Fact.Kind.INTEREST for fact in change.facts):
         yield "Uma taxa menor só vale para as faturas recebidas daqui em diante."
+        if not RuleBook(basis).now.options.charges_late_payment:
+            yield "Os encargos por atraso estão desligados nas regras do contrato: a taxa só vale se você os ligar."
+    if any(fact.key == LAST_DAY and fact.value for fact in change.facts):
+        yield "O que é pago por quantidade medida segue o relatório do último mês, e não os dias de serviço."
     first, month = basis.contract.first_month, change.effective_from
     if month is None:
         return
@@ -124,12 +132,41 @@ def change_warnings(basis: Basis, change: Change) -> Iterator[str]:
             yield f"Depois de confirmar, complete o cadastro. {' '.join(gaps[:MAX_LISTED_GAPS])}"
 
 
-def undone_rulings(basis: Basis, change: Change) -> Iterator[str]:
+def settled_matters(basis: Basis, change: Change) -> Iterator[str]:
+    """What it would change that is no longer one side's to change."""
+    yield from _settled_readjustments(basis, change)
     for item in reopened_by(basis, change.facts):
         yield (
             f"“{item.label}” foi decidido na contestação nº {item.dispute.number}. "
             "Para esse período, só um termo aditivo, assinado pelas duas partes, muda o que foi decidido."
         )
+
+
+def _settled_readjustments(basis: Basis, change: Change) -> Iterator[str]:
+    for fact in change.facts:
+        if fact.kind == Fact.Kind.READJUSTMENT and fact.key and fact.value:
+            month = dates.parse_month(fact.key)
+            invoiced = _first_invoiced(basis, month)
+            limit = invoiced and calendar_of(basis.contract).due_date(invoiced, REJECTION_DAYS)
+            if limit and limit < basis.contract.today():
+                yield (
+                    f"O prazo para rejeitar o reajuste de {dates.format_period(month)} terminou em "
+                    f"{dates.format_date(limit)}. Agora, só um termo aditivo o altera."
+                )
+
+
+def _first_invoiced(basis: Basis, month: date) -> date | None:
+    """The day of the first invoice whose statement had that readjustment."""
+    for invoice in basis.contract.invoices.filter(instalment__month__gte=month):
+        billed = invoice.instalment.billed
+        rule = (
+            billed.calculation.load_case().readjustment if billed and billed.calculation else None
+        )
+        if rule and any(
+            step.factor for step in rule.anniversaries(dates.add_months(month, -1), month)
+        ):
+            return invoice.received_date
+    return None
 
 
 def _early_end(basis: Basis) -> Iterator[str]:

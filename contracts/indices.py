@@ -26,6 +26,11 @@ class StoredIndices(Mapping[str, Series]):
     def last_id(self) -> int:
         return int(index_rows(self._scope).aggregate(last=Max("pk"))["last"] or 0)
 
+    @cached_property
+    def official(self) -> "StoredIndices":
+        """Without what the contract's own poder concedente imported."""
+        return StoredIndices(INSTALLATION)
+
     def __getitem__(self, name: str) -> Series:
         if name not in self._loaded:
             series = self._loaded[name] = Series(name)

@@ -2,7 +2,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
 from guardian.shortcuts import get_objects_for_user
 
 from contracts.access import visible_to
@@ -27,8 +27,9 @@ def contracts_of(user: User) -> QuerySet[Contract]:
     return found if has_second_factor(user) else found.filter(requires_second_factor=False)
 
 
-def calendar_of(contract: Contract) -> Calendar:
-    counted = contract.closed_days.filter(is_retroactive=False)
+def calendar_of(contract: Contract, known_before: date = date.max) -> Calendar:
+    in_time = Q(added_date__lte=F("date"), added_date__lt=known_before)
+    counted = contract.closed_days.filter(Q(added_date=None) | in_time)
     return Calendar(set(counted.values_list("date", flat=True)))
 
 

@@ -1,6 +1,7 @@
 """A decision is final for the matter decided, in its period, by whatever item it is reached."""
 
 from collections.abc import Iterable
+from itertools import combinations
 from typing import Any
 
 from django.db.models import QuerySet
@@ -16,6 +17,7 @@ from disputes.items import AnyTarget, Choice, Item, Target, as_facts
 from disputes.models import Dispute, DisputeItem
 from measurements.calculator import StoredReports
 from payments.models import LedgerEntry
+from payments.reviews import matters_of
 from portal import dates
 from portal.errors import RuleError
 
@@ -45,11 +47,46 @@ def barring_item(target: AnyTarget, item: Item, choice: Choice) -> DisputeItem |
             return twin
     if reopened := next(iter(reopened_by(basis, as_facts([choice]))), None):
         return reopened
-    for earlier in _items(basis).filter(dispute__state__in=_SETTLED):
+    for earlier in _items(basis).exclude(dispute__state=Dispute.State.WITHDRAWN):
         sides = [(earlier.original, earlier.claimed), (item.original, choice)]
-        if _meet_in_a_line(basis, sides, is_same_period=earlier.dispute.month == month):
+        is_same_period = earlier.dispute.month == month
+        if _meet_in_a_line(basis, sides, is_same_period=is_same_period):
+            # Or the payer could put a measurement out of reach by cutting a centavo off its line.
+            was_cut = (
+                earlier.claimed["fact"]["kind"] == Kind.LINE
+                and earlier.dispute.role == Role.GRANTOR
+            )
+            if not (was_cut and target.stake([choice]) > 0):
+                return earlier
+        elif (entry := earlier.dispute.entry) and _meet_in_an_entry(basis, entry, choice):
             return earlier
     return None
+
+
+def _meet_in_an_entry(basis: Basis, entry: LedgerEntry, choice: Choice) -> bool:
+    """Whether the claim sets anew what caused this entry, and so moves the entry's period."""
+    claim = choice["fact"]
+    if not entry.instalment or (claim["kind"], claim["key"]) not in matters_of(entry.cause, basis):
+        return False
+    return _moves(Target(entry.instalment, basis), choice)
+
+
+def _moves(target: Target, choice: Choice) -> bool:
+    try:
+        return target.trial([choice]).total() != target.trial().total()
+    except EngineError:
+        return False
+
+
+def check_apart(target: AnyTarget, claims: list[tuple[Item, Choice]]) -> None:
+    """A line and an input that moves it would count the same matter twice."""
+    for (one, first), (other, second) in combinations(claims, 2):
+        sides = [(one.original, first), (other.original, second)]
+        if _meet_in_a_line(target.basis, sides, is_same_period=True):
+            raise RuleError(
+                f"“{one.label}” e “{other.label}” mudam a mesma linha. Conteste só um dos dois.",
+                other.option,
+            )
 
 
 def reopened_by(basis: Basis, facts: Iterable[Fact]) -> list[DisputeItem]:
@@ -62,12 +99,8 @@ def reopened_by(basis: Basis, facts: Iterable[Fact]) -> list[DisputeItem]:
         for earlier in (row for row in same if row.original["fact"]["key"] == fact.key):
             subject = earlier.dispute.report or earlier.dispute.instalment
             assert subject
-            target = Target(subject, basis)
-            try:
-                if target.trial([{"fact": fact.as_claim()}]).total() != target.trial().total():
-                    found.append(earlier)
-            except EngineError:
-                continue
+            if _moves(Target(subject, basis), {"fact": fact.as_claim()}):
+                found.append(earlier)
     return found
 
 
@@ -100,21 +133,24 @@ def check_not_barred(target: AnyTarget, item: Item, choice: Choice) -> None:
     if earlier is None:
         return
     where = f"contestação nº {earlier.dispute.number}"
-    if earlier.dispute.state == Dispute.State.OPEN:
-        raise RuleError(f"{item.label} já está em discussão na {where}.", item.option)
     matter = "" if earlier.key == item.key else f", sobre “{earlier.label}”"
+    if earlier.dispute.state == Dispute.State.OPEN:
+        raise RuleError(f"{item.label} já está em discussão na {where}{matter}.", item.option)
     raise RuleError(
         f"{item.label} já foi decidido, e não pode voltar a ser contestado: {where}{matter}.",
         item.option,
     )
 
 
-def entry_refusal(entry: LedgerEntry) -> str:
+def entry_refusal(entry: LedgerEntry, role: str) -> str:
     """Why this entry cannot be disputed; empty if it can."""
     if entry.kind in (LedgerEntry.Kind.CARRY, LedgerEntry.Kind.SET_OFF):
         return (
             "Este lançamento só leva um saldo de um demonstrativo a outro. Conteste o que o gerou."
         )
+    is_own_agreement = entry.kind == LedgerEntry.Kind.AGREED and role == Role.GRANTOR
+    if is_own_agreement or entry.kind == LedgerEntry.Kind.OPENING:
+        return "A sua parte concordou com este valor. Só um novo acordo o altera."
     settled = Dispute.objects.filter(state__in=_SETTLED).exclude(outcome_role=Role.CONCESSIONAIRE)
     ruling = settled.filter(lump_sum=entry.lump_sum_id).first() if entry.lump_sum_id else None
     if entry.cause_kind == CauseKind.DISPUTE and entry.kind != LedgerEntry.Kind.UPDATE:

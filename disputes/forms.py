@@ -140,3 +140,7 @@ class OutcomeForm(ActionForm):
 
     def values(self) -> dict[int, str]:
         return {item.pk: self.cleaned_data.get(f"value_{item.pk}", "") for item in self.items}
+
+    def is_whole_win(self) -> bool:
+        """Anything less is in the poder concedente's own favour, so its word is not enough."""
+        return len(self.won()) == len(self.items) and not any(self.values().values())

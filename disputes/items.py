@@ -21,9 +21,9 @@ from contracts.models import Fact
 from disputes.models import Disputed
 from measurements.calculator import Calculator
 from measurements.models import Report
-from payments.models import Instalment, LedgerEntry, LumpSum
-from payments.owed import has_fallen, ruled_centavos
+from payments.models import Instalment, LedgerEntry, LumpSum, Payment
 from payments.readiness import instalment_trial
+from payments.reviews import review_worth, ruled_centavos
 from payments.worth import Forecast
 from portal.dates import format_period
 from portal.errors import RuleError
@@ -135,30 +135,42 @@ def as_facts(choices: Iterable[Choice], source: str = "Valor pretendido") -> lis
 
 
 class SumTarget:
-    """A ledger entry or a lump sum: one amount, which a ruling moves by a difference."""
+    """A ledger entry, a lump sum or a credit's record: a ruling adds a difference in reais to it."""
 
-    def __init__(self, subject: LedgerEntry | LumpSum, basis: Basis | None = None) -> None:
+    def __init__(
+        self, subject: LedgerEntry | LumpSum | Payment, basis: Basis | None = None
+    ) -> None:
         self.subject, self.basis = subject, basis or Basis(subject.contract)
         self._ruled = ruled_centavos(self.basis, subject.subject)[0]
-        now = subject.centavos + self._ruled
+        if isinstance(subject, Payment):
+            base, group, name = 0, "Crédito", "quanto ainda é devido por ele, com os encargos"
+        else:
+            base = subject.centavos
+            group = str(subject.get_kind_display()) if base else "Efeito nos pagamentos"
+            name = subject.reference if isinstance(subject, LumpSum) else "valor lançado"
         item = Item(
             kind=Fact.Kind.SUM,
             fact_key=subject.subject,
-            group="Efeito nos pagamentos"
-            if subject.centavos == 0
-            else str(subject.get_kind_display()),
-            name=subject.reference if isinstance(subject, LumpSum) else "valor lançado",
+            group=group,
+            name=name,
             symbol=_MONEY,
-            stored=decimal_text(Fraction(now, 100), 2),
-            shown=format_centavos(now),
-            base=Fraction(subject.centavos, 100),
+            stored=decimal_text(Fraction(base + self._ruled, 100), 2),
+            shown=format_centavos(base + self._ruled),
+            base=Fraction(base, 100),
         )
         self.items = {item.option: item}
 
+    def _worth(self, ruled: int) -> int:
+        if isinstance(self.subject, LedgerEntry):
+            return review_worth(self.subject, ruled, self.basis)
+        is_cancelled = (
+            isinstance(self.subject, LumpSum) and self.subject.state == LumpSum.State.CANCELLED
+        )
+        return 0 if is_cancelled else ruled
+
     def stake(self, choices: list[Choice]) -> int:
-        if has_fallen(self.subject):
-            return 0
-        return sum(to_centavos(Fraction(c["fact"]["value"])) - self._ruled for c in choices)
+        wanted = (to_centavos(Fraction(choice["fact"]["value"])) for choice in choices)
+        return sum(self._worth(ruled) - self._worth(self._ruled) for ruled in wanted)
 
 
 class Target:
@@ -295,7 +307,7 @@ AnyTarget = Target | SumTarget
 
 
 def target_of(subject: Disputed, basis: Basis | None = None) -> AnyTarget:
-    if isinstance(subject, LedgerEntry | LumpSum):
+    if isinstance(subject, LedgerEntry | LumpSum | Payment):
         return SumTarget(subject, basis)
     return Target(subject, basis)
 

@@ -1,3 +1,6 @@
+from functools import reduce
+from operator import or_
+
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
@@ -6,17 +9,18 @@ from contracts.models import Contract, Ruled
 from contracts.models import Extension as AnyExtension
 from contracts.roles import Role
 from measurements.models import Report
-from payments.models import Instalment, LedgerEntry, LumpSum
+from payments.models import Instalment, LedgerEntry, LumpSum, Payment
 from portal import clock
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject
 
-Disputed = Report | Instalment | LedgerEntry | LumpSum
+Disputed = Report | Instalment | LedgerEntry | LumpSum | Payment
 TARGET_FIELDS = {
     Report: "report",
     Instalment: "instalment",
     LedgerEntry: "entry",
     LumpSum: "lump_sum",
+    Payment: "payment",
 }
 
 
@@ -42,6 +46,7 @@ class Dispute(Ruled, Subject):
     instalment = models.ForeignKey(Instalment, models.PROTECT, null=True, related_name="disputes")
     entry = models.ForeignKey(LedgerEntry, models.PROTECT, null=True, related_name="disputes")
     lump_sum = models.ForeignKey(LumpSum, models.PROTECT, null=True, related_name="disputes")
+    payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="disputes")
     # The last month of the period disputed.
     month = models.DateField()
     about = models.CharField(max_length=300)
@@ -67,10 +72,7 @@ class Dispute(Ruled, Subject):
         constraints = (
             models.UniqueConstraint(fields=["contract", "number"], name="one_dispute_number"),
             models.CheckConstraint(
-                condition=_only("report")
-                | _only("instalment")
-                | _only("entry")
-                | _only("lump_sum"),
+                condition=reduce(or_, map(_only, TARGET_FIELDS.values())),
                 name="dispute_has_one_target",
             ),
             models.CheckConstraint(
@@ -102,7 +104,7 @@ class Dispute(Ruled, Subject):
 
     @property
     def target(self) -> Disputed:
-        target = self.report or self.instalment or self.entry or self.lump_sum
+        target = self.report or self.instalment or self.entry or self.lump_sum or self.payment
         assert target
         return target
 

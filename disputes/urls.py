@@ -7,6 +7,7 @@ urlpatterns = [
     path("relatorios/<int:pk>/contestar/", opening.contest_report, name="report_contest"),
     path("pagamentos/<int:pk>/contestar/", opening.contest_instalment, name="instalment_contest"),
     path("lancamentos/<int:pk>/contestar/", opening.contest_entry, name="entry_contest"),
+    path("creditos/<int:pk>/contestar/", opening.contest_payment, name="payment_contest"),
     path("avulsos/<int:pk>/contestar/", opening.contest_lump_sum, name="lump_sum_contest"),
     path("contestacoes/<int:pk>/", reading.dispute_detail, name="dispute"),
     path("contestacoes/<int:pk>/responder/", acts.answer, name="dispute_answer"),

@@ -76,6 +76,7 @@ class Dossier:
                 | Q(entry__instalment__in=self.instalments)
                 | Q(entry__lump_sum__isnull=False)
                 | Q(lump_sum__isnull=False)
+                | Q(payment__instalment__in=self.instalments)
             )
         )
         self.statements = list(

@@ -13,7 +13,10 @@ from payments.selectors import balance_of
 from payments.terms import Terms
 from portal import dates
 
-KEPT_RATE = " Vale a taxa sob a qual o atraso começou: a registrada depois é menor."
+NOT_LOWERED = (
+    "Valem a taxa sob a qual o atraso começou e os índices oficiais: "
+    "o que o poder concedente registrou depois daria um valor menor."
+)
 
 
 def principals(instalment: Instalment) -> dict[int, int]:
@@ -37,7 +40,7 @@ def _rate_in(facts: Iterable[Fact], month: date) -> dict[str, str] | None:
 
 
 def default_charge(centavos: int, lateness: Lateness, basis: Basis) -> LateCharge:
-    """The payer sets the interest rate, so a later change may raise a default's and never lowers it."""
+    """The payer sets the interest rate and may import indices: that can raise a default, never lower it."""
     rates = [fact for fact in basis.facts if fact.kind == Fact.Kind.INTEREST]
     known = lateness.last_interest_id
     if known is None:
@@ -47,21 +50,22 @@ def default_charge(centavos: int, lateness: Lateness, basis: Basis) -> LateCharg
         then = _rate_in((fact for fact in rates if fact.pk and fact.pk <= known), month)
         return then or next(filter(None, (_rate_in([fact], month) for fact in rates)), None)
 
-    latest, first = (
+    present, *others = (
         late_charge(
             centavos,
             lateness.by_month,
             index=lateness.index,
             fine=Fraction(lateness.fine),
-            indices=basis.indices,
+            indices=indices,
             interest_of=interest_of,
         )
+        for indices in (basis.indices, basis.indices.official)
         for interest_of in (lambda month: _rate_in(rates, month), first_rate)
     )
-    if first.interest <= latest.interest:
-        return latest
-    first.workings["interest"] += KEPT_RATE
-    return first
+    highest = max(present, *others, key=lambda charge: charge.total)
+    if highest is not present:
+        highest.notes.append(NOT_LOWERED)
+    return highest
 
 
 def charge_of(payment: Payment, basis: Basis) -> LateCharge:

@@ -119,9 +119,12 @@ class LumpSumForm(ActionForm):
         label="Documento", max_length=200, help_text="Como “Auto de infração 12/2026”."
     )
     centavos = CentavosField(label="Valor total (R$)")
-    parts = forms.IntegerField(
+    parts = forms.RegexField(
+        r"^[0-9]{1,4}$",
         label="Parcelas",
-        min_value=1,
+        strip=True,
+        widget=forms.TextInput(attrs={"inputmode": "numeric", "class": "short"}),
+        error_messages={"invalid": "Escreva só algarismos, como 12."},
         initial=1,
         help_text="Iguais, uma em cada demonstrativo. Com 1, o valor entra de uma vez.",
     )
@@ -140,9 +143,9 @@ class LumpSumForm(ActionForm):
     def arguments(self) -> dict[str, Any]:
         data = self.cleaned_data
         _, kind, sign = self.NATURES[data["nature"]]
-        given = {
-            name: data[name]
-            for name in ("reference", "parts", "grounds", "component")
-            if name in data
+        given = {name: data[name] for name in ("reference", "grounds", "component") if name in data}
+        return given | {
+            "kind": kind,
+            "parts": int(data["parts"]),
+            "centavos": sign * data["centavos"],
         }
-        return given | {"kind": kind, "centavos": sign * data["centavos"]}

@@ -19,8 +19,9 @@ from payments.accounts import Accounts
 from payments.charges import refund_update
 from payments.credits import charge_of, principals
 from payments.models import Instalment, LedgerEntry, LumpSum, Payment
+from payments.reviews import review_worth, ruled_centavos
 from portal import dates
-from portal.numbers import format_centavos, to_centavos
+from portal.numbers import format_centavos
 from portal.text import counted
 
 Kind = LedgerEntry.Kind
@@ -47,25 +48,12 @@ class Owed:
     entered: int = 0
 
 
-def ruled_centavos(basis: Basis, subject: str) -> tuple[int, Fact | None]:
-    """What rulings add to an entry or a lump sum, and the latest of them."""
-    fact = basis.fact(Fact.Kind.SUM, subject)
-    return (to_centavos(Fraction(fact.value)) if fact else 0), fact
-
-
 def month_deducted(entries: Iterable[LedgerEntry], otherwise: date | None) -> date | None:
     """The month whose statement bore the first deduction; None while it has yet to land."""
     deduction = next((entry for entry in entries if entry.centavos < 0), None)
     if deduction is None:
         return otherwise
     return deduction.landed_on.instalment.month if deduction.landed_on else None
-
-
-def has_fallen(row: LedgerEntry | LumpSum | None) -> bool:
-    """It was cancelled, or comes from a reversed credit or a cancelled lump sum."""
-    if isinstance(row, LedgerEntry):
-        return has_fallen(row.lump_sum) or hasattr(row.payment, "reversal")
-    return row is not None and row.state == LumpSum.State.CANCELLED
 
 
 def share_of(centavos: int, part: int, parts: int) -> int:
@@ -102,11 +90,11 @@ class Outstanding:
                 updated_from=owed.updated_from if lacking > 0 else None,
             )
 
-    def everything(self) -> Iterator[Owed]:
-        yield from self.credits()
-        yield from self.lump_sums()
-        yield from self.reviews()
-        yield from self.updates()
+    def everything(self, coming: Iterable[Owed] = ()) -> Iterator[Owed]:
+        """`coming` are periods' corrections that are only supposed."""
+        found = [*self.credits(), *self.lump_sums(), *self.updates()]
+        yield from found
+        yield from self.reviews([*coming, *found])
 
     def credits(self) -> Iterator[Owed]:
         """Late charges, and whatever was paid beyond a statement."""
@@ -171,7 +159,7 @@ class Outstanding:
             f"{lump}{f', parcela {part} de {lump.parts}' if lump.parts > 1 else ''} ({component})"
         )
         owed = Owed(lump.kind, 0, label, Cause.of(lump), lump.component, lump_sum=lump, part=part)
-        if has_fallen(lump):
+        if lump.state == LumpSum.State.CANCELLED:
             return replace(owed, label=f"Cancelamento. {label}")
         if ruling:
             memo = f"{ruling.source}: de {format_centavos(lump.centavos)} para {format_centavos(total)}."
@@ -183,31 +171,48 @@ class Outstanding:
                 )
         return replace(owed, centavos=share_of(total, part, lump.parts), memo=memo)
 
-    def reviews(self) -> Iterator[Owed]:
-        """What rulings add to entries."""
-        prefix = f"{LedgerEntry._meta.model_name}:"
-        ruled = [key for key in self.basis.in_force(Fact.Kind.SUM) if key.startswith(prefix)]
-        ids = [key.removeprefix(prefix) for key in ruled]
-        for entry in self.contract.entries.filter(pk__in=ids) if ids else ():
-            centavos, ruling = ruled_centavos(self.basis, entry.subject)
-            assert ruling
-            held = self._held[Kind.REVIEW, None, entry.pk]
-            is_undone = has_fallen(entry)
-            worth = format_centavos(entry.centavos + centavos)
-            owed = Owed(
-                Kind.REVIEW,
-                0 if is_undone else centavos,
-                f"{REVIEWED} {entry.label}",
-                ruling.cause or Cause(CauseKind.SET_UP, self.contract.pk),
-                entry.component,
-                "O lançamento revisto foi desfeito."
-                if is_undone
-                else f"{ruling.source}: de {format_centavos(entry.centavos)} para {worth}.",
-                entry.instalment,
-                adjusts=entry,
-                updated_from=None if is_undone else month_deducted([*held, entry], None),
-            )
-            yield from self._less(owed, held)
+    def reviews(self, coming: list[Owed]) -> Iterator[Owed]:
+        """What rulings add to entries, and to credits that were not as recorded."""
+        for subject, ruling in self.basis.in_force(Fact.Kind.SUM).items():
+            model, _, pk = subject.partition(":")
+            ruled = ruled_centavos(self.basis, subject)[0]
+            cause = ruling.cause or Cause(CauseKind.SET_UP, self.contract.pk)
+            if model == Payment._meta.model_name:
+                payment = self.contract.payments.get(pk=pk)
+                instalment, label = payment.instalment, f"{REVIEWED} {payment}"
+                owed = Owed(
+                    Kind.REVIEW,
+                    ruled,
+                    label,
+                    cause,
+                    instalment.payee,
+                    f"{ruling.source}.",
+                    instalment,
+                    payment,
+                )
+                yield from self._less(owed, self._held[Kind.REVIEW, payment.pk, None])
+            elif model == LedgerEntry._meta.model_name:
+                entry = self.contract.entries.get(pk=pk)
+                held = self._held[Kind.REVIEW, None, entry.pk]
+                worth = review_worth(entry, ruled, self.basis, coming)
+                old, new = (format_centavos(entry.centavos + more) for more in (0, ruled))
+                remark = (
+                    ""
+                    if worth == ruled
+                    else " O lançamento revisto foi desfeito, no todo ou em parte."
+                )
+                owed = Owed(
+                    Kind.REVIEW,
+                    worth,
+                    f"{REVIEWED} {entry.label}",
+                    cause,
+                    entry.component,
+                    f"{ruling.source}: de {old} para {new}.{remark}",
+                    entry.instalment,
+                    adjusts=entry,
+                    updated_from=None if remark else month_deducted([*held, entry], None),
+                )
+                yield from self._less(owed, held)
 
     def updates(self, landing: Mapping[int, date] | None = None) -> Iterator[Owed]:
         """Of landed refunds, and of those `landing` now, by id, on the statement of that month."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
 from contracts.basis import Basis
 from contracts.calendars import ONE_DAY, Calendar
@@ -13,6 +13,7 @@ from contracts.roles import Role
 from contracts.rulebook import RuleBook, Rules
 from contracts.selectors import agreed_due, calendar_of, deadline_of
 from contracts.terms import FIXED_DUE, Term
+from payments.accounts import is_void
 from payments.charges import Lateness, days_by_month
 from payments.models import Certificate, Instalment, Invoice
 from portal import dates
@@ -24,6 +25,10 @@ SIGNATURE_KEY = "assinatura:"
 
 def days_after(start: date, through: date) -> Iterator[date]:
     return (start + timedelta(days=n + 1) for n in range((through - start).days))
+
+
+def _count(calendar: Calendar, start: date, term: Term) -> date:
+    return calendar.due_date(start, term.days, business=term.business)
 
 
 @dataclass(frozen=True)
@@ -99,9 +104,6 @@ class Terms:
     def term(self, name: str, instalment: Instalment) -> Term:
         return self.book.of(instalment).term(name, instalment.payee)
 
-    def _count(self, start: date, term: Term) -> date:
-        return self.calendar.due_date(start, term.days, business=term.business)
-
     def _kept(self, instalment: Instalment, due: Due) -> Due:
         """A date once given or agreed stands, whatever the calendar becomes."""
         if row := deadline_of(instalment.subject, due.key):
@@ -117,7 +119,7 @@ class Terms:
         """Days past the usual date on which the concessionária could only wait do not count."""
         term = self.term("fatura", instalment)
         start = dates.last_day(instalment.month, instalment.span + term.months_later)
-        usual = self._count(start, term)
+        usual = _count(self.calendar, start, term)
         today = self.contract.today()
         waited = set(days_after(usual, instalment.available_date or today))
         owners = [
@@ -140,7 +142,7 @@ class Terms:
     def reissue_due(self, instalment: Instalment, cancelled: Invoice) -> Due:
         assert cancelled.cancelled_date
         term = self.term("ressubmissao", instalment)
-        day = self._count(cancelled.cancelled_date, term)
+        day = _count(self.calendar, cancelled.cancelled_date, term)
         return Due(f"refatura:{cancelled.pk}", term, cancelled.cancelled_date, day, True)
 
     def invoice_delay(self, instalment: Instalment) -> tuple[int, bool]:
@@ -166,6 +168,15 @@ class Terms:
                     return due
         return self._own_due(instalment, invoice, as_of)
 
+    def _resumed_due(self, instalment: Instalment, invoice: Invoice) -> date | None:
+        """From the second rejection on, the term only stands still until the next invoice."""
+        earlier = [each for each in self.invoices(instalment) if each.pk < invoice.pk]
+        if sum(bool(each.rejection) for each in earlier) < 2:
+            return None
+        stopped = earlier[-1].cancelled_date or invoice.received_date
+        due = self._own_due(instalment, earlier[-1], stopped)
+        return due.day + (invoice.received_date - stopped) if due else None
+
     def _own_due(self, instalment: Instalment, invoice: Invoice, as_of: date) -> Due | None:
         rules = self.payment_rules(instalment)
         term = usual = rules.term("pagamento", instalment.payee)
@@ -177,9 +188,14 @@ class Terms:
         start = next((day for day in days if not self.missing_certificates(day, instalment)), None)
         if start is None:
             return None
-        plain = unheld = self._count(start, term)
+        calendar = calendar_of(self.contract, self.invoices(instalment)[0].received_date)
+        count = partial(_count, calendar)
+        plain = unheld = count(start, term)
+        if (resumed := self._resumed_due(instalment, invoice)) and resumed < unheld:
+            unheld = calendar.next_business_day(max(resumed, start))
+            term = term.noting("só a primeira recusa de fatura reinicia o prazo")
         if fixed := rules.own_term(FIXED_DUE, instalment.component):
-            fixed_day = self._count(
+            fixed_day = count(
                 dates.last_day(instalment.month, instalment.span + fixed.months_later), fixed
             )
             if start <= fixed_day:
@@ -187,7 +203,7 @@ class Terms:
         counted_from = start
         if (first := self.deferred_until(instalment)) and start < first:
             counted_from = first - ONE_DAY
-            plain = self._count(counted_from, usual)
+            plain = count(counted_from, usual)
             unheld = max(unheld, plain)
             term = term.noting(
                 f"pelo atraso da fatura, só pode ser paga a partir de {dates.format_date(first)}"
@@ -198,7 +214,7 @@ class Terms:
                 break
             if self.missing_certificates(passing, instalment):
                 held += 1
-                day = self.calendar.next_business_day(unheld + timedelta(days=held))
+                day = calendar.next_business_day(unheld + timedelta(days=held))
         if held:
             term = term.noting(f"mais {counted(held, 'dia')} sem certidão válida")
         return self._kept(
@@ -209,7 +225,8 @@ class Terms:
     def lateness(self, instalment: Instalment, day: date) -> tuple[date | None, Lateness | None]:
         """For a payment on `day`: the due date, and the default to be charged.
 
-        Days without a valid certificate or a standing invoice are not the payer's fault.
+        Days without a valid certificate or a standing invoice are not the payer's fault, and a
+        period that left the contract was never owed.
         """
         invoices = [i for i in self.invoices(instalment) if i.received_date <= day]
         if not invoices:
@@ -226,7 +243,7 @@ class Terms:
             and any(i.received_date < passing <= (i.cancelled_date or day) for i in invoices)
         )
         rules = self.payment_rules(instalment)
-        if not (late and rules.options.charges_late_payment):
+        if not (late and rules.options.charges_late_payment) or is_void(instalment, self.basis):
             return due.day, None
         return due.day, Lateness(
             days={f"{month:%Y-%m}": count for month, count in late.items()},

@@ -145,6 +145,7 @@ class _Lines:
     centavos: dict[Ref, int]
     is_whole: bool
     read: list[ReportKey]
+    is_measured: bool = False
 
 
 class Forecast:
@@ -223,7 +224,7 @@ class Forecast:
                     contract=contract, component=name, month=month, span=span, label=component.label
                 )
                 lines = self._present(instalment)
-                if lines.centavos and any(map(self.reports, lines.read)):
+                if lines.centavos and lines.is_measured:
                     yield instalment
                 elif month >= dates.add_months(today, FIRST_LAG_MONTHS):
                     break
@@ -243,4 +244,4 @@ class Forecast:
         except EngineError:
             return _Lines({}, False, [])
         centavos = {line.ref: to_centavos(line.worth) for line in lines}
-        return _Lines(centavos, not errors, trial.reports_read)
+        return _Lines(centavos, not errors, trial.reports_read, bool(trial.values.used))

@@ -126,6 +126,7 @@ TABLE = [
     ("invoice", "C", "invoice_cancel"),
     ("invoice", "G", "invoice_reject"),
     ("payment", MEMBERS, "payment"),
+    ("payment", "C", "payment_contest"),
     ("payment", "G", "payment_reverse"),
     ("dispute", MEMBERS, "dispute"),
     ("dispute", "C", "dispute_answer dispute_conflict dispute_outcome_report"),

@@ -4,7 +4,7 @@ from typing import Any
 from django.db import transaction
 
 from configuration.changes import Change
-from configuration.checks import activation_gaps, change_faults, undone_rulings
+from configuration.checks import activation_gaps, change_faults, settled_matters
 from configuration.models import Amendment
 from contracts.access import begin_setup
 from contracts.basis import Basis
@@ -15,11 +15,13 @@ from contracts.services.contracts import SET_UP
 from contracts.services.events import notify, notify_others, record
 from contracts.services.facts import facts_record
 from measurements.services.periods import unneeded_reports_close
-from payments.owed import Outstanding
+from payments.models import LedgerEntry
+from payments.owed import Outstanding, Owed
+from payments.reviews import SUPPOSED
 from payments.services.account import account_refresh
 from payments.standing import accruing_charges
 from payments.terms import Terms
-from payments.worth import differences, unissued_differences
+from payments.worth import Difference, differences, unissued_differences
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
 from portal.numbers import format_centavos
@@ -59,14 +61,18 @@ def change_check(basis: Basis, change: Change) -> list[dict[str, Any]]:
     ]
     return [
         {"label": label, "before": before, "after": after, "centavos": after - before}
-        for label, before, after in [*rows, *_other_amounts(basis, basis.supposing(change.facts))]
+        for label, before, after in [*rows, *_other_amounts(basis, change.facts, found)]
     ]
 
 
-def _other_amounts(basis: Basis, supposed: Basis) -> Iterator[tuple[str, int, int]]:
+def _other_amounts(
+    basis: Basis, facts: list[Fact], periods: list[Difference]
+) -> Iterator[tuple[str, int, int]]:
     """Late charges, updates and lump sums that would move: each with its worth before and after."""
+    supposed, kind = basis.supposing(facts), LedgerEntry.Kind.TRUE_UP
+    coming = [Owed(kind, d.centavos, "", SUPPOSED, "", instalment=d.instalment) for d in periods]
     pending = {owed.label: owed.centavos for owed in Outstanding(basis).everything()}
-    for owed in Outstanding(supposed).everything():
+    for owed in Outstanding(supposed).everything(coming):
         if (before := pending.get(owed.label, 0)) != owed.centavos:
             yield owed.label, owed.entered + before, owed.entered + owed.centavos
     terms = Terms(basis)
@@ -119,7 +125,7 @@ def change_record(
     account_refresh(contract)
     found = change_check(Basis(contract), change)
     if kind != Amendment.Kind.ADDENDUM and (
-        undone := next(undone_rulings(Basis(contract), change), "")
+        undone := next(settled_matters(Basis(contract), change), "")
     ):
         raise RuleError(undone, "kind")
     if kind != Amendment.Kind.RECORD and not attachments:

@@ -114,7 +114,10 @@ def readjustment_reject(request: HttpRequest, pk: int, month: str) -> HttpRespon
     )
     if chosen is None:
         raise Http404
-    lead = "O reajuste vale sem homologação (Lei 11.079, art. 5º, § 1º). Uma rejeição fundamentada o suspende."
+    lead = (
+        "O reajuste vale sem homologação (Lei 11.079, art. 5º, § 1º). Uma rejeição fundamentada, "
+        "em até 15 dias da primeira fatura reajustada, o suspende."
+    )
     form = RejectionForm(*form_data(request), basis=basis, rejected_month=chosen)
     return propose(
         request,

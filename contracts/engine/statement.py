@@ -189,6 +189,8 @@ def _line(
         columns = _shown(evaluator, names, evaluator.context(ref))
         sign, ruling = -1 if line.subtracts else 1, evaluator.case.rulings.get(ref)
         ruled = ruling.amount if ruling else Fraction(0)
+        if amount >= 0:
+            ruled = max(ruled, -amount)  # A cut takes no more than the line has.
         yield StatementLine(ref, unit, sign * amount, columns, sign * ruled)
 
 

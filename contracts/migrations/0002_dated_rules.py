@@ -14,8 +14,8 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name='closedday',
-            name='is_retroactive',
-            field=models.BooleanField(default=False),
+            name='added_date',
+            field=models.DateField(null=True),
         ),
         migrations.CreateModel(
             name='RuleSet',

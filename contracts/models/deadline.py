@@ -13,12 +13,17 @@ class ClosedDay(models.Model):
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="closed_days")
     date = models.DateField()
     name = models.CharField(max_length=120)
-    # Entered after the day itself had passed, so it counts for no term.
-    is_retroactive = models.BooleanField(default=False)
+    # Null for a day that the contract started with.
+    added_date = models.DateField(null=True)
 
     class Meta:
         ordering = ("date",)
         constraints = (models.UniqueConstraint(fields=["contract", "date"], name="closed_once"),)
+
+    @property
+    def is_retroactive(self) -> bool:
+        """Entered after the day itself had passed, so it counts for no term."""
+        return self.added_date is not None and self.added_date > self.date
 
 
 class Deadline(Subject):

@@ -26,7 +26,7 @@ def calendar_fill(contract: Contract, *, keep_days: bool = False) -> None:
 
 def calendar_reach_back(contract: Contract, year: int) -> None:
     """For counting a term that began before the contract joined the portal."""
-    earliest = contract.closed_days.filter(is_retroactive=False).first()
+    earliest = contract.closed_days.filter(added_date=None).first()
     first = earliest.date.year if earliest else contract.first_month.year
     if year < first:
         _store_preset(contract, range(year, first))
@@ -52,16 +52,18 @@ def calendar_close_days(*, actor: User, contract: Contract, days: dict[date, str
         raise RuleError(
             "O calendário já tem " + ("esse dia." if len(days) == 1 else "esses dias."), "date"
         )
+    added = contract.today() if contract.is_active else None
     ClosedDay.objects.bulk_create(
-        ClosedDay(contract=contract, date=d, name=n[:120], is_retroactive=_is_past(contract, d))
-        for d, n in new.items()
+        ClosedDay(contract=contract, date=d, name=n[:120], added_date=added) for d, n in new.items()
     )
     listed = "; ".join(f"{format_date(day)} ({name})" for day, name in sorted(new.items())[:10])
     listed += f" e mais {len(new) - 10}" if len(new) > 10 else ""
     remark = " Dias já passados não mudam nenhum prazo." if _is_past(contract, min(new)) else ""
     _announce(member, "calendar.closed", f"Sem expediente: {listed}.{remark}")
     calendar = calendar_of(contract)
-    for deadline in open_deadlines().filter(contract=contract).order_by("start_date"):
+    # The payer edits the calendar, so a payment keeps the one that its invoice was received under.
+    movable = open_deadlines().filter(contract=contract).exclude(key__startswith="pagamento:")
+    for deadline in movable.order_by("start_date"):
         deadline.refresh_from_db()  # An earlier turn of this loop may have moved it.
         counted = calendar.due_date(
             deadline.start_date, deadline.days, business=deadline.business_days
@@ -75,7 +77,7 @@ def calendar_reopen_day(*, actor: User, contract: Contract, day: date) -> None:
     """Deadlines already counted keep their dates."""
     member = begin_setup(actor, contract.pk)
     found = contract.closed_days.filter(date=day)
-    if _is_past(member.contract, day) and found.filter(is_retroactive=False).exists():
+    if _is_past(member.contract, day) and not all(row.is_retroactive for row in found):
         raise RuleError("Esse dia já passou, e os prazos foram contados sem ele.")
     deleted, _ = found.delete()
     if not deleted:

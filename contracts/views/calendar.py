@@ -51,7 +51,7 @@ def calendar_close(request: HttpRequest, pk: int) -> HttpResponse:
         title="Incluir um dia sem expediente",
         lead=(
             "Os prazos em curso que dependem desse dia são adiados, e as outras partes, avisadas. "
-            "Um dia que já passou não muda nenhum prazo."
+            "Não mudam o vencimento de uma fatura já recebida, nem prazo algum se o dia já passou."
         ),
         button="Incluir no calendário",
         back_url=back,

@@ -11,13 +11,14 @@ from contracts.basis import Basis
 from contracts.models import Cause, Deadline
 from contracts.roles import Role
 from contracts.rulebook import RuleBook
-from contracts.selectors import deadline_of, running_deadlines
+from contracts.selectors import agreed_due, calendar_of, deadline_of, running_deadlines
 from contracts.services.deadlines import Duty, deadlines_sync
 from contracts.services.extensions import extensions_follow
 from contracts.terms import PORTAL_DEFAULT, Term
 from disputes.models import Dispute, Filing
 from payments.models import LedgerEntry, Statement
 from payments.services.ledger import UNATTRIBUTED
+from portal.dates import last_day
 
 ANSWER, OPINION = Filing.Kind.ANSWER.value, Filing.Kind.OPINION.value
 DECISION_KEY, CONFLICT_KEY = "decisao:", "averiguacao:"
@@ -46,7 +47,11 @@ def dispute_sync(dispute: Dispute) -> None:
 
 
 def _term(dispute: Dispute, basis: Basis, name: str) -> Term:
-    term = RuleBook(basis).of(dispute).term(name)
+    book = RuleBook(basis)
+    term = book.of(dispute).term(name)
+    if name in (ANSWER, "averiguacao"):
+        # The poder concedente sets the terms, and must not shorten these on the eve of its dispute.
+        term = book.longest_term(name, last_day(dispute.month), dispute)
     # An annex sets this clock for the poder concedente's challenge only.
     is_borrowed = (
         dispute.role == Role.CONCESSIONAIRE
@@ -120,8 +125,28 @@ def _conflict_window(dispute: Dispute, basis: Basis) -> Iterator[Duty]:
         duty = _duty(
             dispute, basis, key, Role.CONCESSIONAIRE, action, "dispute_conflict", shown, lapses=True
         )
-        remark = "data mínima: o prazo recomeça com o pagamento que traz o desconto"
-        yield duty if start else replace(duty, term=duty.term.noting(remark))
+        if not start:
+            remark = "data mínima: o prazo recomeça com o pagamento que traz o desconto"
+            duty = replace(duty, term=duty.term.noting(remark))
+        yield _with_time_given(dispute, basis, duty, shown)
+
+
+def _with_time_given(dispute: Dispute, basis: Basis, duty: Duty, start: date) -> Duty:
+    """A new start undoes no extension, and a start that is learnt of late leaves time to answer it."""
+    calendar, window = (
+        calendar_of(dispute.contract),
+        RuleBook(basis).of(dispute).term("manifestacao"),
+    )
+    recorded = dispute.contract.payments.filter(paid_date=start, recorded_date__gt=start)
+    told = [day for day in recorded.values_list("recorded_date", flat=True) if day]
+    if dispute.lump_sum and dispute.lump_sum.month:
+        told.append(dispute.lump_sum.notice_date)  # The opening position's confirmation.
+    noticed = [calendar.due_date(day, window.days, business=window.business) for day in told]
+    latest = max([agreed_due(dispute.subject, CONFLICT_KEY), *noticed])
+    if latest <= calendar.due_date(start, duty.term.days, business=duty.term.business):
+        return duty
+    remark = "adiado por acordo, ou porque o seu início foi registrado tarde"
+    return replace(duty, due=latest, term=duty.term.noting(remark))
 
 
 def _duties(dispute: Dispute, basis: Basis) -> Iterator[Duty]:

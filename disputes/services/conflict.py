@@ -113,6 +113,7 @@ def conflict_close(
     text: str,
     attachments: Iterable[Attachment] = (),
     values: Mapping[int, str] | None = None,
+    needs_document: bool = False,
 ) -> None:
     """Records an outcome reached outside the portal.
 
@@ -122,7 +123,7 @@ def conflict_close(
     contract, attachments = member.contract, list(attachments)
     if member.role != Role.GRANTOR and not may_report_outcome(dispute):
         raise PermissionDenied
-    if member.role != Role.GRANTOR and not attachments:
+    if (needs_document or member.role != Role.GRANTOR) and not attachments:
         raise RuleError("Anexe o documento que encerrou a averiguação.")
     text = require_text(text, "Identifique o procedimento e resuma o seu resultado.", "text")
     account_refresh(contract)

@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 
 from django.db import transaction
 
@@ -10,7 +11,7 @@ from contracts.options import options_of
 from contracts.roles import SIDES, Right, Role
 from contracts.rulebook import RuleBook
 from contracts.services.events import notify, record
-from disputes.finality import check_not_barred, entry_refusal
+from disputes.finality import check_apart, check_not_barred, entry_refusal
 from disputes.items import AnyTarget, Choice, Item, effects_in_turn, target_of
 from disputes.models import TARGET_FIELDS, Dispute, Disputed, Filing
 from disputes.services.acts import announce, file_act
@@ -20,14 +21,14 @@ from measurements.models import Report
 from measurements.selectors import response_refusal
 from measurements.services.stages import refuse, report_begin
 from measurements.services.versions import report_contest
-from payments.models import Instalment, LedgerEntry, LumpSum
+from payments.models import Instalment, LedgerEntry, LumpSum, Payment
 from payments.services.account import account_refresh
 from payments.services.lump_sums import answering_refusal, lump_sum_move
 from portal import dates
 from portal.audit import next_number
-from portal.errors import RuleError, require_text
+from portal.errors import RuleError, require_plausible, require_text
 from portal.models import User
-from portal.numbers import format_centavos
+from portal.numbers import format_centavos, to_centavos
 from portal.text import counted
 
 
@@ -39,7 +40,14 @@ class Claim:
 
 def opening_refusal(subject: Disputed, role: str) -> str:
     if isinstance(subject, LedgerEntry):
-        return entry_refusal(subject)
+        return entry_refusal(subject, role)
+    if isinstance(subject, Payment):
+        can_dispute = role == Role.CONCESSIONAIRE and subject.is_standing
+        return (
+            ""
+            if can_dispute
+            else "Só a concessionária contesta um crédito, e enquanto o registro vale."
+        )
     if isinstance(subject, LumpSum):
         is_own = role != Role.CONCESSIONAIRE
         return "Este valor foi registrado pela sua parte." if is_own else answering_refusal(subject)
@@ -70,6 +78,8 @@ def read_claims(target: AnyTarget, typed: Mapping[str, str]) -> list[Claim]:
             choice = item.read(text)
         except ValueError as error:
             raise RuleError(f"{item.label}: {error}", option) from None
+        if "amount" in choice:
+            require_plausible(to_centavos(Fraction(choice["amount"])), option)
         if choice["fact"] == item.original["fact"]:
             raise RuleError(f"{item.label}: o valor é igual ao atual.", option)
         if claims.setdefault(item.key, Claim(item, choice)).choice is not choice:
@@ -88,6 +98,7 @@ def check_disputable(target: AnyTarget, claims: list[Claim]) -> None:
                 item.option,
             )
         check_not_barred(target, item, claim.choice)
+    check_apart(target, [(claim.item, claim.choice) for claim in claims])
 
 
 @transaction.atomic
@@ -160,6 +171,8 @@ def _day_of(subject: Disputed) -> date:
     """A day of the month under which the dispute is listed."""
     if isinstance(subject, LedgerEntry):
         return subject.instalment.end_date if subject.instalment else subject.created_date
+    if isinstance(subject, Payment):
+        return subject.instalment.end_date
     if isinstance(subject, LumpSum):
         return subject.month or subject.notice_date
     return subject.end_date

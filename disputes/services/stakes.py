@@ -57,7 +57,7 @@ def stake_restate(dispute: Dispute, target: AnyTarget) -> None:
 def joint_stake(dispute: Dispute) -> tuple[list[Dispute], int] | None:
     """The other open disputes of its period, and the effect of all, where that is not their sum."""
     rows = dispute.contract.disputes.filter(state=Dispute.State.OPEN, month=dispute.month)
-    together = list(rows.filter(entry=None, lump_sum=None).order_by("number"))
+    together = list(rows.exclude(report=None, instalment=None).order_by("number"))
     if dispute not in together or len(together) < 2:
         return None
     claimed = [item.claimed for each in together for item in each.items.all()]

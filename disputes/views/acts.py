@@ -262,5 +262,10 @@ def _outcome(request: HttpRequest, dispute: Dispute, member: Membership) -> Http
         ),
         state=State.IN_CONFLICT,
         moves_money=True,
-        arguments=lambda data: {"won": form.won(), "values": form.values(), "text": data["text"]},
+        arguments=lambda data: {
+            "won": form.won(),
+            "values": form.values(),
+            "needs_document": not form.is_whole_win(),
+            "text": data["text"],
+        },
     )

@@ -20,7 +20,7 @@ from disputes.services.opening import (
 )
 from measurements.models import Report
 from measurements.views.reports import fetch_report
-from payments.models import Instalment, LedgerEntry, LumpSum
+from payments.models import Instalment, LedgerEntry, LumpSum, Payment
 from payments.views.statements import fetch_instalment
 from portal.actions import action_page, form_data
 from portal.errors import RuleError
@@ -44,6 +44,11 @@ def contest_entry(request: HttpRequest, pk: int) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def contest_lump_sum(request: HttpRequest, pk: int) -> HttpResponse:
     return _contest(request, *fetch(request, LumpSum.objects.all(), pk, Right.INVOICE))
+
+
+@require_http_methods(["GET", "POST"])
+def contest_payment(request: HttpRequest, pk: int) -> HttpResponse:
+    return _contest(request, *fetch(request, Payment.objects.all(), pk, Right.INVOICE))
 
 
 def _has_items(subject: Disputed) -> bool:

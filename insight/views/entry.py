@@ -17,7 +17,7 @@ def entry_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "ledger",
         entry=entry,
         component=Accounts(Basis(member.contract)).label(entry.component),
-        refusal=entry_refusal(entry),
+        refusal=entry_refusal(entry, member.role),
         disputes=entry.disputes.all(),
         entries=entry.adjustments.select_related("landing__statement"),
     )

@@ -2,10 +2,11 @@ from datetime import date
 
 from django.db import models
 from django.db.models import F, Q
+from django.urls import reverse
 
 from contracts.models import Contract, Ruled
 from payments.models.statement import Instalment
-from portal.dates import format_period
+from portal.dates import format_date, format_period
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Subject
 
@@ -61,6 +62,9 @@ class Payment(AppendOnly, Subject):
     lateness = OrderedJSONField(null=True)
     # The part beyond the invoice that paid its late charges.
     charges_centavos = models.BigIntegerField(default=0)
+    # No money moved: a restitution was netted against an unpaid statement.
+    is_netting = models.BooleanField(default=False)
+    recorded_date = models.DateField(null=True)
     # The rules that it broke, and its author's reason.
     irregularity = models.TextField(blank=True)
     byline = models.CharField(max_length=250)
@@ -74,6 +78,17 @@ class Payment(AppendOnly, Subject):
                 name="payment_adds_up",
             ),
         )
+
+    def __str__(self) -> str:
+        return f"Crédito de {format_date(self.paid_date)} ({self.instalment})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("payment", args=[self.pk])
+
+    @property
+    def is_standing(self) -> bool:
+        """A bank credit whose record still holds."""
+        return not (self.is_netting or self.reverses_id or hasattr(self, "reversal"))
 
 
 class Certificate(AppendOnly, Subject):

@@ -17,6 +17,7 @@ from payments.models import SETTLEMENT, Instalment, Statement
 from payments.readiness import Readiness, provisional_readiness, readiness_as_agreed
 from payments.services.duties import certificates_sync, instalment_sync, lump_sums_sync
 from payments.services.ledger import ledger_reconcile, outstanding_reconcile
+from payments.services.netting import void_periods_net
 from payments.services.statements import (
     disputed_part,
     statement_issue,
@@ -126,6 +127,7 @@ def _settle_idle_accounts(basis: Basis, rules: RuleSet) -> None:
                 rules=rules,
             )
             statement_issue(instalment, basis, None)
+            void_periods_net(instalment, accounts)
 
 
 def instalment_begin(

@@ -60,8 +60,9 @@ def certificates_store(
             raise RuleError(f"Esta certidão venceu em {format_date(valid_until)}.", "valid_until")
         told.append(f"Certidão válida até {format_date(valid_until)}: {', '.join(dated)}.")
     if month and monthly:
-        if month > today:
-            raise RuleError(f"O mês de {format_period(month)} ainda não começou.", "month")
+        if not contract.first_month <= month <= today:
+            first = format_period(contract.first_month)
+            raise RuleError(f"Informe um mês de {first} até o atual.", "month")
         told.append(f"Comprovantes de {format_period(month)}: {', '.join(monthly)}.")
     if not attachments:
         raise RuleError("Anexe o arquivo da certidão.")

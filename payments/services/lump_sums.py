@@ -13,11 +13,13 @@ from contracts.selectors import deadline_of
 from contracts.services.attachments import attachments_share
 from contracts.services.events import notify_others, record
 from payments.models import LumpSum
+from payments.reviews import ruled_centavos
 from payments.services.account import account_refresh
 from payments.services.duties import WINDOW_KEY, lump_sum_sync
-from portal.errors import ConflictError, RuleError, require_text
+from portal.errors import ConflictError, RuleError, require_plausible, require_text
 from portal.models import User
 from portal.numbers import format_centavos
+from portal.text import slug
 
 State = LumpSum.State
 MAX_PARTS = 420
@@ -48,10 +50,18 @@ def lump_sum_notify(
         raise RuleError("O mecanismo do contrato não tem este componente.", "component")
     if centavos == 0 or (kind == LumpSum.Kind.PENALTY and centavos > 0):
         raise RuleError("O valor não pode ser zero, nem uma multa ser um crédito.", "centavos")
+    require_plausible(centavos, "centavos")
     if not 1 <= parts <= min(MAX_PARTS, abs(centavos)):
         raise RuleError(f"Use de 1 a {MAX_PARTS} parcelas, de ao menos um centavo.", "parts")
     reference = require_text(reference, "Identifique o documento.", "reference")
-    if contract.lump_sums.filter(kind=kind, reference=reference).exclude(state=State.CANCELLED):
+    twins = [
+        row
+        for row in contract.lump_sums.filter(kind=kind)
+        if slug(row.reference) == slug(reference)
+    ]
+    if any(
+        twin.state != State.CANCELLED or ruled_centavos(basis, twin.subject)[1] for twin in twins
+    ):
         raise RuleError("Este documento já foi registrado.", "reference")
     if not attachments:
         raise RuleError("Anexe o documento que aplica a multa ou registra o acordo.")

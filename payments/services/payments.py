@@ -17,7 +17,7 @@ from payments.selectors import balance_of, invoice_of
 from payments.services.account import account_refresh, instalment_begin
 from payments.terms import Terms
 from portal import dates
-from portal.errors import ConflictError, RuleError, require_text
+from portal.errors import ConflictError, RuleError, require_plausible, require_text
 from portal.models import User
 from portal.numbers import format_centavos
 
@@ -74,6 +74,7 @@ def payment_record(
     gross = credited + sum(taxes.values())
     if gross <= 0 or min([credited, *taxes.values()]) < 0:
         raise RuleError("Os valores devem ser positivos.", "credited")
+    require_plausible(gross, "credited")
     if paid_date > contract.today():
         raise RuleError(
             "Registre o pagamento depois do crédito: a data está no futuro.", "paid_date"
@@ -98,6 +99,7 @@ def payment_record(
     payment = instalment.payments.create(
         contract=contract,
         paid_date=paid_date,
+        recorded_date=contract.today(),
         credited_centavos=sign * credited,
         withheld_centavos=sign * sum(taxes.values()),
         centavos=sign * gross,
@@ -160,6 +162,8 @@ def _check_restitution(instalment: Instalment, gross: int, proof: Sequence[Attac
 def payment_reverse(*, actor: User, payment: Payment, reason: str) -> None:
     """A mistaken payment is never erased: an opposite one cancels it, and its charges."""
     member, instalment = instalment_begin(actor, payment.instalment, Right.PAY)
+    if payment.is_netting:
+        raise ConflictError("Uma compensação não é um crédito bancário, e não se estorna.")
     if payment.reverses_id or Payment.objects.filter(reverses=payment).exists():
         raise ConflictError("Este pagamento já foi estornado, ou é ele mesmo um estorno.")
     instalment.payments.create(

@@ -128,7 +128,7 @@ def reject_invoice(request: HttpRequest, pk: int) -> HttpResponse:
         title=f"Recusar a fatura nº {invoice.number}",
         lead=(
             "A concessionária recebe o motivo e envia outra, da qual corre o prazo de pagamento. "
-            "Se ele já venceu, o atraso e os seus encargos continuam a valer."
+            "Só a primeira recusa o reinicia. Se ele já venceu, o atraso e os encargos continuam a valer."
         ),
         button="Recusar a fatura",
     )

@@ -17,7 +17,8 @@ from contracts.selectors import attachments_of, history_of, running_deadlines, w
 from payments.accounts import Accounts
 from payments.forms import LumpSumForm, ReasonForm
 from payments.models import LumpSum
-from payments.owed import ruled_centavos, share_of
+from payments.owed import share_of
+from payments.reviews import ruled_centavos
 from payments.services.lump_sums import (
     answering_refusal,
     cancelling_refusal,

@@ -1,10 +1,14 @@
 """A ruling does what it says, and only that."""
 
+from datetime import date
+
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from contracts.engine.casefile import read_case_text
 from contracts.engine.statement import calculate
 from contracts.models import Fact
+from contracts.services.extensions import extension_consent, extension_request
 from disputes.services.conflict import conflict_ask
 from payments.selectors import account_of
 from payments.services.payments import payment_reverse
@@ -107,6 +111,8 @@ def test_an_averiguacao_can_be_won_in_part(world):
     item, visitor = dispute.items.get().pk, world.browser(G)
     typed = {f"won_{item}": "sim", f"value_{item}": "12%", "text": "Sentença."}
     page = visitor.send(dispute.page("dispute_outcome"), typed)
+    assert "Anexe o documento" in text_of(page)
+    page = visitor.send(page, files=SimpleUploadedFile("sentenca.pdf", b"x"))
     assert "entre 10% e 0%" in text_of(page)
     assert "tem razão em parte: 4%" in text_of(visitor.send(page, {f"value_{item}": "4%"}))
     assert pending(world) == -TENTH * 4 // 10
@@ -177,3 +183,112 @@ def test_a_ledger_entry_is_disputed_like_any_other_item(world):
     assert world.entries() == [("multa", 66_268_80), ("revisao", -60_000_00)]
     payment_reverse(actor=world.grantor, payment=payment, reason="Não houve.")
     assert pending(world) == 0, "the review falls with the fine"
+
+
+def test_a_line_and_the_input_that_moves_it_are_not_disputed_side_by_side(world):
+    january = world.homologated(typed=DISCOUNTED)
+    with pytest.raises(RuleError, match="mudam a mesma linha"):
+        world.contest(C, january, {DISCOUNT: "0", LINE: "1.485.120,00"})
+    world.contest(C, january, {DISCOUNT: "0"})
+    for role in (C, G):
+        with pytest.raises(RuleError, match="já está em discussão"):
+            world.contest(role, january, {LINE: "1.400.000,00"})
+
+
+def test_a_token_cut_of_a_line_does_not_put_its_measurement_out_of_reach(world):
+    world.decided(G, january := world.homologated(typed=DISCOUNTED), {LINE: "1.336.607,99"})
+    assert world.decided(C, january, {DISCOUNT: "0"}).decided_centavos == TENTH
+
+
+def test_a_cut_takes_no_more_than_a_shortened_line_has(world):
+    world.decided(G, world.paid(), {LINE: "0"})
+    world.amend(Fact(kind="parameter", key="DIA_DO_FIM", value="2026-01-10"))
+    assert FULL + sum(centavos for _, centavos in world.entries()) == 440_322_58 + 149_458_06
+
+
+def test_a_ruling_on_a_true_up_follows_what_is_left_of_it(db, clock):
+    world = World.recife(clock, ASSINATURA="2024-12-15")
+    world.paid()
+    import_index(m2024_11="100", m2025_11="110")
+    world.sweep()
+    entry = world.contract.entries.get()
+    world.decided(G, entry, {f"sum:{entry.subject}": "165.672,00"})
+    for level, worth in (("105", FULL // 20), ("102", FULL // 50), ("110", FULL // 20)):
+        import_index(m2025_11=level)
+        world.sweep()
+        assert pending(world) == worth
+
+
+def test_an_entry_and_its_cause_are_one_matter(world):
+    january = world.paid()
+    world.request("ACEITE_SISTEMAS[ti-barro]", "2026-01-15")
+    world.sweep()
+    entry = world.contract.entries.get()
+    world.decided(G, entry, {f"sum:{entry.subject}": "0"})
+    with pytest.raises(RuleError, match="já foi decidido"):
+        world.contest(G, january, {SYSTEMS: "sem aceite"})
+    amendment = world.amend(Fact(kind="attribute", key="ACEITE_SISTEMAS[ti-barro]", value=None))
+    assert sum(row["centavos"] for row in amendment.differences) == pending(world) == 0
+
+
+@pytest.mark.parametrize(("ruled", "role"), [("0", G), ("70.000,00", C)])
+def test_recording_a_credit_again_does_not_escape_the_ruling_on_its_fine(world, ruled, role):
+    world.invoice(january := world.homologated())
+    world.go("2026-02-20")
+    payment = world.credit(january, FULL)
+    fine = world.contract.entries.get()
+    world.decided(role, fine, {f"sum:{fine.subject}": ruled})
+    decided = pending(world)
+    payment_reverse(actor=world.grantor, payment=payment, reason="Aviso errado.")
+    world.credit(january, FULL)
+    assert pending(world) == decided
+    world.credit(january, FULL, "2026-02-10", irregular_reason="Já estava paga.")
+    assert pending(world) == -FULL, "the fine is undone once"
+
+
+def test_the_concessionaria_disputes_a_credit_that_was_not_as_recorded(world):
+    world.invoice(january := world.homologated())
+    world.go("2026-03-20")
+    payment, visitor = world.credit(january, FULL, "2026-02-13"), world.browser(C)
+    assert "O crédito não foi assim?" in visitor.read(january.get_absolute_url())
+    visitor.send(
+        f"/creditos/{payment.pk}/contestar/", valor="66.268,80", grounds="Só entrou em 20/03."
+    )
+    world.answer(dispute := world.contract.disputes.get())
+    world.decide(dispute)
+    assert world.homologated(FEB).final.payable_centavos == FULL + 66_268_80
+
+
+def test_a_credit_recorded_months_late_leaves_time_to_ask_for_the_averiguacao(world):
+    dispute = world.decided(G, world.paid(), {DISCOUNT: "10%"})
+    world.invoice(world.homologated(FEB))
+    world.go("2026-07-01")
+    world.credit(world.instalment(FEB), 1, "2026-03-02")
+    world.sweep()
+    assert world.duties(about=dispute) == {"Pedir a averiguação, se discordar": "2026-07-13"}
+
+
+def test_an_agreed_extension_of_the_90_days_outlives_the_payment(world):
+    report = world.issued(typed=DISCOUNTED)
+    dispute = world.decided(C, report, {DISCOUNT: "0"}, upheld=False)
+    deadline = world.contract.deadlines.get(key__startswith="averiguacao")
+    asked = extension_request(
+        actor=world.concessionaire, deadline=deadline, until=date(2026, 12, 1), reason="x"
+    )
+    extension_consent(actor=world.grantor, extension=asked, consents=True)
+    world.homologate(report)
+    world.invoice(world.instalment(JAN))
+    world.go("2026-02-10")
+    world.pay(world.instalment(JAN))
+    world.sweep()
+    assert world.duties(about=dispute) == {"Pedir a averiguação, se discordar": "2026-12-01"}
+
+
+def test_the_payer_cannot_shorten_the_concessionaria_terms_on_the_eve_of_its_dispute(world):
+    january = world.paid()
+    world.set(terms={"resposta": {"days": 1, "business": False}})
+    assert world.duties(C, world.contest(G, january, {DISCOUNT: "1%"})) == {
+        "Responder à contestação": "2026-02-11"
+    }
+    later = world.contest(G, world.homologated(FEB), {"value:RL_EA@2026-02": "10,00"})
+    assert world.duties(C, later) == {"Responder à contestação": "2026-03-02"}

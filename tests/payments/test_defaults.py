@@ -1,12 +1,17 @@
 """January's invoice is due on 24 February and paid on 26 March, at 1% a month."""
 
 from datetime import date
+from fractions import Fraction
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from contracts.engine.indexfile import IndexFile
+from contracts.engine.indices import Measure
 from contracts.models import Fact
+from contracts.services.calendars import calendar_close_days
 from contracts.services.extensions import extension_consent, extension_request
+from contracts.services.indices import index_import_for
 from payments.selectors import account_of, balance_of, invoice_of
 from payments.services.certificates import certificate_reject
 from payments.services.invoices import invoice_cancel, invoice_reject
@@ -224,3 +229,50 @@ def test_a_payment_within_an_agreed_extension_bears_no_charges(world, overdue):
     assert world.duties(G, overdue) == {"Pagar": "2026-04-30"}
     world.pay(overdue)
     assert world.entries() == []
+
+
+def test_the_payer_own_index_does_not_lower_a_default(world, overdue):
+    import_index(m2026_01="100", m2026_02="100", m2026_03="101")
+    world.pay(overdue)
+    charged = pending(world)
+    flat = IndexFile({(Measure.NUMBER, MAR): Fraction(100)})
+    index_import_for(
+        actor=world.grantor, contract=world.contract, name="IPCA", file=flat, source="próprio"
+    )
+    world.sweep()
+    assert pending(world) == charged > CHARGES
+
+
+def test_the_payer_calendar_does_not_move_an_invoice_already_received(world):
+    world.invoice(january := world.homologated())
+    world.go("2026-02-13")
+    days = {date(2026, 2, day): "Recesso" for day in range(13, 28)}
+    calendar_close_days(actor=world.grantor, contract=world.contract, days=days)
+    certificate_reject(
+        actor=world.grantor, certificate=world.contract.certificates.last(), reason="x"
+    )
+    world.go("2026-02-14")
+    world.certify(date(2099, 1, 1))
+    assert world.duties(G, january) == {"Pagar": "2026-02-18"}, "one day on hold, and no more"
+
+
+def test_only_the_first_rejection_restarts_the_term(world):
+    world.invoice(january := world.homologated())
+    for day, due in (
+        ("2026-02-13", "2026-03-03"),
+        ("2026-03-02", "2026-03-03"),
+        ("2026-03-03", "2026-03-03"),
+    ):
+        world.go(day)
+        invoice_reject(
+            actor=world.grantor, instalment=january, invoice_id=invoice_of(january).pk, reason="x"
+        )
+        world.invoice(january)
+        assert world.duties(G, january) == {"Pagar": due}
+
+
+def test_an_absurd_amount_never_reaches_the_books(world, overdue):
+    with pytest.raises(RuleError, match="100 bilhões"):
+        world.credit(overdue, 10**15, irregular_reason="x")
+    with pytest.raises(RuleError, match="100 bilhões"):
+        world.lump_sum(-(10**15))

@@ -76,3 +76,10 @@ def test_a_lifted_fine_gives_back_what_was_taken(world):
     assert extras(world, JAN) == [-300_00]
     lump_sum_cancel(actor=world.grantor, lump=lump, reason="Relevada.")
     assert extras(world, FEB, MAR) == [300_00, 0]
+
+
+def test_the_payer_does_not_dispute_the_agreement_that_it_recorded(world):
+    lump_sum_accept(actor=world.concessionaire, lump=world.lump_sum(500_00, kind="acordo"))
+    entry = world.contract.entries.get()
+    with pytest.raises(ConflictError, match="Só um novo acordo"):
+        world.contest(G, entry, {f"sum:{entry.subject}": "0"})

@@ -10,8 +10,9 @@ from demo.stories.others import value
 from disputes.services.answers import dispute_withdraw
 from disputes.services.conflict import conflict_ask
 from payments.selectors import account_of, balance_of
+from payments.services.payments import payment_reverse
 from payments.services.set_off import balance_set_off
-from portal.errors import ConflictError
+from portal.errors import ConflictError, RuleError
 from tests.world import (
     BARRO,
     FEB,
@@ -135,10 +136,29 @@ def test_an_unpaid_month_past_the_new_end_is_netted_against_its_refund(world):
     world.go("2026-04-01")
     world.amend(Fact(kind="parameter", key="FIM", value="2026-01"))
     closing = world.contract.statements.last().instalment
-    balance_set_off(actor=world.grantor, instalment=closing)
     account = account_of(world.contract)
     assert (balance_of(february), balance_of(closing), world.duties()) == (0, 0, {})
     assert (account.paid, account.balance, account.pending) == (FULL, 0, 0)
+    with pytest.raises(ConflictError, match="não se estorna"):
+        payment_reverse(actor=world.grantor, payment=february.payments.get(), reason="x")
+
+
+def test_after_the_end_a_restitution_can_be_netted_against_an_unpaid_month(db, clock):
+    world = World.recife(clock, FIM="2026-01")
+    world.invoice(january := world.homologated())
+    world.decided(G, january, {DISCOUNT: "10%"})
+    balance_set_off(actor=world.grantor, instalment=world.contract.statements.last().instalment)
+    assert balance_of(january) == account_of(world.contract).balance == FULL - TENTH
+
+
+def test_a_readjustment_is_rejected_only_within_15_days_of_its_first_invoice(db, clock):
+    world = World.recife(clock, ASSINATURA="2024-12-15")
+    world.paid(JAN)
+    import_index(m2024_11="100", m2025_11="110")
+    world.paid(FEB)
+    world.go("2026-03-17")
+    with pytest.raises(RuleError, match="terminou em 16/03/2026"):
+        world.amend(Fact(kind="readjustment", key="2026-01", value="Índice errado."))
 
 
 WORKS = """
