@@ -102,9 +102,13 @@ class Contract:
         for name, unit, formula in self.formulas(component, month):
             key = name, unit, month
             try:
-                found[key] = rounded(formula(unit, month)) + self.line_rulings.get(key, 0)
+                amount = rounded(formula(unit, month))
             except UnmeasuredError:
                 found[key] = None
+            else:
+                # A cut takes no more than the line has.
+                ruled = amount + self.line_rulings.get(key, 0)
+                found[key] = max(ruled, 0) if amount >= 0 else ruled
         return found
 
     def worth(self, component, month):
@@ -134,6 +138,14 @@ def change(before, after, period):
     old, new = before.lines(*period), after.lines(*period)
     pairs = ((old.get(key, 0), new.get(key, 0)) for key in old | new)
     return sum(now - then for then, now in pairs if None not in (then, now))
+
+
+def review(entered, ruled, corrected):
+    """What a ruling on an entry is worth, once later entries have `corrected` that entry."""
+    if entered < 0:
+        return -review(-entered, -ruled, -corrected)
+    left = min(max(entered + corrected, 0), entered)
+    return ruled if left and ruled > 0 else min(entered + ruled - left, 0) * bool(left)
 
 
 class Recife(Contract):

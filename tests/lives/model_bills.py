@@ -91,24 +91,30 @@ class Bill:
         return day.weekday() < 5 and day not in self.closed_days
 
     def due(self, contract):
-        """Rejecting an invoice that is already overdue ends no default."""
+        """Only the first rejection starts the term again, and none ends a default."""
         term = contract.payment_term(self.component, self.rules.term)
         fixed = contract.fixed_due(self.component, self.month)
-        for invoice in self.invoices:
-            start = (
-                self.not_before - DAY if invoice.received < self.not_before else invoice.received
-            )
-            due = self._count(start, term)
+        due = stopped = None
+        for rejections, invoice in enumerate(self.invoices):
+            resumed = due + (invoice.received - stopped) if rejections > 1 else date.max
+            due = self._count(invoice.received, term)
+            if resumed < due:
+                due = self._count(resumed, (0, False))
             if fixed and invoice.received <= self._count(*fixed):
                 due = self._count(*fixed)
-            due = max(due, self.agreed_due)
-            if invoice.rejected and due < invoice.rejected:
+            if invoice.received < self.not_before:
+                due = max(due, self._count(self.not_before - DAY, term))
+            due, stopped = max(due, self.agreed_due), invoice.rejected
+            if stopped and due < stopped:
                 break
         return due
 
     def late_days(self, contract, day):
-        """Those on which an invoice stood."""
-        if not (self.invoices and self.rules.charges):
+        """Those on which an invoice stood. A period that left the contract was never owed."""
+        is_void = self.component in contract.components and not contract.lines(
+            self.component, self.month
+        )
+        if is_void or not (self.invoices and self.rules.charges):
             return Counter()
         due = self.due(contract)
         late = (due + DAY * (n + 1) for n in range((day - due).days))
