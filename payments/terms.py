@@ -190,7 +190,7 @@ class Terms:
             return None
         calendar = calendar_of(self.contract, self.invoices(instalment)[0].received_date)
         count = partial(_count, calendar)
-        plain = unheld = count(start, term)
+        unheld = count(start, term)
         if (resumed := self._resumed_due(instalment, invoice)) and resumed < unheld:
             unheld = calendar.next_business_day(max(resumed, start))
             term = term.noting("só a primeira recusa de fatura reinicia o prazo")
@@ -203,8 +203,7 @@ class Terms:
         counted_from = start
         if (first := self.deferred_until(instalment)) and start < first:
             counted_from = first - ONE_DAY
-            plain = count(counted_from, usual)
-            unheld = max(unheld, plain)
+            unheld = max(unheld, count(counted_from, usual))
             term = term.noting(
                 f"pelo atraso da fatura, só pode ser paga a partir de {dates.format_date(first)}"
             )
@@ -217,10 +216,9 @@ class Terms:
                 day = calendar.next_business_day(unheld + timedelta(days=held))
         if held:
             term = term.noting(f"mais {counted(held, 'dia')} sem certidão válida")
-        return self._kept(
-            instalment,
-            Due(f"pagamento:{invoice.pk}:{start}:{held}", term, counted_from, day, day == plain),
-        )
+        key = f"pagamento:{invoice.pk}:{start}:{held}"
+        is_plain = day == _count(self.calendar, counted_from, term)
+        return self._kept(instalment, Due(key, term, counted_from, day, is_plain))
 
     def lateness(self, instalment: Instalment, day: date) -> tuple[date | None, Lateness | None]:
         """For a payment on `day`: the due date, and the default to be charged.

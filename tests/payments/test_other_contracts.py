@@ -172,6 +172,15 @@ def test_the_prison_has_three_components_a_lag_and_closing_statements(prison):
     assert totals("anual") == [(800_000 + 2 * 90_000 + 2 * 95_000) * 15 // 1000]
 
 
+@pytest.mark.parametrize("invoiced", ["2026-02-19", "2026-02-20", "2026-02-23"])
+def test_a_fixed_due_date_stands_even_when_the_usual_term_ends_on_it(prison, invoiced):
+    for first in ("2025-11", "2025-12", "2026-01"):
+        close(prison, first)
+    prison.go(invoiced)
+    prison.invoice(prison.instalment(JAN, "excelencia"))
+    assert prison.contract.deadlines.get(action="Pagar").due_date.isoformat() == "2026-03-06"
+
+
 def test_the_prison_may_invoice_on_submission_and_is_warned_of_overcrowding(prison):
     report = close(prison, "2025-11", homologates=False)
     assert (
