@@ -122,7 +122,9 @@ def begin(life):
     set_options(
         life,
         refund_update="mensal" if life.model.updates_monthly else "reajuste",
-        provisional=life.chance.choice(["integral", "incontroversa", "incontroversa"]),
+        provisional="incontroversa"
+        if life.name != "sao-paulo" and life.happens(0.75)
+        else "integral",
         negative_balance=life.chance.choice(["compensar", "restituir"]),
         charges_late_payment=life.rules.charges,
     )

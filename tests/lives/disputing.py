@@ -59,8 +59,15 @@ def opening_moves(life):
         return
     role = life.chance.choice([C, G])
     for report in life.reports():
-        if report.version_id and not opening_refusal(report, role):
-            yield from _calculation_moves(life, role, report, *_of_report(life, report), weight=3)
+        # A part is withheld only if it is contested between the report and its first statement.
+        may_withhold = (
+            life.contract.options["provisional"] == "incontroversa"
+            and not life.withheld
+            and not report.instalments.exclude(provisional=None).exists()
+        )
+        side, weight = (G, 15) if may_withhold else (role, 3)
+        if report.version_id and not opening_refusal(report, side):
+            yield from _calculation_moves(life, side, report, *_of_report(life, report), weight)
     billed = [i for i in life.billed() if i.is_calculated and life.model.lines(*period_of(i))]
     for instalment in life.chance.sample(billed, min(2, len(billed))):
         if not opening_refusal(instalment, role):

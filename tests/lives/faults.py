@@ -114,6 +114,7 @@ FAULTS = {
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_is_caught(db, clock, monkeypatch, fault):
+    from portal.errors import RuleError
     from tests.lives.machine import play
     from tests.lives.test_lives import SEEDS
 
@@ -121,7 +122,7 @@ def test_is_caught(db, clock, monkeypatch, fault):
     for name, seed in SEEDS.items():
         try:
             play(name, seed)
-        except AssertionError as error:
+        except (AssertionError, RuleError) as error:  # Such as a right credit refused.
             print(f"\ncaught  {fault}, by {name}:{seed}: {str(error).splitlines()[0][:200]}")
             return
     print(f"\nMISSED  {fault}")

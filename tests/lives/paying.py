@@ -84,7 +84,8 @@ def _credit(life, instalment, centavos, *, reason="", may_be_earlier=True):
     life.credits[payment.pk] = Credit(day, centavos, bill.late_days(life.model, day))
     bill.credits.append(life.credits[payment.pk])
     if bill.invoices:
-        assert payment.due_date == bill.due(life.model), f"due date of {instalment}"
+        due = bill.due(life.model)
+        assert payment.due_date == due, f"{instalment} fell due on {payment.due_date}, for {due}"
         if day > payment.due_date and bill.rules != life.rules:
             life.note("  under rules that have changed", "default outlives its rules")
     return payment

@@ -55,7 +55,7 @@ def _provisional_moves(life, instalment):
     unverified = [report for report in instalment.reports.all() if not report.version_id]
     if not unverified or life.name == "minas":
         is_contested = any(report.claims for report in instalment.reports.all())
-        yield Move("take provisional", 30 if is_contested else 4, take, (instalment,), True)
+        yield Move("take provisional", 60 if is_contested else 4, take, (instalment,), True)
     if unverified and all(life.is_overdue(report, V) for report in unverified):
         yield Move("authorise provisional", 10, authorise, (instalment,), True)
 

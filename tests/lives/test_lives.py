@@ -19,7 +19,7 @@ from tests.lives.setups import SETUPS
 
 LIVES, LIFE = int(os.environ.get("LIVES", "0")), os.environ.get("LIFE", "")
 # Chosen because, between them, they reach everything below.
-SEEDS = {"recife": 5288470, "minas": 916154514, "sao-paulo": 899452853}
+SEEDS = {"recife": 529339399, "minas": 995265675, "sao-paulo": 24130178}
 MAX_EXTRA_LIVES = 12
 MUST_HAPPEN = {
     kind.strip()
