@@ -75,11 +75,11 @@ def charge_of(payment: Payment, basis: Basis) -> LateCharge:
     return default_charge(principal, Lateness.model_validate(payment.lateness), basis)
 
 
-def charges_to_date(instalment: Instalment, terms: Terms, basis: Basis | None = None) -> LateCharge:
+def charges_to_date(instalment: Instalment, terms: Terms) -> LateCharge:
     """What paying its balance today would add."""
     balance = balance_of(instalment)
     lateness = terms.lateness(instalment, terms.contract.today())[1] if balance > 0 else None
-    return default_charge(balance, lateness, basis or terms.basis) if lateness else LateCharge()
+    return default_charge(balance, lateness, terms.basis) if lateness else LateCharge()
 
 
 def unbilled_charges(instalment: Instalment) -> int:

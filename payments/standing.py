@@ -20,10 +20,11 @@ UNBILLED = "Períodos já medidos, ainda sem demonstrativo"
 ACCRUING = "Encargos de faturas vencidas, até hoje"
 
 
-def accruing_charges(terms: Terms, basis: Basis | None = None) -> Iterator[tuple[Instalment, int]]:
+def accruing_charges(basis: Basis) -> Iterator[tuple[Instalment, int]]:
+    terms = Terms(basis)
     invoiced = terms.contract.instalments.filter(is_closed=False).exclude(invoices=None)
     for instalment in invoiced.select_related("provisional", "final").order_by("month", "pk"):
-        yield instalment, charges_to_date(instalment, terms, basis).total
+        yield instalment, charges_to_date(instalment, terms).total
 
 
 def amounts_of(contract: Contract, role: str) -> dict[Amount, int]:
@@ -35,7 +36,7 @@ def amounts_of(contract: Contract, role: str) -> dict[Amount, int]:
     forecast = Forecast(basis, issued_only=Right.READ_SUBMITTED not in RIGHTS[role])
     for group, rows in (
         (UNBILLED, forecast.unbilled_worths()),
-        (ACCRUING, accruing_charges(Terms(basis))),
+        (ACCRUING, accruing_charges(basis)),
     ):
         for instalment, centavos in rows:
             amounts[Amount(group, str(instalment))] += centavos

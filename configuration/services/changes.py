@@ -20,7 +20,6 @@ from payments.owed import Outstanding, Owed
 from payments.reviews import SUPPOSED
 from payments.services.account import account_refresh
 from payments.standing import accruing_charges
-from payments.terms import Terms
 from payments.worth import Difference, differences, unissued_differences
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
@@ -75,9 +74,8 @@ def _other_amounts(
     for owed in Outstanding(supposed).everything(coming):
         if (before := pending.get(owed.label, 0)) != owed.centavos:
             yield owed.label, owed.entered + before, owed.entered + owed.centavos
-    terms = Terms(basis)
     for (instalment, before), (_, after) in zip(
-        accruing_charges(terms), accruing_charges(terms, supposed), strict=True
+        accruing_charges(basis), accruing_charges(supposed), strict=True
     ):
         if before != after:
             yield f"Encargos da fatura vencida, até hoje ({instalment})", before, after

@@ -143,6 +143,17 @@ def test_an_unpaid_month_past_the_new_end_is_netted_against_its_refund(world):
         payment_reverse(actor=world.grantor, payment=february.payments.get(), reason="x")
 
 
+def test_an_end_that_voids_an_overdue_month_states_the_charges_that_go_with_it(world):
+    world.paid(JAN)
+    world.invoice(world.homologated(FEB))
+    world.go("2026-04-10")
+    amendment = world.amend(Fact(kind="parameter", key="FIM", value="2026-01"))
+    assert [(row["before"], row["after"]) for row in amendment.differences] == [
+        (FULL, 0),
+        (FULL * 2 // 100, 0),
+    ]
+
+
 def test_after_the_end_a_restitution_can_be_netted_against_an_unpaid_month(db, clock):
     world = World.recife(clock, FIM="2026-01")
     world.invoice(january := world.homologated())
