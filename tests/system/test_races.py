@@ -85,12 +85,12 @@ def test_numbers_have_no_gaps_when_some_acts_fail(world):
 )
 def test_one_payment_wins_and_without_the_lock_both_would(world, monkeypatch, has_lock, balance):
     world.invoice(instalment := world.homologated())
-    both_have_read, timing = FORK.Barrier(2), payments._timing
+    both_have_read, unbilled = FORK.Barrier(2), payments.unbilled_charges
 
     def after_the_balance_was_read(*arguments):
         with suppress(BrokenBarrierError):
             both_have_read.wait(2 if has_lock else 60)
-        return timing(*arguments)
+        return unbilled(*arguments)
 
     def pay():
         payments.payment_record(
@@ -101,11 +101,9 @@ def test_one_payment_wins_and_without_the_lock_both_would(world, monkeypatch, ha
             reference="1",
         )
 
-    monkeypatch.setattr(payments, "_timing", after_the_balance_was_read)
+    monkeypatch.setattr(payments, "unbilled_charges", after_the_balance_was_read)
     if not has_lock:
         monkeypatch.setattr(access, "lock", lambda contract_id: None)
-    assert together([pay, pay]) == [
-        None,
-        "Não há saldo a pagar neste demonstrativo." if has_lock else None,
-    ]
+    refusal = f"O crédito e as retenções somam R$ 3.313.440,00, e o saldo é R$ 0,00. {payments.AS_IT_HAPPENED}"
+    assert together([pay, pay]) == [None, refusal if has_lock else None]
     assert balance_of(instalment) == balance
