@@ -95,17 +95,18 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
     is_waiting = not (instalment.final or instalment.is_empty or is_void(instalment, basis))
     readiness = readiness_as_agreed(instalment, basis) if is_waiting else None
     payments = instalment.payments.select_related("reversal")
+    # Each refusal reads the balance again, so it is asked only where the act could apply.
     context = instalment_context(
         member,
         instalment,
         obstacles=readiness.obstacles if readiness else instalment.obstacles,
         can_take_provisional=provisional_readiness(instalment, basis, member.role) is not None,
-        can_set_off=not set_off_refusal(instalment, basis),
+        can_set_off=balance < 0 and not set_off_refusal(instalment, basis),
         is_void=is_void(instalment, basis),
-        can_invoice=not invoicing_refusal(instalment, terms),
-        can_pay=not paying_refusal(instalment),
+        can_invoice=not invoice and not invoicing_refusal(instalment, terms),
+        can_pay=balance != 0 and not paying_refusal(instalment),
         missing_signers=[] if invoice else terms.awaited_signers(instalment),
-        unpaid=_unpaid(instalment, terms) if terms.invoices(instalment) else None,
+        unpaid=_unpaid(instalment, terms) if balance > 0 and terms.invoices(instalment) else None,
         rejected=None if invoice else instalment.invoices.last(),
         statements=instalment.statements.order_by("-number"),
         invoice=invoice,
