@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any, NamedTuple
 
+from contracts.calendars import Calendar
 from contracts.engine import schema
 from contracts.engine.mechanism import Mechanism
 from contracts.models import Contract, RuleSet
@@ -57,6 +59,9 @@ class Term:
         if self.days == 1:
             return "1 dia útil" if self.business else "1 dia"
         return f"{self.days} dias{' úteis' if self.business else ''}"
+
+    def end(self, calendar: Calendar, start: date) -> date:
+        return calendar.due_date(start, self.days, business=self.business)
 
     def noting(self, remark: str) -> "Term":
         return replace(self, origin=f"{self.origin}; {remark}")

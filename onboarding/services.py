@@ -66,7 +66,7 @@ class _Drafting:
             calendar_reach_back(contract, item.day.year)
         if item.kind is Kind.INVOICE and item.day and not due:
             term = RuleBook(self.basis).now.term("pagamento", component)
-            due = calendar_of(contract).due_date(item.day, term.days, business=term.business)
+            due = term.end(calendar_of(contract), item.day)
         return item.model_copy(update={"component": component, "due_date": due})
 
     def save(self) -> Opening:

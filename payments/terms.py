@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property, partial
+from functools import cached_property
 
 from contracts.basis import Basis
 from contracts.calendars import ONE_DAY, Calendar
@@ -25,10 +25,6 @@ SIGNATURE_KEY = "assinatura:"
 
 def days_after(start: date, through: date) -> Iterator[date]:
     return (start + timedelta(days=n + 1) for n in range((through - start).days))
-
-
-def _count(calendar: Calendar, start: date, term: Term) -> date:
-    return calendar.due_date(start, term.days, business=term.business)
 
 
 @dataclass(frozen=True)
@@ -119,7 +115,7 @@ class Terms:
         """Days past the usual date on which the concessionária could only wait do not count."""
         term = self.term("fatura", instalment)
         start = dates.last_day(instalment.month, instalment.span + term.months_later)
-        usual = _count(self.calendar, start, term)
+        usual = term.end(self.calendar, start)
         today = self.contract.today()
         waited = set(days_after(usual, instalment.available_date or today))
         owners = [
@@ -142,7 +138,7 @@ class Terms:
     def reissue_due(self, instalment: Instalment, cancelled: Invoice) -> Due:
         assert cancelled.cancelled_date
         term = self.term("ressubmissao", instalment)
-        day = _count(self.calendar, cancelled.cancelled_date, term)
+        day = term.end(self.calendar, cancelled.cancelled_date)
         return Due(f"refatura:{cancelled.pk}", term, cancelled.cancelled_date, day, True)
 
     def invoice_delay(self, instalment: Instalment) -> tuple[int, bool]:
@@ -189,21 +185,20 @@ class Terms:
         if start is None:
             return None
         calendar = calendar_of(self.contract, self.invoices(instalment)[0].received_date)
-        count = partial(_count, calendar)
-        unheld = count(start, term)
+        unheld = term.end(calendar, start)
         if (resumed := self._resumed_due(instalment, invoice)) and resumed < unheld:
             unheld = calendar.next_business_day(max(resumed, start))
             term = term.noting("só a primeira recusa de fatura reinicia o prazo")
         if fixed := rules.own_term(FIXED_DUE, instalment.component):
-            fixed_day = count(
-                dates.last_day(instalment.month, instalment.span + fixed.months_later), fixed
+            fixed_day = fixed.end(
+                calendar, dates.last_day(instalment.month, instalment.span + fixed.months_later)
             )
             if start <= fixed_day:
                 term, unheld = fixed.noting("data fixada a partir do fim do período"), fixed_day
         counted_from = start
         if (first := self.deferred_until(instalment)) and start < first:
             counted_from = first - ONE_DAY
-            unheld = max(unheld, count(counted_from, usual))
+            unheld = max(unheld, usual.end(calendar, counted_from))
             term = term.noting(
                 f"pelo atraso da fatura, só pode ser paga a partir de {dates.format_date(first)}"
             )
@@ -217,7 +212,7 @@ class Terms:
         if held:
             term = term.noting(f"mais {counted(held, 'dia')} sem certidão válida")
         key = f"pagamento:{invoice.pk}:{start}:{held}"
-        is_plain = day == _count(self.calendar, counted_from, term)
+        is_plain = day == term.end(self.calendar, counted_from)
         return self._kept(instalment, Due(key, term, counted_from, day, is_plain))
 
     def lateness(self, instalment: Instalment, day: date) -> tuple[date | None, Lateness | None]:

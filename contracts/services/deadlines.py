@@ -79,7 +79,7 @@ def _new_deadline(calendar: Calendar, duty: Duty, follows: Deadline | None) -> D
         term_text=str(duty.term)[:250],
         start_date=start,
         active_date=min(active, duty.shown_from or active),
-        due_date=duty.due or calendar.due_date(start, duty.term.days, business=duty.term.business),
+        due_date=duty.due or duty.term.end(calendar, start),
         lapses=duty.lapses,
         follows=follows,
     )

@@ -141,9 +141,9 @@ def _with_time_given(dispute: Dispute, basis: Basis, duty: Duty, start: date) ->
     told = [day for day in recorded.values_list("recorded_date", flat=True) if day]
     if dispute.lump_sum and dispute.lump_sum.month:
         told.append(dispute.lump_sum.notice_date)  # The opening position's confirmation.
-    noticed = [calendar.due_date(day, window.days, business=window.business) for day in told]
+    noticed = [window.end(calendar, day) for day in told]
     latest = max([agreed_due(dispute.subject, CONFLICT_KEY), *noticed])
-    if latest <= calendar.due_date(start, duty.term.days, business=duty.term.business):
+    if latest <= duty.term.end(calendar, start):
         return duty
     remark = "adiado por acordo, ou porque o seu início foi registrado tarde"
     return replace(duty, due=latest, term=duty.term.noting(remark))
