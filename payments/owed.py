@@ -79,6 +79,10 @@ class Outstanding:
                 held[entry.kind, entry.payment_id, entry.adjusts_id].append(entry)
         return held
 
+    @cached_property
+    def _accounts(self) -> Accounts:
+        return Accounts(self.basis)
+
     def _less(self, owed: Owed, held: list[LedgerEntry]) -> Iterator[Owed]:
         entered = sum(entry.centavos for entry in held)
         if lacking := owed.centavos - entered:
@@ -143,11 +147,10 @@ class Outstanding:
         """A part is due once the one before has landed, and all are when the account has ended."""
         states = (LumpSum.State.IN_FORCE, LumpSum.State.CANCELLED)
         for lump in self.contract.lump_sums.filter(state__in=states).order_by("pk"):
-            accounts = Accounts(self.basis)
-            has_ended = accounts.has_ended(accounts.of(lump.component))
+            has_ended = self._accounts.has_ended(self._accounts.of(lump.component))
             for part in range(1, lump.parts + 1):
                 held = self._held[lump.pk, part]
-                owed = self._part(lump, part, held, accounts.label(lump.component))
+                owed = self._part(lump, part, held, self._accounts.label(lump.component))
                 yield from self._less(owed, held)
                 if owed.centavos and not (has_ended or (held and held[0].landed_on)):
                     break
@@ -233,7 +236,7 @@ class Outstanding:
                 monthly=rules.options.refund_update == "mensal",
             )
             if found is not None:
-                about = refund.instalment or Accounts(self.basis).label(refund.component)
+                about = refund.instalment or self._accounts.label(refund.component)
                 owed = Owed(
                     Kind.UPDATE,
                     found[0],

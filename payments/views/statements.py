@@ -65,9 +65,12 @@ class Unpaid(NamedTuple):
 
 def _unpaid(instalment: Instalment, terms: Terms) -> Unpaid | None:
     """For one that was invoiced: what holds its payment, and what paying it today would cost."""
-    balance, charges = balance_of(instalment), charges_to_date(instalment, terms)
+    balance = balance_of(instalment)
+    if balance <= 0:
+        return None
+    charges = charges_to_date(instalment, terms)
     missing = terms.missing_certificates(terms.contract.today(), instalment)
-    return Unpaid(missing, charges, balance + charges.total) if balance > 0 else None
+    return Unpaid(missing, charges, balance + charges.total)
 
 
 @require_safe
@@ -91,8 +94,9 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
     instalment, member = fetch_instalment(request, pk)
     basis = Basis(member.contract)
     terms, invoice, balance = Terms(basis), invoice_of(instalment), balance_of(instalment)
+    has_left_contract = is_void(instalment, basis)
     # Live, because the sweep may not have seen the latest step of a report yet.
-    is_waiting = not (instalment.final or instalment.is_empty or is_void(instalment, basis))
+    is_waiting = not (instalment.final or instalment.is_empty or has_left_contract)
     readiness = readiness_as_agreed(instalment, basis) if is_waiting else None
     payments = instalment.payments.select_related("reversal")
     # Each refusal reads the balance again, so it is asked only where the act could apply.
@@ -102,7 +106,7 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
         obstacles=readiness.obstacles if readiness else instalment.obstacles,
         can_take_provisional=provisional_readiness(instalment, basis, member.role) is not None,
         can_set_off=balance < 0 and not set_off_refusal(instalment, basis),
-        is_void=is_void(instalment, basis),
+        is_void=has_left_contract,
         can_invoice=not invoice and not invoicing_refusal(instalment, terms),
         can_pay=balance != 0 and not paying_refusal(instalment),
         missing_signers=[] if invoice else terms.awaited_signers(instalment),
