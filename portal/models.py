@@ -29,6 +29,8 @@ class User(AbstractBaseUser, PermissionsMixin):
     is_active = models.BooleanField(default=True)
     is_administrator = models.BooleanField(default=False)
     wants_digest = models.BooleanField(default=False)
+    # Eleven digits. Only the account's holder records it, and only once.
+    cpf = models.CharField(max_length=11, null=True, unique=True)
 
     objects: ClassVar[UserManager] = UserManager()
 
