@@ -1,0 +1,1 @@
+"""What a signed file proves. Slow to load: import it where it is used."""
