@@ -7,7 +7,7 @@ from importlib import import_module
 
 _CALCULATOR = {"calculate", "deadline", "check_mechanism"}
 # These work on files alone, and must leave no data folder behind.
-_STANDALONE = {"verify_dossier", "check", "help", "version"}
+_STANDALONE = {"verify_dossier", "verify_pdf", "check", "help", "version"}
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+from datetime import datetime
 from typing import Any
 
 from django.conf import settings
@@ -13,8 +14,11 @@ from django.urls import reverse
 
 from portal import clock, retries
 from portal.audit import audit_head
+from portal.copies import current_file as current_file
 from portal.files import file_store
-from portal.models import Document, SigningCertificate, StoredFile
+from portal.models import Document
+from portal.preservation import preservation_record
+from portal.receipts import Receipt
 
 logger = logging.getLogger(__name__)
 
@@ -23,6 +27,7 @@ RENDER_TASK = "portal.tasks.render_document"
 CODE_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 CODE_LENGTH = 16
 CODE_KEYWORD = "apura:"
+ANCHOR_KEYWORD = "auditoria:"
 
 
 def document_request(
@@ -56,12 +61,6 @@ def unrendered() -> QuerySet[Document]:
     return Document.objects.filter(file=None)
 
 
-def current_file(document: Document) -> StoredFile | None:
-    """The copy that carries every signature so far."""
-    latest = document.signatures.select_related("file").last()
-    return latest.file if latest else document.file
-
-
 def document_want(document: Document) -> None:
     """Somebody is waiting for it: it goes ahead of any backlog."""
     unrendered().filter(pk=document.pk).update(wanted_at=clock.now())
@@ -91,16 +90,25 @@ def document_render(document_id: int) -> bool:
         return False
     try:
         content, certificate = _signed_pdf(document)
+        content, expires_at = _timestamped(content)
         with transaction.atomic():
             if rows.select_for_update().filter(pk=document_id).values_list("pk").first():
                 stored = file_store(ContentFile(content, name=document.filename))
                 rows.filter(pk=document_id).update(
                     file=stored, certificate_sha256=certificate, next_attempt_at=None, last_error=""
                 )
+                if expires_at:
+                    preservation_record(document, stored, stored, expires_at)
     except Exception as error:
         logger.exception("Document %s was not produced", document_id)
         retries.retry_later(rows, document, error)
     return True
+
+
+def _timestamped(pdf: bytes) -> tuple[bytes, datetime | None]:
+    from portal.proof.timestamps import timestamped
+
+    return timestamped(pdf) if settings.TIMESTAMP_URL else (pdf, None)
 
 
 def _signed_pdf(document: Document) -> tuple[bytes, str]:
@@ -108,20 +116,19 @@ def _signed_pdf(document: Document) -> tuple[bytes, str]:
     import segno
 
     from portal import pdf, signing
+    from portal.proof.own import certificate_remember
 
     signer = signing.load_signer()
     certificate: Any = signer.signing_cert
     holder = signing.holder_name(certificate)
-    SigningCertificate.objects.get_or_create(
-        sha256=certificate.sha256.hex(),
-        defaults={"holder": holder[:300], "der": certificate.dump()},
-    )
+    certificate_remember(certificate)
+    anchor = Receipt(document.audit_sequence, document.audit_digest)
     address = settings.BASE_URL + reverse("verify")
     qr_code = segno.make(f"{address}?codigo={document.code}", error="m")
     context = {
         **document.context,
         "document": document,
-        "keyword": CODE_KEYWORD + document.code,
+        "keyword": f"{CODE_KEYWORD}{document.code}, {ANCHOR_KEYWORD}{anchor}",
         "verify_url": address,
         "qr_code": qr_code.svg_inline(omitsize=True, border=0),
         "signature": {"holder": holder, "icp_brasil": signing.claims_icp_brasil(certificate)},

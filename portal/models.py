@@ -61,6 +61,16 @@ class Subject(models.Model):
         return f"{self._meta.model_name}:{self.pk}"
 
 
+class Credential(models.Model):
+    """Lets its `user` in with no password, and ends when the password or the second factor changes."""
+
+    # What the user is told has ended.
+    LABEL = ""
+
+    class Meta:
+        abstract = True
+
+
 class Audience(models.TextChoices):
     OWN = "own", "Só a parte que escreveu"
     PARTIES = "parties", "As partes e o verificador"
@@ -149,6 +159,8 @@ class OutboxMessage(Retried):
     awaits_digest = models.BooleanField(default=False)
     # Its link opens an account, and is erased once it has been sent.
     is_secret = models.BooleanField(default=False)
+    # Kept apart from the text, so that the daily digest can repeat it.
+    receipt = models.CharField(max_length=80, blank=True)
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["key", "recipient"], name="queued_once"),)
@@ -215,6 +227,41 @@ class PartySignature(AppendOnly):
 
     class Meta:
         ordering = ("pk",)
+
+
+class SignatureCheck(AppendOnly):
+    """Whose a signature is, and whether it counts. A later check replaces an earlier one."""
+
+    signature = models.ForeignKey(PartySignature, models.PROTECT, related_name="checks")
+    role = models.CharField(max_length=20)
+    # From the certificate.
+    cpf = models.CharField(max_length=11, blank=True)
+    # The member who has that CPF. Null where the identity was not checked.
+    holder = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # An earlier release accepted it in an altered copy.
+    is_void = models.BooleanField(default=False)
+    checked_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        ordering = ("pk",)
+
+
+class Preservation(Retried):
+    """A document's copy under its latest timestamp. It falls due before that one ends."""
+
+    document = models.OneToOneField(Document, models.PROTECT, related_name="preservation")
+    # The copy, with every signature so far, that `file` extends.
+    source = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    expires_at = models.DateTimeField(null=True, db_index=True)
+
+
+class CertificateSeal(models.Model):
+    """A fingerprint signed with the secret key, which writing to the database cannot imitate."""
+
+    SALT = "own-certificate"
+
+    seal = models.CharField(max_length=150, unique=True)
 
 
 class SigningCertificate(AppendOnly):

@@ -1,6 +1,8 @@
 """PAdES signatures with the installation's certificate."""
 
+import os
 from datetime import UTC, datetime
+from functools import lru_cache
 from io import BytesIO
 
 from asn1crypto import x509
@@ -14,6 +16,11 @@ ICP_BRASIL_POLICIES = "2.16.76.1.2."
 
 class SigningError(Exception):
     pass
+
+
+class Appender(IncrementalPdfFileWriter):
+    def _update_meta(self) -> None:
+        """pyHanko would rewrite the metadata, and fails on what some signers leave there."""
 
 
 def load_signer(*, must_be_current: bool = True) -> signers.SimpleSigner:
@@ -33,6 +40,20 @@ def load_signer(*, must_be_current: bool = True) -> signers.SimpleSigner:
     return signer
 
 
+def current_certificate() -> x509.Certificate:
+    """Cheap enough for every page that asks: the key's file is opened only when it changes."""
+    try:
+        changed = os.stat(settings.SIGNING_CERTIFICATE).st_mtime_ns
+    except OSError:
+        changed = 0
+    return _certificate(settings.SIGNING_CERTIFICATE, changed)
+
+
+@lru_cache(1)
+def _certificate(path: str, changed: int) -> x509.Certificate:
+    return load_signer(must_be_current=False).signing_cert
+
+
 def holder_name(certificate: x509.Certificate) -> str:
     return str(certificate.subject.native.get("common_name") or certificate.subject.human_friendly)
 
@@ -40,6 +61,11 @@ def holder_name(certificate: x509.Certificate) -> str:
 def claims_icp_brasil(certificate: x509.Certificate) -> bool:
     policies = certificate.certificate_policies_value or []
     return any(p["policy_identifier"].dotted.startswith(ICP_BRASIL_POLICIES) for p in policies)
+
+
+def timestamp_authority() -> timestamps.TimeStamper | None:
+    address = settings.TIMESTAMP_URL
+    return timestamps.HTTPTimeStamper(address, timeout=20) if address else None
 
 
 def sign_pdf(pdf: bytes, signer: signers.SimpleSigner, *, reason: str) -> bytes:
@@ -50,11 +76,10 @@ def sign_pdf(pdf: bytes, signer: signers.SimpleSigner, *, reason: str) -> bytes:
         reason=reason,
     )
     output = BytesIO()
-    authority = (
-        timestamps.HTTPTimeStamper(settings.TIMESTAMP_URL, timeout=20)
-        if settings.TIMESTAMP_URL
-        else None
-    )
-    writer = IncrementalPdfFileWriter(BytesIO(pdf))
-    signers.sign_pdf(writer, metadata, signer, timestamper=authority, output=output)
+    writer = Appender(BytesIO(pdf))
+    # iText 5 garbles compressed metadata when it countersigns.
+    if "/Metadata" in writer.root:
+        writer.root["/Metadata"].strip_filters()
+        writer.update_container(writer.root["/Metadata"])
+    signers.sign_pdf(writer, metadata, signer, timestamper=timestamp_authority(), output=output)
     return output.getvalue()

@@ -11,6 +11,7 @@ from portal.celery import app
 from portal.documents import RENDER_TASK, document_render_next
 from portal.mail import mail_deliver_fresh
 from portal.models import Turn
+from portal.preservation import RENEW_TASK, timestamp_renew_next
 
 logger = logging.getLogger(__name__)
 
@@ -35,3 +36,9 @@ def render_document() -> None:
     """One document a task, so that mail gets its turn and a swollen process can be replaced."""
     if document_render_next():
         retries.nudge_worker(RENDER_TASK)
+
+
+@app.task
+def renew_timestamp() -> None:
+    if timestamp_renew_next():
+        retries.nudge_worker(RENEW_TASK)

@@ -63,3 +63,7 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 def lower_first(text: str) -> str:
     return text[:1].lower() + text[1:]
+
+
+def listed(parts: list[str]) -> str:
+    return " e ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 from contracts.access import authorize, fetch, visible_to
 from contracts.models import Attachment, Membership
 from portal.accounts import signed_in
-from portal.documents import current_file
+from portal.copies import current_file
 from portal.files import download
 from portal.models import Audience, Document
 
