@@ -11,6 +11,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 
 from portal import clock
+from portal.alerts import current_alerts
 from portal.documents import unrendered
 from portal.models import OutboxMessage, Turn
 
@@ -57,7 +58,9 @@ def health(request: HttpRequest) -> JsonResponse:
     backlog = _backlog() if parts["database"] else {}
     is_well = all(parts.values()) and backlog["sweep"] == "ok" and not backlog["stuck_documents"]
     report = {name: "ok" if works else "down" for name, works in parts.items()}
+    warnings = [alert.code for alert in current_alerts()] if parts["database"] else []
+    status = "failing" if not is_well else "warning" if warnings else "ok"
     return JsonResponse(
-        {"status": "ok" if is_well else "failing", **report, **backlog},
+        {"status": status, **report, **backlog, "warnings": warnings},
         status=200 if is_well else 503,
     )

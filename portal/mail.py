@@ -13,11 +13,13 @@ from django.core.mail import EmailMultiAlternatives
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils import timezone
 
 from portal import clock, retries
 from portal.dates import format_date
 from portal.models import OutboxMessage, User
+from portal.receipts import Receipt
 from portal.text import one_line
 
 logger = logging.getLogger(__name__)
@@ -38,12 +40,13 @@ class Letter:
     is_secret: bool = False
     # For the digest: (text, address).
     links: list[tuple[str, str]] = field(default_factory=list)
+    receipt: Receipt | None = None
 
 
 def mail_queue(*, key: str, recipients: Iterable[str], letter: Letter, topic: str = "") -> None:
     """Queues `letter` once for each recipient, however often it is called with the same key."""
     url = settings.BASE_URL + letter.path
-    context = {"letter": letter, "url": url}
+    context = {"letter": letter, "url": url, "check_url": settings.BASE_URL + reverse("receipt")}
     content = {
         "topic": topic,
         "subject": one_line(SUBJECT_PREFIX + letter.subject)[:300],
@@ -51,6 +54,7 @@ def mail_queue(*, key: str, recipients: Iterable[str], letter: Letter, topic: st
         "html": render_to_string("portal/mail.html", context),
         "url": url,
         "is_secret": letter.is_secret,
+        "receipt": str(letter.receipt or ""),
     }
     if topic:
         mail_cancel(topic, keep=key)
@@ -85,9 +89,7 @@ def digests_queue_due() -> None:
         letter = Letter(
             subject=f"Resumo de {format_date(morning)}",
             paragraphs=["Estes são os avisos desde o último resumo."],
-            links=[
-                (message.subject.removeprefix(SUBJECT_PREFIX), message.url) for message in messages
-            ],
+            links=[(_digest_line(message), message.url) for message in messages],
             path="/",
             button="Ver as minhas pendências",
             is_urgent=True,
@@ -96,6 +98,11 @@ def digests_queue_due() -> None:
         OutboxMessage.objects.filter(pk__in=[message.pk for message in messages]).update(
             awaits_digest=False
         )
+
+
+def _digest_line(message: OutboxMessage) -> str:
+    subject = message.subject.removeprefix(SUBJECT_PREFIX)
+    return f"{subject}. Comprovante: {message.receipt}" if message.receipt else subject
 
 
 def mail_deliver_fresh() -> None:
