@@ -1,6 +1,7 @@
 """Signing in, and proving again who one is before a weighty act."""
 
 import time
+import unicodedata
 from base64 import urlsafe_b64encode
 from hashlib import sha256
 from typing import Any
@@ -39,6 +40,11 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def login(self, request: HttpRequest, user: User) -> None:
         super().login(request, user)
         request.session[SIGNED_IN_AT] = time.time()
+
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        """allauth's own key includes the Host header, which the guesser chooses."""
+        login = credentials.get("email") or credentials.get("username") or ""
+        return unicodedata.normalize("NFKC", login).strip().upper().casefold()
 
     def add_message(self, request: HttpRequest, level: int, *args: Any, **kwargs: Any) -> None:
         template = args[0] if args else kwargs.get("message_template") or ""
@@ -90,6 +96,11 @@ def signed_in(request: HttpRequest) -> User:
 
 def has_second_factor(user: User) -> bool:
     return bool(Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).exists())
+
+
+def with_second_factor(addresses: list[str]) -> set[str]:
+    enrolled = Authenticator.objects.filter(user__email__in=addresses, type=Authenticator.Type.TOTP)
+    return set(enrolled.values_list("user__email", flat=True))
 
 
 class IdentityField(forms.CharField):

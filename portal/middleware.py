@@ -6,8 +6,12 @@ from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
+from django.utils.deprecation import MiddlewareMixin
 
 from portal.accounts import SIGNED_IN_AT
+from portal.alerts import damage_report
+from portal.credentials import lacks_factor
+from portal.files import DamagedFileError
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -40,12 +44,23 @@ def protect_response(get_response: Handler) -> Handler:
 
 
 def expire_session(get_response: Handler) -> Handler:
-    """From the sign-in itself: Django would count again from each change to the session."""
+    """From the sign-in itself: Django would count again from each change to the session.
+
+    It also ends a session that never gave the second factor which its account now has.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponse:
         signed_in_at = request.session.get(SIGNED_IN_AT)
-        if signed_in_at and time.time() - signed_in_at > settings.SESSION_SECONDS:
+        is_old = signed_in_at and time.time() - signed_in_at > settings.SESSION_SECONDS
+        if is_old or (request.user.is_authenticated and lacks_factor(request)):
             logout(request)
         return get_response(request)
 
     return middleware
+
+
+class DamagedFilePage(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, DamagedFileError):
+            return None
+        return render(request, "portal/damaged.html", {"cause": damage_report(error)}, status=409)

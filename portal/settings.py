@@ -1,5 +1,6 @@
 """Every setting comes from the environment; docs/configuration.md lists them."""
 
+import os
 import warnings
 from pathlib import Path
 from typing import Any
@@ -65,6 +66,7 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "allauth.mfa",
+    "allauth.socialaccount",
     "guardian",
 ]
 MIDDLEWARE = [
@@ -80,6 +82,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "portal.middleware.DamagedFilePage",
 ]
 ROOT_URLCONF = "portal.urls"
 WSGI_APPLICATION = "portal.wsgi.application"
@@ -161,6 +164,14 @@ ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
 ACCOUNT_REAUTHENTICATION_TIMEOUT = env.int("APURA_REAUTHENTICATION_MINUTES", 15) * 60
 # A whole office shares one address, so that limit is loose; the one for each account is not.
 ACCOUNT_RATE_LIMITS = {"login": "120/m/ip", "login_failed": "30/m/ip,5/5m/key", "verify": "30/m/ip"}
+SOCIALACCOUNT_ADAPTER = "portal.govbr.SocialAdapter"
+GOVBR_URL = env.str("APURA_GOVBR_URL", "https://sso.acesso.gov.br").rstrip("/")
+GOVBR_CLIENT_ID = env.str("APURA_GOVBR_CLIENT_ID", "")
+# Not through `env`, which takes a value that starts with $ for the name of another variable.
+GOVBR_SECRET = os.environ.get("APURA_GOVBR_SECRET", "")
+# Lowest first: the setting's word, and the ID token's.
+GOVBR_LEVELS = {"bronze": "bronze", "prata": "silver", "ouro": "gold"}
+GOVBR_LEVEL = env.str("APURA_GOVBR_LEVEL", "prata").lower()
 MFA_ADAPTER = "portal.accounts.SecondFactorAdapter"
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_TOTP_ISSUER = "Apura"
@@ -223,6 +234,7 @@ LEASE_SECONDS = env.int("APURA_LEASE_SECONDS", 300)
 CONTRACT_SWEEP_STEPS = [
     "measurements.services.periods.reports_open_due",
     "payments.services.homologation.reports_homologate_silent",
+    "dossier.credit.signatures_follow",
     "payments.services.account.account_refresh",
     "disputes.services.conflict.conflicts_follow",
     "contracts.services.extensions.extensions_follow",
@@ -235,7 +247,15 @@ SWEEP_STEPS = [
     "portal.mail.digests_queue_due",
     "portal.mail.mail_deliver_due",
     "portal.documents.documents_nudge",
+    "portal.preservation.timestamps_nudge",
+    "portal.alerts.alerts_mail_due",
     "contracts.publishers.indices_update_due",
+]
+# Each yields what the administrator must mend.
+ALERT_SOURCES = [
+    "portal.proof.alerts.certificate_alerts",
+    "portal.proof.alerts.authority_alerts",
+    "portal.proof.alerts.timestamp_alerts",
 ]
 if REDIS_URL:
     CELERY_BROKER_URL = REDIS_URL
@@ -274,7 +294,8 @@ LOGGING = {
         "django.request": {"level": "ERROR"},
         "fontTools": {"level": "ERROR"},
         # It logs a traceback for every signature that it refuses.
-        "pyhanko.sign": {"level": "CRITICAL"},
+        "pyhanko": {"level": "CRITICAL"},
+        "pyhanko_certvalidator": {"level": "CRITICAL"},
     },
 }
 

@@ -25,6 +25,10 @@ def missing_settings() -> list[str]:
         load_signer(must_be_current=False)  # An expired one holds up documents, not the portal.
     except SigningError as error:
         problems.append(f"APURA_SIGNING_CERTIFICATE: {error}")
+    if settings.GOVBR_LEVEL not in settings.GOVBR_LEVELS:
+        problems.append("APURA_GOVBR_LEVEL: use bronze, prata ou ouro.")
+    if settings.GOVBR_CLIENT_ID and not settings.GOVBR_SECRET:
+        problems.append("APURA_GOVBR_SECRET: falta o segredo que acompanha APURA_GOVBR_CLIENT_ID.")
     return problems
 
 

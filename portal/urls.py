@@ -2,7 +2,7 @@ from allauth.account import views as account
 from django.conf import settings
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
-from portal import health, manual, views
+from portal import govbr, health, manual, views
 
 handler400 = views.bad_request
 handler403 = views.forbidden
@@ -10,6 +10,8 @@ handler404 = views.not_found
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("entrar/", account.login, name="account_login"),
+    path("entrar/govbr/", govbr.start, name="govbr_login"),
+    path("entrar/govbr/retorno/", govbr.callback, name="govbr_callback"),
     path("sair/", account.logout, name="account_logout"),
     path("conta/", views.profile, name="profile"),
     path("conta/inativa/", account.account_inactive, name="account_inactive"),

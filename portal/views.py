@@ -18,6 +18,7 @@ from portal.accounts import (
     signed_in,
 )
 from portal.actions import action_page, form_data
+from portal.alerts import current_alerts
 from portal.forms import ActionForm, yes_or_no
 from portal.models import User
 
@@ -27,7 +28,9 @@ PAGE_SIZE = 24
 def installation(request: HttpRequest) -> dict[str, Any]:
     return {
         "demo_mode": settings.DEMO,
+        "offers_govbr": bool(settings.GOVBR_CLIENT_ID),
         "clock_now": clock.now,
+        "alerts": current_alerts,
         "query": request.GET.get("busca", ""),
     }
 

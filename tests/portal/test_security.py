@@ -8,6 +8,7 @@ from django.core import mail
 from django.core.management import call_command
 from django.template.loader import render_to_string
 from django.test import Client
+from django.urls import reverse
 
 from api.views import token_create
 from portal.mail import mail_deliver_due
@@ -167,3 +168,70 @@ def test_a_changed_secret_key_is_explained_and_the_old_one_mends_it(world, setti
     assert "códigos de recuperação" in visitor.read(url)
     visitor.post(url, {"code": code})
     assert is_signed_in(visitor)
+
+
+def is_working(token):
+    return (
+        Client().get("/api/v1/contracts", headers={"Authorization": f"Bearer {token}"}).status_code
+        == 200
+    )
+
+
+def test_a_session_from_before_the_second_factor_ends(world):
+    owner, thieves = world.browser(C), [world.browser(C) for _ in range(3)]
+    token = token_create(world.concessionaire, "x")
+    enrol(owner)
+    attempts = (
+        thieves[0].get("/"),
+        thieves[1].post(reverse("api_tokens"), {"name": "x"}),
+        thieves[2].get("/conta/segundo-fator/recovery-codes/"),
+    )
+    assert [attempt.url.partition("?")[0] for attempt in attempts] == ["/entrar/"] * 3
+    assert (is_signed_in(owner), is_working(token)) == (True, False)
+    assert is_working(token_create(world.concessionaire, "x"))
+
+
+def test_a_new_password_ends_tokens_and_feeds_but_a_stronger_hash_does_not(world, settings):
+    token = token_create(world.verifier, "x")
+    feed = re.search(
+        r"testserver(/\S+\.ics)", world.browser(V).post(reverse("feed_settings")).content.decode()
+    )[1]
+    settings.PASSWORD_HASHERS = settings.PASSWORD_HASHERS[::-1]
+    assert is_signed_in(world.browser(V))
+    assert (is_working(token), Client().get(feed).status_code) == (True, 200)
+    visitor = Client()
+    visitor.post("/senha/", {"email": world.verifier.email})
+    link = re.search(r"http://testserver(\S+)", world.mail(V, "Redefinição")[0].text)[1]
+    new = "outra-senha-comprida"
+    visitor.post(visitor.get(link).url, {"password1": new, "password2": new})
+    assert (is_working(token), Client().get(feed).status_code) == (False, 404)
+    assert "os seus tokens da API" in world.mail(V, "senha foi trocada")[0].text
+
+
+def test_notices_say_nothing_to_a_member_who_lacks_the_required_factor(world):
+    for role in (G, V):
+        enrol(world.browser(role))
+    world.set(requires_second_factor=True)
+    Authenticator.objects.create(user=world.concessionaire, type="totp", data={})
+    report = world.submitted()
+    Authenticator.objects.filter(user=world.concessionaire).delete()
+    earlier = len(world.mail(C))
+    world.issue(report)
+    world.go("2026-04-10")
+    bare = world.mail(C)[earlier:]
+    assert len(bare) > 2
+    assert {(m.subject, m.receipt) for m in bare} == {
+        ("[Apura] Há um aviso para você (Contrato recife-terminais)", "")
+    }
+    assert not any(
+        word in m.text + m.html for m in bare for word in ("R$", "janeiro", "relatorios")
+    )
+    assert any("3.313.440,00" in m.text for m in world.mail(G))
+
+
+def test_the_lock_holds_whatever_the_host_header_or_spelling(world):
+    hosts = ["testserver", "localhost", "127.0.0.1", "localhost:1", "localhost:2", "localhost:3"]
+    for host, spell in zip(hosts, [str, str.upper, str.title] * 2, strict=True):
+        visitor, password = Client(HTTP_HOST=host), PASSWORD if host == hosts[-1] else "errada"
+        visitor.post("/entrar/", {"login": spell(world.verifier.email), "password": password})
+    assert not is_signed_in(visitor)
