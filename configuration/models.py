@@ -50,3 +50,13 @@ class Invitation(models.Model):
 
     class Meta:
         ordering = ("pk",)
+
+
+class Consent(AppendOnly):
+    """A party lets someone who acted for one party accept an invitation from another."""
+
+    invitation = models.ForeignKey(Invitation, models.PROTECT, related_name="consents")
+    role = models.CharField(max_length=20, choices=Role)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["invitation", "role"], name="one_consent"),)

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from configuration.views import contract, indices, mechanism, people, proposing, units
+from configuration.views import contract, identity, indices, mechanism, people, proposing, units
 
 _of_a_contract = [
     path("", contract.overview, name="contract_overview"),
@@ -47,6 +47,8 @@ urlpatterns = [
     path("alteracoes/<int:pk>/", contract.amendment_detail, name="amendment"),
     path("pessoas/<int:pk>/retirar/", people.member_remove, name="member_remove"),
     path("convites/<int:pk>/cancelar/", people.invitation_cancel, name="invitation_cancel"),
+    path("convites/<int:pk>/consentir/", people.invitation_consent, name="invitation_consent"),
+    path("conta/cpf/", identity.cpf_edit, name="cpf_edit"),
     path("convite/<slug:token>/", people.invitation, name="invitation"),
     path("indices/", indices.installation_indices, name="indices"),
     path("indices/importar/", indices.installation_index_import, name="index_import"),

@@ -24,6 +24,8 @@ class Options(BaseModel):
     refund_update: Literal["reajuste", "mensal"] = "reajuste"
     # Roles that must sign a statement before it is invoiced.
     signers: list[str] = []
+    # A signature counts only if its certificate's CPF is a member's.
+    requires_identified_signers: bool = False
     # The certificates that are asked for each month.
     monthly_proofs: list[str] = []
     # A negative statement is set off against the next, or paid back by the concessionária.

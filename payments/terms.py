@@ -17,6 +17,7 @@ from payments.accounts import is_void
 from payments.charges import Lateness, days_by_month
 from payments.models import Certificate, Instalment, Invoice
 from portal import dates
+from portal.copies import standing_signatures
 from portal.numbers import decimal_text
 from portal.text import counted
 
@@ -85,7 +86,7 @@ class Terms:
         signers = self.book.of(instalment).options.signers
         if not (signers and instalment.billed) or instalment.is_opening:
             return []
-        signed = set(instalment.billed.document.signatures.values_list("role", flat=True))
+        signed = {check.role for check in standing_signatures(instalment.billed.document)}
         return [role for role in signers if role in self.options.signers and role not in signed]
 
     def awaited_signers(self, instalment: Instalment) -> list[str]:

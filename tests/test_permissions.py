@@ -10,10 +10,11 @@ from django.urls import URLResolver, get_resolver, reverse
 from api.views import token_create
 from configuration.services.people import invitation_send
 from contracts.models import Attachment, Fact
+from contracts.services.contracts import membership_grant, membership_revoke
 from contracts.services.extensions import extension_request
 from measurements.services.submissions import report_return
 from onboarding.items import Item
-from portal.models import AuditEntry
+from portal.models import AuditEntry, User
 from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, month, users
 
 STRANGER = "estranho"
@@ -27,7 +28,7 @@ TABLE = [
         PUBLIC,
         "account_login account_logout account_inactive account_reset_password "
         "account_reset_password_done account_reset_password_from_key_done mfa_authenticate "
-        "health manual verify api_reference api:openapi-json",
+        "govbr_login govbr_callback health manual verify api_reference api:openapi-json",
     ),
     ("reset", PUBLIC, "account_reset_password_from_key"),
     ("word", PUBLIC, "manual_page invitation"),
@@ -36,7 +37,7 @@ TABLE = [
         "",
         ANYONE,
         "home contract_list profile agenda feed_settings api_tokens account_change_password "
-        "account_reauthenticate api:contracts",
+        "account_reauthenticate cpf_edit receipt api:contracts",
     ),
     (
         "",
@@ -94,6 +95,7 @@ TABLE = [
     ("reading", "G", "reading_edit"),
     ("kind", "CVG", "request_new"),
     ("invitation", "VX", "invitation_cancel"),
+    ("change_of_party", "CGA", "invitation_consent"),
     ("membership", "VX", "member_remove"),
     ("amendment", MEMBERS, "amendment"),
     ("report", MEMBERS, "report report_simulate api:report"),
@@ -146,6 +148,8 @@ POST_ONLY = {
 }
 # These answer 404 to those who may open them, for want of something to show in this contract.
 EMPTY = {
+    "govbr_login",
+    "govbr_callback",
     "values_edit",
     "feed",
     "api:api-root",
@@ -191,6 +195,10 @@ def objects_of(world):
     assert len(reports) == 6
     contract, january = world.contract, reports["homologado"]
     invitation_send(actor=world.verifier, contract=contract, email="nova@teste.test", role=V)
+    leaver = User.objects.create_user("saiu@teste.test", name="Conta que saiu")
+    with transaction.atomic():
+        membership_revoke(membership_grant(contract, leaver, A))
+    invitation_send(actor=world.verifier, contract=contract, email=leaver.email, role=V)
     paid = world.instalment(JAN)
     disputes = [contract.disputes.get(), world.decided(G, paid, {"value:RL_EA@2026-01": "10,00"})]
     extension = extension_request(
@@ -205,6 +213,7 @@ def objects_of(world):
         "instalment": [world.instalment(report.month) for report in reports.values()],
         "dispute": disputes,
         "invitation": contract.invitations.all(),
+        "change_of_party": contract.invitations.filter(email=leaver.email),
         "membership": contract.memberships.filter(role=V),
         "amendment": [world.amend(Fact(kind="interest", value={"rate": "0.01"}))],
         "submission": [january.submission],

@@ -10,7 +10,7 @@ from contracts.engine.document import MAX_FILE_CHARACTERS
 from contracts.engine.errors import EngineError
 from contracts.engine.loader import built_in_names, find_mechanism, load_mechanism
 from contracts.engine.mechanism import Mechanism
-from portal.forms import ActionForm, MonthField
+from portal.forms import ActionForm, MonthField, yes_or_no
 from portal.text import decode
 
 TIME_ZONES = {
@@ -106,6 +106,10 @@ class PartyForm(ActionForm):
 
 class InviteForm(ActionForm):
     email = forms.EmailField(label="E-mail", max_length=254)
+
+
+class ConsentForm(ActionForm):
+    agrees = yes_or_no("A sua parte consente?", "Sim.", "Não. O convite é cancelado.")
 
 
 class AccountForm(ActionForm):

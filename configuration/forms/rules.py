@@ -79,6 +79,9 @@ class OptionsForm(SettingsForm):
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
+    requires_identified_signers = forms.BooleanField(
+        label="Só vale a assinatura de quem cadastrou o seu CPF no portal", required=False
+    )
     certificates = text_area(
         "Certidões exigidas para o pagamento", required=False, help_text="Uma por linha.", rows=7
     )

@@ -8,16 +8,17 @@ from django.db import transaction
 from django.urls import reverse
 
 from configuration.models import Invitation
+from configuration.services.consent import awaited_roles, roles_left, whose
 from contracts.access import begin_setup, lock
 from contracts.models import Contract, Membership
-from contracts.roles import ADMINISTRATOR, Right, role_phrase
+from contracts.roles import ADMINISTRATOR, Right, Role, role_phrase
 from contracts.services.contracts import check_may_join, membership_grant, membership_revoke
 from contracts.services.events import notify, record
 from portal import clock
 from portal.errors import ConflictError, RuleError
 from portal.mail import Letter, mail_queue
 from portal.models import User
-from portal.text import token_digest
+from portal.text import listed, token_digest
 
 VALID_FOR = timedelta(days=7)
 SPENT = "Este convite já foi usado, foi cancelado ou venceu. Peça outro a quem o enviou."
@@ -25,6 +26,11 @@ SPENT = "Este convite já foi usado, foi cancelado ou venceu. Peça outro a quem
 
 def manages(member: Membership, role: str) -> bool:
     return member.role in (role, ADMINISTRATOR)
+
+
+def _told(member: Membership, role: str) -> set[str]:
+    """The administrator can seat anyone anywhere, so every party hears of it."""
+    return set(Role) if member.role == ADMINISTRATOR else {role}
 
 
 def _begin(actor: User, contract_id: int, role: str) -> Membership:
@@ -56,16 +62,21 @@ def invitation_send(*, actor: User, contract: Contract, email: str, role: str) -
         expires_at=clock.now() + VALID_FOR,
     )
     party = role_phrase(role, "por")
-    entry = record(
-        member, contract, "member.invited", f"{email} recebeu um convite para atuar {party}."
-    )
-    if contract.is_active:
-        notify(contract, entry, {role}, subject="Convite enviado", path=contract.page("people"))
+    summary, conditions = f"{email} recebeu um convite para atuar {party}.", []
+    if awaited := awaited_roles(invitation):
+        former = listed([role_phrase(role, "por") for role in roles_left(invitation)])
+        conditions = [f"Como já atuou {former}, só entra com o consentimento {whose(awaited)}."]
+    entry = record(member, contract, "member.invited", " ".join([summary, *conditions]))
+    if contract.is_active or awaited or member.role == ADMINISTRATOR:
+        subject = "Mudança de parte: consentimento pedido" if awaited else "Convite enviado"
+        told = set(Role) if awaited else _told(member, role)
+        notify(contract, entry, told, subject=subject, path=contract.page("people"))
     letter = Letter(
         subject=f"Convite para o contrato {contract.name}",
         paragraphs=[
             f"{actor.name} convida você a atuar {party} no contrato {contract.name}.",
             f"O convite vale por {VALID_FOR.days} dias e uma só vez.",
+            *conditions,
         ],
         path=reverse("invitation", args=[token]),
         button="Aceitar o convite",
@@ -94,7 +105,12 @@ def invitation_accept(*, token: str, user: User | None, name: str = "", password
     if account and account != user:
         raise RuleError(f"Entre com a conta {invitation.email} para aceitar este convite.")
     account = account or User.objects.create_user(invitation.email, password, name=name)
-    membership_grant(invitation.contract, account, invitation.role)
+    if awaited := awaited_roles(invitation):
+        raise RuleError(
+            f"Você já atuou por outra parte deste contrato. Falta o consentimento {whose(awaited)}; "
+            "você receberá um e-mail quando ele for dado."
+        )
+    membership_grant(invitation.contract, account, invitation.role, has_consent=True)
     invitation.is_spent = True
     invitation.save()
     return account
@@ -125,7 +141,7 @@ def member_remove(*, actor: User, membership: Membership) -> None:
     notify(
         contract,
         entry,
-        {membership.role},
+        _told(member, membership.role),
         subject="Pessoa retirada do contrato",
         path=contract.page("people"),
     )

@@ -10,17 +10,25 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
-from configuration.forms.contract import AccountForm, InviteForm, PartyForm
+from configuration.forms.contract import AccountForm, ConsentForm, InviteForm, PartyForm
 from configuration.models import Invitation
 from configuration.services import people as service
+from configuration.services.consent import (
+    awaited_roles,
+    consent_answer,
+    consenting_roles,
+    roles_left,
+    whose,
+)
 from configuration.views.proposing import setup_page
-from contracts.access import authorize_setup, page_context
+from contracts.access import authorize_setup, fetch, page_context
 from contracts.models import Membership
 from contracts.roles import Right, Role, role_label, role_phrase
 from contracts.services.contracts import party_set
 from portal import clock
-from portal.accounts import signed_in
+from portal.accounts import ask_identity, signed_in
 from portal.actions import ACTION_DEFAULTS, action_page, form_data, refuse_form
+from portal.cpf import format_cpf
 from portal.errors import RuleError
 from portal.forms import ActionForm
 from portal.models import User
@@ -67,13 +75,20 @@ def people(request: HttpRequest, pk: int) -> HttpResponse:
         party.role: party.organisation for party in contract.parties.select_related("organisation")
     }
     members = list(contract.memberships.select_related("user").order_by("pk"))
-    invitations = list(contract.invitations.filter(is_spent=False, expires_at__gt=clock.now()))
+    pending = contract.invitations.filter(is_spent=False, expires_at__gt=clock.now())
+    invitations = [(invitation, awaited_roles(invitation)) for invitation in pending]
     rows = [
         {
             "role": role,
             "organisation": parties.get(role),
-            "members": [m for m in members if m.role == role],
-            "invitations": [i for i in invitations if i.role == role],
+            "members": [
+                (m, m.user.cpf and format_cpf(m.user.cpf, is_whole=role == member.role))
+                for m in members
+                if m.role == role
+            ],
+            "invitations": [
+                (i, awaited, whose(awaited)) for i, awaited in invitations if i.role == role
+            ],
             "is_managed": service.manages(member, role),
         }
         for role in Role
@@ -145,6 +160,32 @@ def invitation_cancel(request: HttpRequest, pk: int) -> HttpResponse:
         "Convite cancelado.",
         title=f"Cancelar o convite a {found.email}",
         button="Cancelar o convite",
+    )
+
+
+@page
+def invitation_consent(request: HttpRequest, pk: int) -> HttpResponse:
+    found, member = fetch(request, Invitation.objects.all(), pk)
+    if member.role not in consenting_roles(found):
+        raise PermissionDenied
+    form = ConsentForm(*form_data(request))
+    ask_identity(request, form)
+    return _form_page(
+        request,
+        member,
+        form,
+        lambda data: consent_answer(actor=member.user, invitation=found, agrees=data["agrees"]),
+        "Resposta registrada.",
+        title="Mudança de parte",
+        lead="Esta pessoa já viu os rascunhos de uma parte. Se todas as outras consentirem, ela "
+        "passa a agir pela nova, mas nunca em um assunto em que já atuou.",
+        facts=[
+            ("Pessoa", found.email),
+            ("Atuou por", ", ".join(map(role_label, roles_left(found)))),
+            ("Passaria a atuar por", role_label(found.role)),
+            ("Convite de", found.invited_by.name),
+        ],
+        button="Registrar a resposta",
     )
 
 

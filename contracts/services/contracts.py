@@ -14,6 +14,7 @@ from contracts.roles import ADMINISTRATOR, RIGHTS, role_label, role_phrase
 from contracts.services.calendars import calendar_fill
 from contracts.services.events import record
 from contracts.services.facts import facts_record, mechanism_store
+from contracts.sides import former_roles
 from portal.errors import RuleError
 from portal.models import User
 
@@ -82,9 +83,16 @@ def check_may_join(contract: Contract, user: User) -> None:
         )
 
 
-def membership_grant(contract: Contract, user: User, role: str) -> Membership:
+def membership_grant(
+    contract: Contract, user: User, role: str, *, has_consent: bool = False
+) -> Membership:
     """For a caller that has checked its actor's right, and holds the contract's lock."""
     check_may_join(contract, user)
+    if not has_consent and (former := former_roles(contract.pk, user, role)):
+        raise RuleError(
+            f"{user.email} já atuou neste contrato {role_phrase(former[0], 'por')}, e só passa a "
+            "outra parte com o consentimento das demais."
+        )
     member = Membership.objects.create(contract=contract, user=user, role=role)
     for right in RIGHTS[role]:
         assign_perm(right, user, contract)

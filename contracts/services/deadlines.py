@@ -10,7 +10,7 @@ from contracts.calendars import ONE_DAY, Calendar
 from contracts.models import Contract, Deadline
 from contracts.roles import Right, role_phrase
 from contracts.selectors import calendar_of
-from contracts.services.events import notify
+from contracts.services.events import notify, record_act
 from contracts.services.reminders import reminder_queue
 from contracts.terms import Term
 from portal.audit import audit_record
@@ -124,16 +124,10 @@ def deadline_chase(*, actor: User, deadline: Deadline) -> None:
     ).last()
     if earlier and member.contract.local(earlier.occurred_at).date() == member.contract.today():
         raise ConflictError("A sua parte já fez esta cobrança hoje.")
-    entry = audit_record(
-        scope=member.contract_id,
-        subject=deadline.owner,
-        action=f"deadline.chased:{deadline.pk}",
-        summary=(
-            f"Cobrança {role_phrase(deadline.role, 'a')}: “{deadline.action}” "
-            f"({deadline.about}) venceu em {format_date(deadline.due_date)}."
-        ),
-        actor=actor,
-        role=member.role,
+    summary = (
+        f"Cobrança {role_phrase(deadline.role, 'a')}: “{deadline.action}” "
+        f"({deadline.about}) venceu em {format_date(deadline.due_date)}."
     )
+    entry = record_act(member, deadline.owner, f"deadline.chased:{deadline.pk}", summary)
     subject = f"Cobrança de prazo vencido: {deadline.about}"
     notify(member.contract, entry, {deadline.role}, subject=subject, path=deadline.url)

@@ -10,9 +10,8 @@ from contracts.models import Contract, Deadline, Extension, Membership
 from contracts.roles import SIDES, Right, Role, role_phrase
 from contracts.selectors import calendar_of
 from contracts.services.deadlines import Duty, deadline_postpone, deadlines_sync
-from contracts.services.events import notify
+from contracts.services.events import notify, record_act
 from contracts.terms import term_for
-from portal.audit import audit_record
 from portal.dates import format_date
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
@@ -160,14 +159,7 @@ def _sync(extension: Extension) -> None:
 def _announce(
     member: Membership, deadline: Deadline, action: str, summary: str, headline: str
 ) -> None:
-    entry = audit_record(
-        scope=member.contract_id,
-        subject=deadline.owner,
-        action=f"deadline.extension_{action}",
-        summary=summary,
-        actor=member.user,
-        role=member.role,
-    )
+    entry = record_act(member, deadline.owner, f"deadline.extension_{action}", summary)
     roles = {*SIDES, Role.VERIFIER, deadline.role} - {member.role}
     subject = f"{headline}: {deadline.about}"
     notify(member.contract, entry, roles, subject=subject, path=deadline.owner_url)

@@ -1,8 +1,9 @@
 from contracts.models import Contract, Deadline
 from contracts.roles import Role, role_label
-from contracts.selectors import addresses_of, open_deadlines
+from contracts.selectors import open_deadlines
+from contracts.services.events import mail_parties
 from portal.dates import format_date
-from portal.mail import Letter, mail_cancel, mail_queue
+from portal.mail import Letter, mail_cancel
 from portal.numbers import format_centavos
 
 # A stage is the most days that may be left in it; a lower stage is more urgent.
@@ -26,19 +27,10 @@ def reminder_queue(deadline: Deadline) -> None:
     if deadline.reminded_stage is not None and deadline.reminded_stage <= stage:
         return
     key = f"reminder:{deadline.pk}:{deadline.due_date}:{stage}"
-    mail_queue(
-        key=key,
-        topic=deadline.subject,
-        recipients=addresses_of(deadline.contract, [deadline.role]),
-        letter=_letter(deadline, to_owner=True),
-    )
-    if stage == OVERDUE and deadline.role != Role.GRANTOR:
-        mail_queue(
-            key=key,
-            topic=deadline.subject,
-            recipients=addresses_of(deadline.contract, [Role.GRANTOR]),
-            letter=_letter(deadline, to_owner=False),
-        )
+    escalates = stage == OVERDUE and deadline.role != Role.GRANTOR
+    for role in (deadline.role, Role.GRANTOR) if escalates else (deadline.role,):
+        letter = _letter(deadline, to_owner=role == deadline.role)
+        mail_parties(deadline.contract, [role], key=key, topic=deadline.subject, letter=letter)
     _mark(deadline, stage)
 
 

@@ -12,6 +12,7 @@ from contracts.roles import Right, Role
 from contracts.rulebook import RuleBook
 from contracts.services.attachments import attachments_share
 from contracts.services.events import notify, record
+from contracts.sides import require_one_side
 from payments.models import Certificate, CertificateRejection
 from payments.services.account import account_refresh
 from portal.dates import format_date, format_period
@@ -81,6 +82,7 @@ def certificates_store(
 def certificate_reject(*, actor: User, certificate: Certificate, reason: str) -> None:
     member = begin(actor, certificate.contract_id, Right.PAY)
     contract = member.contract
+    require_one_side(member, certificate.subject)
     if CertificateRejection.objects.filter(certificate=certificate).exists():
         raise ConflictError("Esta certidão já foi recusada.")
     rejection = CertificateRejection.objects.create(
