@@ -5,6 +5,7 @@ import json
 import zipfile
 from collections.abc import Iterator
 from datetime import date
+from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
@@ -19,9 +20,9 @@ from dossier.format import AUDIT, FORMAT, INDEX, LEDGER, MANIFEST, SIGNATURE
 from measurements.models import ReportVersion, RequestStep, Submission
 from portal import clock, dates
 from portal.audit import content_digest, entry_content
-from portal.documents import current_file
+from portal.copies import current_file
 from portal.errors import RuleError
-from portal.files import file_bytes
+from portal.files import file_bytes, file_open
 from portal.models import Audience, AuditEntry, Document, SigningCertificate
 from portal.text import slug
 
@@ -51,11 +52,19 @@ def _json(data: object) -> bytes:
 class Dossier:
     def __init__(self, member: Membership, first: date, last: date) -> None:
         from portal import signing
+        from portal.proof.own import own_fingerprints
 
         try:
-            self.signer = signing.load_signer()
+            self.signer, self.stamper = signing.load_signer(), signing.timestamp_authority()
+            if self.stamper:  # Asked now, while a refusal can still be a page.
+                asyncio.run(self.stamper.async_dummy_response("sha256"))
         except signing.SigningError as error:
             raise RuleError(f"O dossiê não pôde ser assinado. {error}") from None
+        except OSError:
+            raise RuleError(
+                "A autoridade de carimbo do tempo não respondeu. Tente de novo mais tarde."
+            ) from None
+        self.own = sorted(own_fingerprints())
         self.member, self.contract, self.first, self.last = member, member.contract, first, last
         contract = self.contract
         self.instalments = [
@@ -96,6 +105,7 @@ class Dossier:
             )
         )
 
+    @cached_property
     def _subjects(self) -> set[str]:
         contract = self.contract
         rows: list[Any] = [
@@ -115,6 +125,22 @@ class Dossier:
             *contract.payments.filter(instalment__in=self.instalments),
         ]
         return {row.subject for row in rows}
+
+    @cached_property
+    def _attachments(self) -> list[Attachment]:
+        """One for each content."""
+        rows = Attachment.objects.filter(visible_to(self.member), contract=self.contract)
+        found: dict[str, Attachment] = {}
+        for attachment in rows.exclude(audience=Audience.OWN).select_related("file"):
+            if attachment.subject in self._subjects:
+                found.setdefault(attachment.file.sha256, attachment)
+        return list(found.values())
+
+    def check_files(self) -> None:
+        """Raises DamagedFileError now: once the download has begun, it can only be cut short."""
+        files = [*map(current_file, self.documents), *(a.file for a in self._attachments)]
+        for file in filter(None, files):
+            file_open(file).close()
 
     def _audit(self, subjects: set[str]) -> list[dict[str, Any]]:
         """The whole chain. An entry that is private or out of range stands as its digest alone."""
@@ -213,25 +239,19 @@ class Dossier:
                 }
                 yield f"casos/{document.code}.json", calculation.case_file().encode()
             listed["documents"].append(entry)
-        subjects, seen = self._subjects(), set()
-        shared = Attachment.objects.filter(visible_to(self.member), contract=self.contract).exclude(
-            audience=Audience.OWN
-        )
-        for attachment in shared.select_related("file"):
+        for attachment in self._attachments:
             file = attachment.file
-            if attachment.subject in subjects and file.sha256 not in seen:
-                seen.add(file.sha256)
-                stem, _, extension = file.name.rpartition(".")
-                path = f"anexos/{file.sha256[:12]}-{slug(stem)[:60]}.{slug(extension)[:10]}"
-                listed["attachments"].append(
-                    {
-                        "path": path,
-                        "name": file.name,
-                        "role": attachment.role,
-                        "subject": attachment.subject,
-                    }
-                )
-                yield path, file_bytes(file)
+            stem, _, extension = file.name.rpartition(".")
+            path = f"anexos/{file.sha256[:12]}-{slug(stem)[:60]}.{slug(extension)[:10]}"
+            listed["attachments"].append(
+                {
+                    "path": path,
+                    "name": file.name,
+                    "role": attachment.role,
+                    "subject": attachment.subject,
+                }
+            )
+            yield path, file_bytes(file)
         hashes = self.contract.facts.filter(kind=Fact.Kind.MECHANISM).values_list(
             "value", flat=True
         )
@@ -241,7 +261,7 @@ class Dossier:
             sha256__in={d.certificate_sha256 for d in self.documents}
         ):
             yield f"certificados/{certificate.sha256}.cer", bytes(certificate.der)
-        ledger, audit = self._ledger(), self._audit(subjects)
+        ledger, audit = self._ledger(), self._audit(self._subjects)
         yield (
             "cadastro.json",
             _json(
@@ -288,10 +308,14 @@ class Dossier:
                 hashes[path] = sha256(content).hexdigest()
                 archive.writestr(path, content)
                 yield pipe.drain()
-            manifest = _json(self._heading() | listed | {"files": hashes})
+            manifest = _json(
+                self._heading() | listed | {"own_certificates": self.own, "files": hashes}
+            )
             archive.writestr(MANIFEST, manifest)
             signed = asyncio.run(
-                self.signer.async_sign_general_data(manifest, "sha256", use_cades=True)
+                self.signer.async_sign_general_data(
+                    manifest, "sha256", use_cades=True, timestamper=self.stamper
+                )
             )
             archive.writestr(SIGNATURE, signed.dump())
         yield pipe.drain()

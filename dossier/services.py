@@ -1,17 +1,19 @@
-from dataclasses import dataclass, field
-from hashlib import sha256
-
 from django.core.files.base import ContentFile
 from django.db import transaction
 
 from contracts.access import authorize, begin
 from contracts.roles import Right, Role
 from contracts.services.events import notify, record
+from dossier.credit import credits_for, matter_of
+from dossier.verdicts import Verdict as Verdict
+from dossier.verdicts import verify_code as verify_code
+from dossier.verdicts import verify_file as verify_file
 from payments.services.account import account_refresh
-from portal.documents import current_file
+from portal.copies import signed_file
 from portal.errors import ConflictError, RuleError
 from portal.files import file_bytes, file_store
 from portal.models import Document, User
+from portal.preservation import preservation_ask
 
 
 def document_add_signature(*, actor: User, document: Document, upload: bytes) -> list[str]:
@@ -19,7 +21,7 @@ def document_add_signature(*, actor: User, document: Document, upload: bytes) ->
     from dossier import signatures  # pyHanko is slow to load.
 
     authorize(actor, document.scope)
-    base = current_file(document)
+    base = signed_file(document)
     if base is None or document.file is None:
         raise ConflictError("O documento ainda está sendo gerado.")
     if not upload.startswith(b"%PDF"):
@@ -27,11 +29,7 @@ def document_add_signature(*, actor: User, document: Document, upload: bytes) ->
     if signatures.code_in(upload) != document.code:
         raise RuleError(f"Este PDF não é o documento de código {document.printed_code}.")
     content = file_bytes(base)
-    if (
-        not upload.startswith(content)
-        and upload.startswith(file_bytes(document.file))
-        and base != document.file
-    ):
+    if not upload.startswith(content) and upload.startswith(file_bytes(document.file)):
         raise ConflictError(
             "Outra parte assinou depois que você baixou o arquivo. Baixe-o de novo e assine essa cópia."
         )
@@ -43,80 +41,29 @@ def document_add_signature(*, actor: User, document: Document, upload: bytes) ->
         raise RuleError("O PDF não tem nenhuma assinatura nova.")
     with transaction.atomic():
         member = begin(actor, document.scope, Right.READ)
-        if current_file(document) != base:
+        contract = member.contract
+        if signed_file(document) != base:
             raise ConflictError(
                 "Outra parte acabou de assinar. Baixe o arquivo de novo e assine essa cópia."
             )
-        if (
-            twin := document.signatures.filter(signer__in=[s.name for s in signers])
-            .exclude(role=member.role)
-            .first()
-        ):
-            raise RuleError(f"{twin.signer} já assinou este documento por outra parte.")
+        credited = credits_for(member, document, signers)
         stored = file_store(ContentFile(upload, name=document.filename))
-        for signer in signers:
-            document.signatures.create(
-                role=member.role,
+        for credit in credited:
+            signer = credit.signer
+            signature = document.signatures.create(
+                role=credit.role,
                 signer=signer.name,
                 issuer=signer.issuer,
                 file=stored,
                 uploaded_by=actor,
             )
-        names = [signer.name for signer in signers]
-        entry = record(
-            member,
-            member.contract,
-            "document.signed",
-            f"{document.title}: assinado por {', '.join(names)}.",
-        )
+            signature.checks.create(role=credit.role, cpf=signer.cpf, holder=credit.holder)
+        summary = f"{document.title}: assinado por {', '.join(map(str, credited))}."
+        entry = record(member, matter_of(document, contract), "document.signed", summary)
+        told = set(Role) - {Role.AGENCY} | {credit.role for credit in credited}
         notify(
-            member.contract,
-            entry,
-            set(Role) - {member.role, Role.AGENCY},
-            subject="Documento assinado",
-            path=document.get_absolute_url(),
+            contract, entry, told, subject="Documento assinado", path=document.get_absolute_url()
         )
-        account_refresh(member.contract)
-    return names
-
-
-@dataclass
-class Verdict:
-    # authentic, superseded, altered or unknown.
-    status: str
-    document: Document | None = None
-    # Signers of the file given whose signatures were not handed to the portal.
-    unregistered: list[str] = field(default_factory=list)
-
-
-def verify_code(code: str) -> Verdict:
-    plain = "".join(c for c in code.upper() if c.isalnum()).translate(str.maketrans("OIL", "011"))
-    document = Document.objects.filter(code=plain).exclude(file=None).first()
-    if document is None:
-        return Verdict("unknown")
-    return Verdict("superseded" if hasattr(document, "successor") else "authentic", document)
-
-
-def verify_file(pdf: bytes) -> Verdict:
-    from dossier import signatures
-
-    verdict = verify_code(signatures.code_in(pdf))
-    document = verdict.document
-    if document is None or document.file is None:
-        return verdict
-    copies = [
-        document.file,
-        *(signature.file for signature in document.signatures.select_related("file")),
-    ]
-    base = next(
-        (c for c in reversed(copies) if sha256(pdf[: c.size]).hexdigest() == c.sha256), None
-    )
-    try:
-        if base is None:
-            return Verdict("altered", document)
-        if len(pdf) > base.size:
-            added = signatures.added_signatures(pdf[: base.size], pdf, may_fetch=False)
-            verdict.unregistered = [signatures.signer_of(status).name for _, status in added]
-    except RuleError:
-        return Verdict("altered", document)
-    return verdict
+        preservation_ask(document)
+        account_refresh(contract)
+    return [signer.name for signer in signers]

@@ -2,62 +2,49 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import UTC, datetime
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from asn1crypto import pem, x509
+from asn1crypto import x509
 from django.conf import settings
 from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign import fields
-from pyhanko.sign.diff_analysis import ModificationLevel
-from pyhanko.sign.validation import validate_pdf_signature
-from pyhanko.sign.validation.settings import KeyUsageConstraints
+from pyhanko.sign.diff_analysis import DiffResult, ModificationLevel
+from pyhanko.sign.fields import MDPPerm
 from pyhanko_certvalidator import ValidationContext
 
 from portal.dates import format_date
 from portal.documents import CODE_ALPHABET, CODE_KEYWORD, CODE_LENGTH
 from portal.errors import RuleError
-from portal.signing import holder_name
-
-# gov.br's and tokens' stamps are far smaller. A larger one could hide the page under it.
-MAX_STAMP_AREA = 595 * 842 // 8
-SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"})
-ALTERED = (
-    "O conteúdo do PDF foi alterado. Assine o arquivo como ele foi "
-    "baixado, sem editar, anotar nem salvar de novo."
+from portal.proof.bundles import Bundle, authorities, read_bundle
+from portal.proof.examination import (
+    ALTERED,
+    DAMAGED,
+    WEAK_DIGESTS,
+    Examined,
+    UncheckableError,
+    status_of,
 )
+from portal.proof.examination import SIGNING_USAGE as SIGNING_USAGE
+from portal.proof.holders import Signer, signer_in
+from portal.proof.revisions import Mark
+from portal.proof.stamps import MAX_STAMP_AREA as MAX_STAMP_AREA
 
-
-@dataclass(frozen=True)
-class Signer:
-    name: str
-    issuer: str
+ASK_ADMINISTRATOR = "Avise a administração do portal."
 
 
 def read_certificates(place: str | Path) -> list[x509.Certificate]:
-    """From a PEM or DER file, or a folder of them."""
-    path, found = Path(place), []
-    for file in sorted(path.iterdir()) if path.is_dir() else [path]:
-        content = file.read_bytes()
-        blocks = (
-            [der for _, _, der in pem.unarmor(content, multiple=True)]
-            if pem.detect(content)
-            else [content]
-        )
-        found += [x509.Certificate.load(der) for der in blocks]
-    return found
+    """Raises ValueError, naming each file that holds none."""
+    bundle = read_bundle([place])
+    if bundle.unreadable:
+        raise ValueError(bundle.complaint)
+    return bundle.certificates
 
 
 def trust_roots() -> list[x509.Certificate]:
-    try:
-        return read_certificates(settings.TRUST_ROOTS) if settings.TRUST_ROOTS else []
-    except (OSError, ValueError):
-        raise RuleError(
-            "As autoridades certificadoras configuradas não abriram. Avise a administração do portal."
-        ) from None
+    return authorities().roots
 
 
 def code_in(pdf: bytes) -> str:
@@ -77,38 +64,25 @@ def signature_statuses(
     pdf: bytes, roots: Iterable[x509.Certificate], **context: Any
 ) -> list[tuple[Any, Any]]:
     """Each signature with its status, oldest first."""
-    reader = PdfFileReader(BytesIO(pdf), strict=False)
-    # pyHanko passes over a signature of a kind that it does not know.
-    if len(list(fields.enumerate_sig_fields(reader, filled_status=True))) != len(
-        reader.embedded_signatures
-    ):
-        raise RuleError(
-            "O PDF tem uma assinatura de um tipo que o portal não sabe conferir. Use o padrão PAdES."
-        )
-    trusted = list(roots)
-    return [
-        (
-            signature,
-            validate_pdf_signature(
-                signature,
-                ValidationContext(trust_roots=trusted, **context),
-                key_usage_settings=SIGNING_USAGE,
-            ),
-        )
-        for signature in reader.embedded_regular_signatures
-    ]
+    try:
+        Examined(pdf)
+        level = ModificationLevel.FORM_FILLING
+    except UncheckableError:
+        raise
+    except RuleError:
+        level = ModificationLevel.OTHER
+    verdict = {
+        "diff_result": DiffResult(level, set()),
+        "docmdp_ok": level < ModificationLevel.OTHER,
+    }
+    trust = ValidationContext(trust_roots=list(roots), **context)
+    signatures = PdfFileReader(BytesIO(pdf), strict=False).embedded_regular_signatures
+    return [(s, replace(status_of(Mark(s, len(pdf)), trust), **verdict)) for s in signatures]
 
 
 def is_unaltered(status: Any) -> bool:
     """`intact` and `valid` speak only of the signed bytes, not of what was appended to them."""
-    level = status.modification_level
-    return bool(
-        status.intact
-        and status.valid
-        and status.docmdp_ok
-        and level is not None
-        and level <= ModificationLevel.FORM_FILLING
-    )
+    return bool(status.intact and status.valid and status.docmdp_ok)
 
 
 def added_signatures(
@@ -117,84 +91,67 @@ def added_signatures(
     """Raises RuleError unless `upload` is `base` followed by signatures and nothing else."""
     if not upload.startswith(base):
         raise RuleError(ALTERED)
-    revocation = (
+    examined, bundle = Examined(upload), authorities()
+    revocation: dict[str, Any] = (
         {"allow_fetching": True, "revocation_mode": "hard-fail"}
         if settings.CHECK_REVOCATION and may_fetch
         else {}
     )
-    roots = trust_roots()
-    try:
-        found = signature_statuses(upload, roots, **revocation)
-        added = [
-            (signature, status)
-            for signature, status in found
-            if sum([*signature.byte_range][2:]) > len(base)
-        ]
-        is_whole = (
-            found
-            and all(is_unaltered(status) for _, status in found)
-            and _ends_cleanly(upload, signed_length=sum([*found[-1][0].byte_range][2:]))
-        )
-        covers_page = any(_stamp_area(signature) > MAX_STAMP_AREA for signature, _ in added)
-    except RuleError:
-        raise
-    except Exception as error:
+    found = []
+    for mark in examined.signatures_after(len(base)):
+        _refuse_obstruction(examined, mark)
+        context = ValidationContext(bundle.roots, other_certs=bundle.intermediates, **revocation)
+        try:
+            found.append((mark.embedded, status_of(mark, context)))
+        except Exception as error:  # A certificate may be malformed in any way.
+            raise RuleError(DAMAGED) from error
+    return found
+
+
+def _refuse_obstruction(examined: Examined, mark: Mark) -> None:
+    name = examined.signer(mark).name
+    if covering := examined.covering(mark):
         raise RuleError(
-            "O PDF está danificado, e as suas assinaturas não puderam ser lidas."
-        ) from error
-    if not is_whole or (not added and upload != base):
-        raise RuleError(ALTERED)
-    if covers_page:
-        raise RuleError(
-            "O carimbo da assinatura cobre uma parte grande da página. Assine com um carimbo menor."
+            f"O carimbo de {name} esconde parte do texto da página {covering[0].page}. Assine de "
+            "novo o arquivo baixado, com o carimbo em um espaço em branco, de preferência na área "
+            "reservada ao pé da primeira página."
         )
-    return added
-
-
-def _ends_cleanly(pdf: bytes, signed_length: int) -> bool:
-    """pyHanko judges the revisions after the last signature, but not loose bytes after it."""
-    tail = pdf[signed_length:].strip()
-    revision = re.search(rb"startxref\s+([0-9]{1,12})\s+%%EOF\Z", tail)
-    return not tail or (revision is not None and int(revision[1]) >= signed_length)
-
-
-def _stamp_area(signature: Any) -> float:
-    field = signature.sig_field
-    widgets = [field]
-    if "/Kids" in field:
-        widgets += [kid.get_object() for kid in field["/Kids"]]
-    boxes = [
-        [float(number) for number in widget["/Rect"]] for widget in widgets if "/Rect" in widget
-    ]
-    return sum(abs((right - left) * (top - bottom)) for left, bottom, right, top in boxes)
+    if mark.embedded.docmdp_level == MDPPerm.NO_CHANGES:
+        raise RuleError(
+            f"A assinatura de {name} bloqueia o documento, o que invalidaria as seguintes. "
+            "Assine de novo sem marcar a opção de bloquear."
+        )
 
 
 def signer_of(status: Any) -> Signer:
-    certificate = status.signing_cert
-    issuer = certificate.issuer.native.get("common_name") or certificate.issuer.human_friendly
-    # An e-CPF's name ends with the holder's CPF, which the public page must not show.
-    return Signer(re.sub(r":[0-9]{11}$", "", holder_name(certificate))[:300], str(issuer)[:300])
+    return signer_in(status.signing_cert)
 
 
 def require_trusted(status: Any) -> Signer:
-    signer, certificate = signer_of(status), status.signing_cert
-    if status.bottom_line:
-        return signer
-    whose = f"O certificado de {signer.name}"
-    if status.revoked:
-        raise RuleError(f"{whose} foi revogado.")
-    if not certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after:
-        period = f"{format_date(certificate.not_valid_before)} a {format_date(certificate.not_valid_after)}"
-        raise RuleError(f"{whose} está fora da validade, que é de {period}.")
-    if not settings.TRUST_ROOTS:
-        raise RuleError(
-            "O portal ainda não tem autoridades certificadoras de confiança. Avise a administração do portal."
-        )
-    if status.trusted:
+    signer, stamp = signer_of(status), status.timestamp_validity
+    if not status.trusted:
+        raise RuleError(_distrust(status, signer, authorities()))
+    if stamp and not (stamp.intact and stamp.valid and stamp.trusted):
         raise RuleError(
             f"O carimbo do tempo da assinatura de {signer.name} não é de uma autoridade de confiança."
         )
-    raise RuleError(
-        f"{whose}, emitido por {signer.issuer}, não leva a uma autoridade certificadora de confiança deste portal, "
-        "ou não pôde ser conferido junto a ela."
+    return signer
+
+
+def _distrust(status: Any, signer: Signer, bundle: Bundle) -> str:
+    certificate, whose = status.signing_cert, f"O certificado de {signer.name}"
+    if status.revoked:
+        return f"{whose} foi revogado."
+    if not certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after:
+        period = f"{format_date(certificate.not_valid_before)} a {format_date(certificate.not_valid_after)}"
+        return f"{whose} está fora da validade, que é de {period}."
+    algorithm = certificate["signature_algorithm"]["algorithm"].native
+    if weak := WEAK_DIGESTS.get(algorithm.partition("_")[0]):
+        return f"{whose} foi emitido com {weak}, que já não é seguro."
+    unread = bundle.complaint and f" {bundle.complaint}"
+    if not bundle.roots:
+        return f"O portal ainda não tem autoridades certificadoras de confiança.{unread} {ASK_ADMINISTRATOR}"
+    return (
+        f"{whose}, emitido por {signer.issuer}, não leva a uma autoridade certificadora de "
+        f"confiança deste portal, ou não pôde ser conferido junto a ela.{unread and f'{unread} {ASK_ADMINISTRATOR}'}"
     )

@@ -1,18 +1,15 @@
 """Checks an audit file with nothing but the file. No database."""
 
-import asyncio
 import json
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from asn1crypto import cms, x509
-from pyhanko.sign.validation import async_validate_detached_cms
-from pyhanko_certvalidator import ValidationContext
+from asn1crypto import x509
 from pypdf import PdfReader
 
 from contracts.engine.casefile import read_case_text
@@ -20,19 +17,36 @@ from contracts.engine.errors import EngineError
 from contracts.engine.statement import calculate
 from contracts.services.documents import CASE_FILE_NAME
 from dossier.format import AUDIT, FORMAT, LEDGER, MANIFEST, SIGNATURE
-from dossier.signatures import SIGNING_USAGE, is_unaltered, signature_statuses
+from dossier.offline import dating, issuer_problems
 from portal.audit import content_digest, entry_digest
+from portal.errors import RuleError
 from portal.numbers import format_centavos, to_centavos
+from portal.proof.anchors import anchor_in
+from portal.proof.bundles import Bundle
+from portal.proof.examination import Examined
+from portal.proof.validity import Standing, Trust, detached_standing, standings
+from portal.receipts import Receipt
 from portal.signing import holder_name
 
 MAX_MEMBER_BYTES = 500 * 2**20
 
 
 class Verification:
-    def __init__(self, path: Path, expected: list[x509.Certificate]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        expected: list[x509.Certificate],
+        authorities: Bundle | None = None,
+        receipts: Sequence[Receipt] = (),
+    ) -> None:
         """`expected`: the installation's certificates, or their issuers', got from a trusted source."""
-        self.expected = expected
+        self.expected, self.receipts = expected, receipts
+        self.trust = Trust(expected, authorities or Bundle())
         self.signers: dict[str, str] = {}
+        # What does not make the file false, but an auditor should know.
+        self.remarks: list[str] = []
+        self.timestamped = 0
+        self._vouched: set[str] = set()
         self.recomputed = self.file_count = 0
         try:
             with zipfile.ZipFile(path) as self.archive:
@@ -58,6 +72,7 @@ class Verification:
         if manifest["format"] != FORMAT:
             yield f"O dossiê é do formato {manifest['format']}, que esta versão não conhece."
             return
+        self._vouched = set(manifest.get("own_certificates", ()))
         files: dict[str, str] = manifest["files"]
         self.file_count = len(files)
         yield from (f"{name}: aparece duas vezes." for name, count in names.items() if count > 1)
@@ -73,7 +88,13 @@ class Verification:
         yield from (f"{name}: {fault}" for name, fault in broken.items())
         if not broken:
             chain = json.loads(self._read(AUDIT))
-            yield from _audit_problems(chain, manifest["documents"])
+            yield from _audit_problems(chain)
+            self._chain = {Receipt(n, entry["digest"]) for n, entry in enumerate(chain, start=1)}
+            yield from (
+                f"{AUDIT}: não contém o registro {receipt.sequence} do comprovante."
+                for receipt in self.receipts
+                if receipt not in self._chain
+            )
             payables: dict[str, tuple[int, int]] = {}
             for document in manifest["documents"]:
                 yield from (
@@ -92,33 +113,35 @@ class Verification:
         except Exception:
             return "o conteúdo foi alterado, e já não pode ser lido."
 
-    def _signer(self, status: Any) -> Iterator[str]:
-        certificate = status.signing_cert
+    def _signer(self, name: str, standing: Standing) -> Iterator[str]:
+        certificate = standing.certificate
         self.signers[certificate.sha256.hex()] = holder_name(certificate)
-        is_listed = any(certificate.sha256 == known.sha256 for known in self.expected)
-        if self.expected and not (is_listed or status.trusted):
-            yield f"assinado por {holder_name(certificate)}, que não é um dos certificados esperados."
+        if standing.proven_at and standing.proven_at <= certificate.not_valid_after:
+            self.timestamped += 1
+        elif remark := dating(standing):
+            self.remarks.append(f"{name}: {remark}")
+        yield from issuer_problems(standing, self.trust, self._vouched)
 
     def _manifest_signature(self, content: bytes) -> Iterator[str]:
-        signed = cms.ContentInfo.load(self._read(SIGNATURE))["content"]
-        context = ValidationContext(trust_roots=self.expected)
-        status = asyncio.run(
-            async_validate_detached_cms(content, signed, context, key_usage_settings=SIGNING_USAGE)
-        )
-        if not (status.intact and status.valid):
+        standing = detached_standing(content, self._read(SIGNATURE), self.trust)
+        if not standing.is_intact:
             yield f"{MANIFEST}: a assinatura não confere; o manifesto foi alterado."
-        yield from (f"{MANIFEST}: {problem}" for problem in self._signer(status))
+        yield from (f"{MANIFEST}: {problem}" for problem in self._signer(MANIFEST, standing))
 
     def _document(
         self, document: dict[str, Any], amounts: dict[str, tuple[int, int]]
     ) -> Iterator[str]:
-        pdf = self._read(document["path"])
-        statuses = [status for _, status in signature_statuses(pdf, self.expected)]
-        if not statuses or not all(map(is_unaltered, statuses)):
+        try:
+            examined = Examined(self._read(document["path"]))
+        except RuleError:
             yield "a assinatura não confere; o PDF foi alterado."
             return
-        yield from self._signer(statuses[0])
-        embedded = PdfReader(BytesIO(pdf)).attachments.get(CASE_FILE_NAME, [])
+        yield from self._signer(document["path"], standings(examined, self.trust)[0][1])
+        self.remarks += [f"{document['path']}: {remark.text}" for remark in examined.remarks()]
+        # From the signed bytes: the manifest only repeats what the database said.
+        if (anchor := anchor_in(examined.original)) not in self._chain:
+            yield f"{AUDIT} não contém o registro {anchor.sequence if anchor else '?'} que o PDF cita."
+        embedded = PdfReader(BytesIO(examined.original)).attachments.get(CASE_FILE_NAME, [])
         if list(embedded) != ([self._read(document["case"])] if "case" in document else []):
             yield "o arquivo de caso do dossiê difere do que está dentro do PDF assinado."
         elif embedded:
@@ -139,7 +162,7 @@ class Verification:
                 )
 
 
-def _audit_problems(chain: list[dict[str, Any]], documents: list[dict[str, Any]]) -> Iterator[str]:
+def _audit_problems(chain: list[dict[str, Any]]) -> Iterator[str]:
     previous = ""
     for number, entry in enumerate(chain, start=1):
         content = (
@@ -148,11 +171,6 @@ def _audit_problems(chain: list[dict[str, Any]], documents: list[dict[str, Any]]
         if entry_digest(previous, content) != entry["digest"]:
             yield f"{AUDIT}: o registro {number} foi alterado, retirado ou trocado de lugar."
         previous = entry["digest"]
-    for document in documents:
-        if [e["digest"] for e in chain[document["audit_sequence"] - 1 :][:1]] != [
-            document["audit_digest"]
-        ]:
-            yield f"{AUDIT}: não contém o registro que {document['path']} cita."
 
 
 def _ledger_problems(ledger: dict[str, Any], amounts: dict[str, tuple[int, int]]) -> Iterator[str]:

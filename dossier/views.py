@@ -18,9 +18,12 @@ from django.views.decorators.http import require_http_methods, require_safe
 from contracts.access import authorize, page_context
 from contracts.views.downloads import fetch_document
 from dossier.archive import Dossier
-from dossier.services import document_add_signature, verify_code, verify_file
+from dossier.services import document_add_signature
+from dossier.verdicts import verify_code, verify_file
 from portal.accounts import signed_in
 from portal.actions import ACTION_DEFAULTS, form_data, refuse_form
+from portal.copies import signature_checks
+from portal.cpf import format_cpf
 from portal.documents import document_want, unrendered
 from portal.errors import RuleError
 from portal.forms import MonthField
@@ -101,13 +104,19 @@ def document_detail(request: HttpRequest, pk: int) -> HttpResponse:
         except RuleError as error:
             status = refuse_form(form, error)
         else:
-            messages.success(request, f"Assinatura conferida e registrada: {', '.join(names)}.")
+            messages.success(request, f"Assinatura registrada: {', '.join(names)}.")
             return redirect(document)
     if document.file_id is None:
         document_want(document)
-    context = page_context(
-        member, "documents", document=document, form=form, signatures=document.signatures.all()
-    )
+    checks = [
+        (
+            check,
+            check.cpf
+            and format_cpf(check.cpf, is_whole=bool(check.holder) and check.role == member.role),
+        )
+        for check in signature_checks(document)
+    ]
+    context = page_context(member, "documents", document=document, form=form, checks=checks)
     return render(request, "dossier/document.html", context, status=status)
 
 
@@ -163,6 +172,7 @@ def dossier_download(request: HttpRequest, pk: int) -> HttpResponseBase:
                 raise RuleError(
                     f"Ainda falta gerar {counted(waiting, 'documento')}. Tente de novo em instantes."
                 )
+            dossier.check_files()
         except RuleError as error:
             refuse_form(form, error)
         else:

@@ -3,8 +3,10 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from dossier.signatures import read_certificates
+from dossier.offline import COMPARE, add_trust_arguments, trust_from
 from dossier.verification import Verification
+from portal.receipts import Receipt
+from portal.text import counted
 
 
 class Command(BaseCommand):
@@ -13,29 +15,36 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="DOSSIE.zip")
+        add_trust_arguments(parser)
         parser.add_argument(
-            "--certificate",
-            metavar="ARQUIVO",
-            help="o certificado esperado do portal, ou uma pasta deles",
+            "--receipt",
+            action="append",
+            metavar="COMPROVANTE",
+            help="um comprovante recebido por e-mail antes de o dossiê ser gerado; pode ser repetido",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
+        trust = trust_from(options)
         try:
-            expected = read_certificates(options["certificate"]) if options["certificate"] else []
-        except (OSError, ValueError):
-            raise CommandError(
-                "--certificate: o arquivo não abriu como certificado (PEM ou DER)."
-            ) from None
-        result = Verification(options["file"], expected)
+            receipts = [Receipt.parse(text) for text in options["receipt"] or ()]
+        except ValueError as error:
+            raise CommandError(f"--receipt: {error}") from None
+        result = Verification(options["file"], trust.expected, trust.authorities, receipts)
         for fingerprint, holder in result.signers.items():
             self.stdout.write(f"Assinado por {holder}; SHA-256 do certificado: {fingerprint}")
+        for remark in result.remarks:
+            self.stdout.write(f"Atenção, {remark}")
         if result.problems:
             self.stderr.write("\n".join(["O dossiê NÃO confere.", *result.problems]))
             raise SystemExit(1)
         self.stdout.write(
             f"O dossiê confere: {result.file_count} arquivos íntegros e {result.recomputed} cálculos refeitos."
         )
-        if not expected:
+        if result.timestamped:
             self.stdout.write(
-                "Compare o certificado acima com o do portal, ou indique-o em --certificate."
+                f"Com carimbo do tempo de confiança: {counted(result.timestamped, 'assinatura')}."
             )
+        if receipts:
+            self.stdout.write(f"O histórico confere com {counted(len(receipts), 'comprovante')}.")
+        if not trust.expected:
+            self.stdout.write(COMPARE)
