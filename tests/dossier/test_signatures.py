@@ -2,44 +2,26 @@ import io
 import subprocess
 
 import pytest
-from cryptography import x509
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.test import Client
-from pyhanko.sign.fields import SigSeedSubFilter
+from pyhanko.sign.fields import FieldMDPAction, FieldMDPSpec, MDPPerm, SigSeedSubFilter
 from pypdf import PdfWriter
 
 from demo.certificate import certificate_create
 from dossier.services import document_add_signature
 from dossier.signatures import signature_statuses
-from portal.documents import current_file, document_render
 from portal.errors import ConflictError, RuleError
-from portal.files import file_bytes
-from portal.models import Document
-from tests.dossier.pki import Holder, serving, timestamp_authority, with_page_replaced
+from tests.dossier.papers import ONE, OTHER, ROOT, content, rendered, verdict
+from tests.dossier.pki import (
+    FOOT,
+    Holder,
+    revocation_at,
+    serving,
+    timestamp_authority,
+    with_page_replaced,
+)
 from tests.world import FEB, JAN, A, C, G, text_of
-
-ROOT = Holder("Autoridade de teste")
-ONE, OTHER = Holder("Signatário Um:12345678909", ROOT), Holder("Signatário Dois", ROOT)
-
-
-@pytest.fixture(autouse=True)
-def trusted(settings, tmp_path):
-    (tmp_path / "raiz.pem").write_bytes(ROOT.pem)
-    settings.TRUST_ROOTS = str(tmp_path / "raiz.pem")
-
-
-def rendered(document):
-    document_render(document.pk)
-    return Document.objects.get(pk=document.pk)
-
-
-def content(document):
-    return file_bytes(current_file(document))
-
-
-def verdict(pdf):
-    return text_of(Client().post("/verificar/", {"pdf": SimpleUploadedFile("a.pdf", pdf)}))
 
 
 def test_parties_sign_in_turn_and_only_then_may_it_be_invoiced(world, tmp_path):
@@ -64,7 +46,7 @@ def test_parties_sign_in_turn_and_only_then_may_it_be_invoiced(world, tmp_path):
     document_add_signature(
         actor=world.grantor,
         document=document,
-        upload=OTHER.sign(content(document), subfilter=SigSeedSubFilter.PBAD_PADES),
+        upload=OTHER.sign(content(document), FOOT[1], subfilter=SigSeedSubFilter.PBAD_PADES),
     )
     assert world.duties(about=instalment) == {"Faturar": "2026-02-20"}, (
         "the wait for the signature is not counted"
@@ -72,9 +54,9 @@ def test_parties_sign_in_turn_and_only_then_may_it_be_invoiced(world, tmp_path):
     world.invoice(world.instalment(JAN))
     signed = b"".join(world.browser(A).get(f"{document.get_absolute_url()}pdf/").streaming_content)
     assert (
-        "Signatário Um (concessionária) Assinado por Signatário Dois (poder concedente)"
-        in verdict(signed)
-    )
+        "Signatário Um (concessionária) Identidade não conferida. "
+        "Assinado por Signatário Dois (poder concedente)"
+    ) in verdict(signed)
     (tmp_path / "a.pdf").write_bytes(signed)
     assert (
         subprocess.run(["pdfsig", tmp_path / "a.pdf"], capture_output=True, text=True).stdout.count(
@@ -94,6 +76,10 @@ def test_each_refusal_says_exactly_why(world, settings):
     document = rendered(world.homologated().final.document)
     pdf = content(document)
     signed = ONE.sign(pdf)
+    lock = {
+        "field_mdp_spec": FieldMDPSpec(FieldMDPAction.ALL),
+        "doc_mdp_update_value": MDPPerm.NO_CHANGES,
+    }
     uploads = {
         "não é um PDF": b"assinado",
         "não é o documento de código": ONE.sign(
@@ -103,6 +89,7 @@ def test_each_refusal_says_exactly_why(world, settings):
         "não leva a uma autoridade": Holder("Alguém", Holder("Outra autoridade")).sign(pdf),
         "fora da validade": Holder("Vencido", ROOT, days=-1).sign(pdf),
         "carimbo da assinatura cobre": ONE.sign(pdf, box=(0, 0, 595, 842)),
+        "bloqueia o documento": ONE.sign(pdf, **lock),
         "tipo que o portal não sabe": signed.replace(
             b"/adbe.pkcs7.detached", b"/adbe.pkcs7.outracoi"
         ),
@@ -127,10 +114,7 @@ def test_revocation_is_checked_when_asked(world, settings):
     settings.CHECK_REVOCATION = True
     document, revoked = rendered(world.issued().version.document), []
     with serving("application/pkix-crl", lambda _: ROOT.revocation_list(*revoked)) as url:
-        points = x509.CRLDistributionPoints(
-            [x509.DistributionPoint([x509.UniformResourceIdentifier(url)], None, None, None)]
-        )
-        good, bad = (Holder(name, ROOT, extensions=[points]) for name in ("Bom", "Revogado"))
+        good, bad = (Holder(n, ROOT, extensions=[revocation_at(url)]) for n in ("Bom", "Revogado"))
         revoked.append(bad)
         with pytest.raises(RuleError, match="foi revogado"):
             document_add_signature(
