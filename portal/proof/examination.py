@@ -11,7 +11,12 @@ from pyhanko_certvalidator import ValidationContext
 from portal.errors import RuleError
 from portal.proof.holders import Signer, signer_in
 from portal.proof.revisions import AlteredError, Mark, Stamp, UnknownKindError, marks_of, open_pdf
-from portal.proof.stamps import MAX_STAMP_AREA, hides_content, is_in_reserved_area
+from portal.proof.stamps import (
+    MAX_STAMP_AREA,
+    agrees_with_pdfium,
+    hides_content,
+    is_in_reserved_area,
+)
 
 SIGNING_USAGE = KeyUsageConstraints(key_usage={"digital_signature", "non_repudiation"})
 WEAK_DIGESTS = {"sha1": "SHA-1", "md5": "MD5"}
@@ -57,6 +62,9 @@ class Examined:
         try:
             _refuse_weak_digests(pdf)
             self.marks = marks_of(pdf)
+            stamps = [stamp for mark in self.marks for stamp in mark.stamps]
+            if pdf != self.original and not agrees_with_pdfium(self.original, pdf, stamps):
+                raise AlteredError("PDFium sees other pages or stamps")
             statuses = [status_of(mark, ValidationContext(trust_roots=[])) for mark in self.marks]
             self.signers = {mark.end: signer_in(mark.embedded.signer_cert) for mark in self.marks}
         except RuleError:

@@ -18,8 +18,10 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.fields import enumerate_sig_fields
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 
+from portal.proof.syntax import is_plain
+
 # Parties' signatures, and a timestamp every few years.
-MAX_SIGNATURES = 60
+MAX_SIGNATURES = 120
 # Keys that signers change, and on which no page depends.
 FREE_IN_CATALOG = {"/DSS", "/Extensions", "/Metadata", "/Version"}
 FREE_IN_FORM = {"/DA", "/DR", "/NeedAppearances", "/Q", "/SigFlags"}
@@ -27,6 +29,7 @@ FREE_IN_PAGE = {"/Tabs"}
 # An annotation with this flag keeps its size on screen, so it can outgrow its place.
 NO_ZOOM = 8
 _OBJECT_HEADER = re.compile(rb"(?<![0-9])([0-9]{1,10})[\s\0]+[0-9]{1,5}[\s\0]+obj")
+_OBJECT_START = re.compile(rb"\s{0,2}[0-9]{1,9}\s+0\s+obj")
 _SECTION_START = re.compile(rb"\s*(xref|[0-9]+\s+0\s+obj)")
 
 Box = tuple[float, float, float, float]
@@ -136,11 +139,15 @@ class _State:
         added = []
         if field_name is not None:
             fields = [f for f in _items(self.form, "/Fields") if _value(f, "/T") == field_name]
-            _require(len(fields) == 1, "a signature's field is nested or repeated")
+            _require(
+                len(fields) == 1 and "/Parent" not in fields[0],
+                "a signature's field is nested or repeated",
+            )
             added = [fields[0], *_items(fields[0], "/Kids")]
-        reached = self._compare(before, {id(part) for part in added})
+        spare = [*before.spare_fields(), *self.spare_fields()]
+        reached = self._compare(before, {id(part) for part in (*added, *spare)})
         self._check_storage(before, reached)
-        for part in added:
+        for part in (*added, *spare):
             _check_widget(part)
         placed = (
             Stamp(number, _box(annotation["/Rect"]))
@@ -149,6 +156,16 @@ class _State:
             if any(annotation is part for part in added)
         )
         return tuple(stamp for stamp in placed if stamp.area)
+
+    def spare_fields(self) -> list[Any]:
+        """Empty, and taking no room: some programs leave one for the next signer."""
+        return [
+            field
+            for field in _items(self.form, "/Fields")
+            if _value(field, "/FT") == "/Sig"
+            and not {"/V", "/Kids", "/AP", "/Parent"} & {*field}
+            and not Stamp(0, _box(field["/Rect"])).area
+        ]
 
     def _compare(self, before: "_State", added: set[int]) -> set[int]:
         """Walks both files side by side. Returns the numbers of the objects that it met here."""
@@ -171,12 +188,12 @@ class _State:
         self, old: Any, new: Any, place: str, added: set[int]
     ) -> Iterator[tuple[Any, Any, str]]:
         if isinstance(old, list):
-            rest = [item for item in new if id(item.get_object()) not in added]
-            may_grow = place in ("/Annots", "/Fields")
-            _require(
-                len(old) == len(rest) and (may_grow or len(new) == len(rest)), f"{place} changed"
-            )
-            yield from ((one, other, "an item") for one, other in zip(old, rest, strict=True))
+            if place in ("/Annots", "/Fields"):
+                old, new = (
+                    [i for i in items if id(i.get_object()) not in added] for items in (old, new)
+                )
+            _require(len(old) == len(new), f"{place} changed")
+            yield from ((one, other, "an item") for one, other in zip(old, new, strict=True))
             return
         free: set[str] = set()
         if isinstance(old, generic.StreamObject):
@@ -220,9 +237,11 @@ class _State:
                 else:
                     _require(entry.generation == 0, "an object has another generation")
                     offsets.add(entry.location)
+                    self._check_syntax(entry.location)
             for number, listed in packed.items():
                 stream = self.reader.get_object(generic.Reference(number, 0, self.reader))
                 _require(stream["/N"] == listed, "an object stream holds more than is listed")
+                _check_packed(stream)
         # Some writers count the line break before an object as its start.
         headers = (found.start() for found in _OBJECT_HEADER.finditer(self.pdf, start))
         _require(
@@ -231,11 +250,18 @@ class _State:
             "an object or a trailer is not listed",
         )
 
+    def _check_syntax(self, offset: int) -> None:
+        header = _OBJECT_START.match(self.pdf, offset)
+        _require(header and is_plain(self.pdf, header.end()), "an object is written ambiguously")
+
     def _entries(self, section: Any) -> list[Any]:
         stream = BytesIO(self.pdf)
         if section.stream_ref is None:
             stream.seek(self.pdf.index(b"xref", section.declared_startxref) + len(b"xref"))
-            return list(xref.parse_xref_table(stream, strict=True))
+            rows = list(xref.parse_xref_table(stream, strict=True))
+            _require(is_plain(self.pdf, stream.tell()), "a trailer is written ambiguously")
+            return rows
+        self._check_syntax(section.declared_startxref)
         stream.seek(self.pdf.index(b"<<", section.declared_startxref))
         table: Any = generic.read_object(stream, generic.Reference(0, 0, self.reader))
         entries = list(xref.parse_xref_stream(table))
@@ -246,6 +272,19 @@ class _State:
 
 
 _NO_ANNOTATIONS = generic.ArrayObject()
+
+
+def _check_packed(stream: Any) -> None:
+    is_usual = _value(stream, "/Filter") in (None, "/FlateDecode", ["/FlateDecode"])
+    _require(is_usual and not {"/DecodeParms", "/F", "/DP"} & {*stream}, "an unusual object stream")
+    data, first = stream.data, stream["/First"]
+    numbers = data[:first].split()
+    _require(
+        len(numbers) == 2 * stream["/N"]
+        and all(number.isdigit() and len(number) < 10 for number in numbers)
+        and all(is_plain(data, first + int(offset)) for offset in numbers[1::2]),
+        "an object is written ambiguously",
+    )
 
 
 def _is_same_scalar(old: Any, new: Any) -> bool:

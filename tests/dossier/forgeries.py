@@ -174,6 +174,16 @@ def signed_with(holder, pdf, key, value):
         return signers.sign_pdf(writer, metadata, holder.signer).getvalue()
 
 
+def signed_as_written(holder, pdf, entries):
+    """A real signature whose field has a full-page look, and these very bytes for its place."""
+
+    class Verbatim(generic.ArrayObject):
+        def write_to_stream(self, stream, *args, **kwargs):
+            stream.write(entries)
+
+    return signed_with(holder, pdf, "/Rect", Verbatim(parsed(b"[0 0 0 0]")))
+
+
 VISIBLE = {
     "an unsigned signature field": annotation(b"/Subtype/Widget/FT/Sig/T(Falso)", True),
     "a text field": annotation(b"/Subtype/Widget/FT/Tx/T(Falso)", True),
