@@ -14,7 +14,14 @@ from portal.audit import chain_of
 from portal.files import DamagedFileError, file_store
 from portal.immutability import triggers_remove
 from portal.mail import digests_queue_due
-from portal.models import AuditEntry, CertificateSeal, Document, SigningCertificate, User
+from portal.models import (
+    AuditEntry,
+    CertificateSeal,
+    Document,
+    SigningCertificate,
+    StoredFile,
+    User,
+)
 from portal.proof.anchors import anchor_in
 from portal.receipts import Receipt
 from portal.signing import load_signer
@@ -94,7 +101,24 @@ def test_having_the_worker_sign_again_leaves_the_first_files_to_tell(world):
     assert "Documento alterado" in verdict(held)
     for document in Document.objects.all():
         Document.objects.filter(pk=document.pk).update(file=None, code=document.code[::-1])
-    assert "o documento foi apagado do banco" in command("verify_audit")[1]
+    assert not command("verify_audit")[0]
+    StoredFile.objects.filter(name__endswith=".pdf").delete()
+    assert "Atenção!" in command("verify_audit")[1]
+    assert not command("verify_audit", "--strict")[0]
+
+
+def test_the_true_chain_kept_aside_is_no_alibi(world):
+    world.homologated()
+    receipt = receipts_of(world, C)[-1]
+    assert "Contrato recife-terminais" in command("verify_audit", "--receipt", receipt)[1]
+    triggers_remove()
+    AuditEntry.objects.filter(scope=world.contract.pk).update(scope=10**6)
+    passed, printed = command("verify_audit", "--receipt", receipt)
+    assert (passed, "o contrato não existe" in printed, "nenhum contrato tem" in printed) == (
+        False,
+        True,
+        True,
+    )
 
 
 def test_whoever_holds_the_key_can_forge_all_but_what_the_parties_hold(world, tmp_path):

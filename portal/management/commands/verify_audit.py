@@ -1,9 +1,10 @@
 from typing import Any
 
+from django.apps import apps
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from portal.audit import audit_problems
-from portal.models import AuditEntry, Counter, Document
+from portal.models import AuditEntry, Counter, Document, StoredFile
 from portal.proof.stored import unlisted_anchors
 from portal.receipts import Receipt
 
@@ -17,6 +18,11 @@ class Command(BaseCommand):
             action="append",
             metavar="COMPROVANTE",
             help="um comprovante recebido por e-mail; pode ser repetido",
+        )
+        parser.add_argument(
+            "--strict",
+            action="store_true",
+            help="falha também se a pasta de arquivos tem um documento assinado de que o banco nada sabe",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -37,27 +43,41 @@ class Command(BaseCommand):
             for scope in scopes
             for text in audit_problems(scope)
         ]
-
-        def is_in_a_chain(receipt: Receipt) -> bool:
-            entries = AuditEntry.objects.filter(scope__in=scopes, sequence=receipt.sequence)
-            return entries.filter(digest=receipt.digest).exists()
-
-        lost = "cita um registro {} que não está em nenhuma cadeia."
+        contracts = dict(apps.get_model("contracts", "Contract").objects.values_list("pk", "name"))
         problems += [
-            f"O comprovante {lost.format(r.sequence)}" for r in receipts if not is_in_a_chain(r)
+            f"Contrato {scope}: há registros de auditoria, e o contrato não existe."
+            for scope in scopes
+            if scope and scope not in contracts
         ]
-        for name, code, anchor in unlisted_anchors():
-            if is_in_a_chain(anchor):
-                continue
-            text = f"O arquivo assinado {name}, de código {code}, {lost.format(anchor.sequence)}"
-            if Document.objects.filter(code=code).exists():
-                problems.append(f"{text} O documento foi assinado de novo.")
-            else:
+        for receipt in receipts:
+            entries = AuditEntry.objects.filter(scope__in=contracts, sequence=receipt.sequence)
+            if entry := entries.filter(digest=receipt.digest).first():
                 self.stdout.write(
-                    f"Atenção! {text} Ou o documento foi apagado do banco, ou a pasta de arquivos "
-                    "é de antes de uma restauração."
+                    f"O comprovante {receipt.sequence} é do contrato {entry.scope}, {contracts[entry.scope]}."
                 )
+            else:
+                problems.append(
+                    f"O comprovante cita um registro {receipt.sequence} que nenhum contrato tem."
+                )
+        doubts = []
+        for name, code, anchor in unlisted_anchors():
+            document = Document.objects.filter(code=code).first()
+            # A worker that died after storing a file leaves a twin of the document's.
+            if document and anchor == Receipt(document.audit_sequence, document.audit_digest):
+                continue
+            text = (
+                f"O arquivo assinado {name}, de código {code}, não é de nenhum documento do banco"
+            )
+            if document or options["strict"] or StoredFile.objects.filter(content=name).exists():
+                problems.append(f"{text}: o documento foi apagado ou assinado de novo.")
+            else:
+                doubts.append(f"Atenção! {text}: ou ele foi apagado, ou a pasta é de outro banco.")
         if problems:
             self.stderr.write("\n".join(problems))
             raise SystemExit(1)
-        self.stdout.write(f"A auditoria confere: {AuditEntry.objects.count()} registros.")
+        reserve = " Mas veja os avisos acima, que --strict trata como falha." if doubts else ""
+        self.stdout.write(
+            "\n".join(
+                [*doubts, f"A auditoria confere: {AuditEntry.objects.count()} registros.{reserve}"]
+            )
+        )
