@@ -300,6 +300,8 @@ class Dossier:
         }
 
     def stream(self) -> Iterator[bytes]:
+        from portal import signing
+
         pipe: Any = _Pipe()
         listed: dict[str, list[dict[str, Any]]] = {"documents": [], "attachments": []}
         hashes = {}
@@ -312,10 +314,5 @@ class Dossier:
                 self._heading() | listed | {"own_certificates": self.own, "files": hashes}
             )
             archive.writestr(MANIFEST, manifest)
-            signed = asyncio.run(
-                self.signer.async_sign_general_data(
-                    manifest, "sha256", use_cades=True, timestamper=self.stamper
-                )
-            )
-            archive.writestr(SIGNATURE, signed.dump())
+            archive.writestr(SIGNATURE, signing.sign_detached(manifest, self.signer, self.stamper))
         yield pipe.drain()

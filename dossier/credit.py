@@ -16,13 +16,14 @@ from disputes.models import Filing
 from measurements.models import ReportVersion
 from onboarding.models import Opening
 from payments.models import Statement
-from portal.copies import latest_checks, signature_review, standing_signatures
+from portal.copies import VOIDED, latest_checks, signature_review, standing_signatures
 from portal.errors import RuleError
-from portal.models import AuditEntry, Document, PartySignature, Subject, User
+from portal.models import AuditEntry, Document, OutboxMessage, PartySignature, Subject, User
 
 if TYPE_CHECKING:
     from portal.proof.holders import Signer
 
+MAX_PER_PARTY = 6
 HOW_TO_IDENTIFY = "Quem assina deve atuar no contrato e cadastrar o seu CPF em “Minha conta”."
 # Each kind of row that has a document, and the way from it to what the document is about.
 _OWNERS: dict[Any, str] = {
@@ -71,6 +72,12 @@ def credits_for(uploader: Membership, document: Document, signers: list["Signer"
             if is_same and check.role != credit.role:
                 raise RuleError(f"{signer.name} já assinou este documento por outra parte.")
         credited.append(credit)
+        if [*(c.role for c in earlier), *(c.role for c in credited)].count(
+            credit.role
+        ) > MAX_PER_PARTY:
+            raise RuleError(
+                f"O documento já tem {MAX_PER_PARTY} assinaturas {role_phrase(credit.role, 'de')}."
+            )
     return credited
 
 
@@ -111,10 +118,20 @@ def _role_at(contract: Contract, user: User, moment: datetime | None = None) -> 
     return acts.values_list("role", flat=True).last()
 
 
+def _tell_of_voided(contract: Contract) -> None:
+    """Each notice is queued once, however often this runs."""
+    if latest_checks().filter(signature__document__scope=contract.pk, is_void=True).exists():
+        for entry in AuditEntry.objects.filter(subject=contract.subject, action=VOIDED):
+            if not OutboxMessage.objects.filter(key=f"notice:{entry.pk}").exists():
+                path = contract.page("document_list")
+                notify(contract, entry, set(Role), subject="Assinatura sem efeito", path=path)
+
+
 def signatures_follow(contract: Contract) -> None:
     """A CPF recorded or removed after a signature was handed in corrects whose it is."""
     for signature in PartySignature.objects.filter(document__scope=contract.pk, checks=None):
         signature_review(signature)
+    _tell_of_voided(contract)
     is_known = Exists(User.objects.filter(cpf=OuterRef("cpf")))
     has_moved = Q(holder__isnull=False) & (Q(holder__cpf=None) | ~Q(holder__cpf=F("cpf")))
     checks = latest_checks().filter(signature__document__scope=contract.pk, is_void=False)
@@ -125,7 +142,7 @@ def signatures_follow(contract: Contract) -> None:
         if holder == check.holder:
             continue
         role = role or signature.role
-        signature.checks.create(role=role, cpf=check.cpf, holder=holder)
+        signature.checks.create(role=role, cpf=check.cpf, holder=holder, warning=check.warning)
         document = signature.document
         whose = f"de {holder.email}" if holder else "de identidade não conferida"
         summary = (

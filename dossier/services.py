@@ -9,7 +9,7 @@ from dossier.verdicts import Verdict as Verdict
 from dossier.verdicts import verify_code as verify_code
 from dossier.verdicts import verify_file as verify_file
 from payments.services.account import account_refresh
-from portal.copies import signed_file
+from portal.copies import current_file, signed_file
 from portal.errors import ConflictError, RuleError
 from portal.files import file_bytes, file_store
 from portal.models import Document, User
@@ -33,6 +33,8 @@ def document_add_signature(*, actor: User, document: Document, upload: bytes) ->
         raise ConflictError(
             "Outra parte assinou depois que você baixou o arquivo. Baixe-o de novo e assine essa cópia."
         )
+    latest = file_bytes(current_file(document) or base)
+    signatures.require_room(latest if upload.startswith(latest) else content, upload)
     signers = [
         signatures.require_trusted(status)
         for _, status in signatures.added_signatures(content, upload)

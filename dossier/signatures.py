@@ -1,7 +1,9 @@
 """Judges signatures that were added to one of our PDFs somewhere else."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from io import BytesIO
@@ -29,9 +31,10 @@ from portal.proof.examination import (
 )
 from portal.proof.examination import SIGNING_USAGE as SIGNING_USAGE
 from portal.proof.holders import Signer, signer_in
-from portal.proof.revisions import Mark
+from portal.proof.revisions import Mark, open_pdf
 from portal.proof.stamps import MAX_STAMP_AREA as MAX_STAMP_AREA
 
+MAX_GROWTH = 3 * 2**20
 ASK_ADMINISTRATOR = "Avise a administração do portal."
 
 
@@ -106,6 +109,23 @@ def added_signatures(
         except Exception as error:  # A certificate may be malformed in any way.
             raise RuleError(DAMAGED) from error
     return found
+
+
+def require_room(base: bytes, upload: bytes) -> None:
+    """Or one party could fill the file, and so keep the others from signing."""
+    if len(upload) - len(base) > MAX_GROWTH:
+        raise RuleError(
+            f"A assinatura acrescenta mais de {MAX_GROWTH // 2**20} MB ao documento. Assine com um carimbo mais leve."
+        )
+    is_crowded = False
+    with suppress(Exception):  # A file that cannot be read is refused for that, next.
+        marks = open_pdf(upload).embedded_signatures
+        kinds = Counter(m.sig_object_type for m in marks if sum([*m.byte_range][2:]) > len(base))
+        is_crowded = kinds["/DocTimeStamp"] > kinds["/Sig"] + 1
+    if is_crowded:
+        raise RuleError(
+            "O PDF traz mais carimbos do tempo do que assinaturas. Assine de novo o arquivo baixado."
+        )
 
 
 def _refuse_obstruction(examined: Examined, mark: Mark) -> None:

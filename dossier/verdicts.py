@@ -48,7 +48,9 @@ def verify_code(code: str) -> Verdict:
     if document is None:
         return Verdict("unknown")
     status = "superseded" if hasattr(document, "successor") else "authentic"
-    return Verdict(status, document, signatures=standing_signatures(document))
+    standing = standing_signatures(document)
+    warnings = [check.warning for check in standing[-1:] if check.warning]
+    return Verdict(status, document, signatures=standing, remarks=warnings)
 
 
 def verify_file(pdf: bytes) -> Verdict:

@@ -31,7 +31,7 @@ from portal.models import Document, SigningCertificate
 from portal.text import counted, slug
 from portal.views import listing, searched
 
-MAX_PDF_BYTES = 20 * 2**20
+MAX_PDF_BYTES = 50 * 2**20
 CHECKS_PER_MINUTE = 30
 
 

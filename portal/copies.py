@@ -8,6 +8,8 @@ from portal.errors import RuleError
 from portal.files import DamagedFileError, file_bytes
 from portal.models import Document, PartySignature, Preservation, SignatureCheck, StoredFile
 
+VOIDED = "document.signature_voided"
+
 
 def latest_checks() -> QuerySet[SignatureCheck]:
     newer = SignatureCheck.objects.filter(signature=OuterRef("signature"), pk__gt=OuterRef("pk"))
@@ -54,15 +56,16 @@ def signature_review(signature: PartySignature) -> SignatureCheck:
         signers = map(examined.signer, examined.signatures_after())
         cpfs = {signer.cpf for signer in signers if signature.signer.startswith(signer.name)}
         check.cpf = cpfs.pop() if len(cpfs) == 1 else ""
+        check.warning = " ".join(r.text for r in examined.remarks() if r.hides_content)
     with transaction.atomic():
         check.save()
         if check.is_void:
             audit_record(
                 scope=signature.document.scope,
                 subject=f"contract:{signature.document.scope}",
-                action="document.signature_voided",
+                action=VOIDED,
                 summary=f"{signature.document.title}: a cópia assinada por {signature.signer} "
-                "estava alterada. A assinatura deixou de valer, e a cópia, de ser entregue.",
+                "estava alterada. O portal deixou de entregá-la, e é preciso assinar de novo.",
                 actor=None,
             )
     return check

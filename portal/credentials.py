@@ -3,9 +3,11 @@
 import time
 from typing import Any
 
+from allauth.account.auth_backends import AuthenticationBackend
 from allauth.core import context
 from allauth.mfa.models import Authenticator
 from django.apps import apps
+from django.db.models import OuterRef, Subquery
 from django.http import HttpRequest
 from django.urls import reverse
 
@@ -16,19 +18,27 @@ from portal.models import Credential, User
 PROVEN_FACTOR = "proven_second_factor"
 
 
-def factor_of(user: Any) -> int | None:
-    enrolled = Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP)
-    found: int | None = enrolled.values_list("pk", flat=True).first()
-    return found
+def _factors(user: Any) -> Any:
+    return Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).values_list(
+        "pk", flat=True
+    )
+
+
+class Backend(AuthenticationBackend):  # type: ignore[misc]
+    def get_user(self, user_id: int) -> User | None:
+        """With its second factor, which every request needs, in the same query."""
+        users = User.objects.annotate(factor_id=Subquery(_factors(OuterRef("pk"))))
+        return users.filter(pk=user_id, is_active=True).first()
 
 
 def factor_proven(request: HttpRequest, user: User, **signal: Any) -> None:
     """A recovery code counts too."""
-    request.session[PROVEN_FACTOR] = factor_of(user)
+    request.session[PROVEN_FACTOR] = _factors(user).first()
 
 
 def lacks_factor(request: HttpRequest) -> bool:
-    return factor_of(request.user) not in (None, request.session.get(PROVEN_FACTOR))
+    user: Any = request.user
+    return user.factor_id not in (None, request.session.get(PROVEN_FACTOR))
 
 
 def password_saved(instance: User, created: bool, **signal: Any) -> None:

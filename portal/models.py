@@ -240,6 +240,8 @@ class SignatureCheck(AppendOnly):
     holder = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     # An earlier release accepted it in an altered copy.
     is_void = models.BooleanField(default=False)
+    # An earlier release accepted it with a stamp over the text.
+    warning = models.TextField(blank=True)
     checked_at = models.DateTimeField(default=clock.now)
 
     class Meta:

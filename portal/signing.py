@@ -1,5 +1,6 @@
 """PAdES signatures with the installation's certificate."""
 
+import asyncio
 import os
 from datetime import UTC, datetime
 from functools import lru_cache
@@ -83,3 +84,14 @@ def sign_pdf(pdf: bytes, signer: signers.SimpleSigner, *, reason: str) -> bytes:
         writer.update_container(writer.root["/Metadata"])
     signers.sign_pdf(writer, metadata, signer, timestamper=timestamp_authority(), output=output)
     return output.getvalue()
+
+
+def sign_detached(
+    content: bytes, signer: signers.SimpleSigner, stamper: timestamps.TimeStamper | None
+) -> bytes:
+    # CAdES needs a claimed time, which pyHanko cannot write past 2049. Plain CMS needs none.
+    is_cades = datetime.now(UTC).year < 2050
+    signed = asyncio.run(
+        signer.async_sign_general_data(content, "sha256", use_cades=is_cades, timestamper=stamper)
+    )
+    return bytes(signed.dump())

@@ -8,7 +8,7 @@ from contracts.services.events import notify, record
 from portal.audit import audit_record
 from portal.cpf import format_cpf
 from portal.errors import ConflictError, RuleError
-from portal.models import INSTALLATION, User
+from portal.models import INSTALLATION, AuditEntry, User
 
 
 @transaction.atomic
@@ -40,9 +40,13 @@ def cpf_remove(user: User) -> str:
 
 def _announce(user: User, summary: str, *, is_own_act: bool) -> None:
     """Nothing proves that a typed CPF is the typist's, so every party hears of it."""
-    for member in user.memberships.order_by("contract"):
-        contract = lock(member.contract_id)
-        entry = record(member if is_own_act else contract, contract, "member.identified", summary)
+    joined = AuditEntry.objects.filter(actor=user, action="member.added").values_list(
+        "scope", flat=True
+    )
+    for scope in sorted(set(joined)):
+        contract = lock(scope)
+        member = contract.memberships.filter(user=user).first() if is_own_act else None
+        entry = record(member or contract, contract, "member.identified", summary)
         notify(
             contract, entry, set(Role), subject="CPF de uma pessoa", path=contract.page("people")
         )

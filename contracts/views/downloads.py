@@ -29,5 +29,5 @@ def fetch_document(request: HttpRequest, pk: int) -> tuple[Document, Membership]
 @require_safe
 def document_download(request: HttpRequest, pk: int) -> HttpResponseBase:
     document, _ = fetch_document(request, pk)
-    file = current_file(document)
+    file = document.file if "original" in request.GET else current_file(document)
     return download(file, "application/pdf") if file else redirect(document)

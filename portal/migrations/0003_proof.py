@@ -49,6 +49,7 @@ class Migration(migrations.Migration):
                 ('role', models.CharField(max_length=20)),
                 ('cpf', models.CharField(blank=True, max_length=11)),
                 ('is_void', models.BooleanField(default=False)),
+                ('warning', models.TextField(blank=True)),
                 ('checked_at', models.DateTimeField(default=portal.clock.now)),
                 ('holder', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('signature', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='checks', to='portal.partysignature')),

@@ -1,16 +1,18 @@
 """Reads certificates as authorities publish them: PEM, DER, PKCS#7, a ZIP or a folder of those."""
 
 import binascii
+import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 
-from asn1crypto import cms, pem, x509
+from asn1crypto import cms, parser, x509
 from django.conf import settings
 
 MAX_MEMBER_BYTES = 10 * 2**20
+_ARMOR = re.compile(rb"-----BEGIN ([A-Z0-9 #]+)-----([^-]*)-----END")
 FORMATS = "PEM, DER, .p7b ou ZIP"
 
 
@@ -90,11 +92,17 @@ def _members(path: Path) -> Iterator[tuple[str, bytes]]:
 
 
 def _parse(content: bytes) -> list[x509.Certificate]:
-    if not content.startswith(b"\x30") and pem.detect(content):
-        armored = pem.unarmor(content[content.index(b"-----BEGIN") :], multiple=True)
-        blocks = [der for kind, _, der in armored if "KEY" not in kind and "CRL" not in kind]
+    if content.startswith(b"\x30") and not content[:100].isascii():
+        blocks = list(_split_der(content))
+    elif b"-----BEGIN" in content:
+        armored = _ARMOR.findall(content)
+        if len(armored) != content.count(b"-----BEGIN"):
+            raise ValueError
+        blocks = [
+            binascii.a2b_base64(text) for kind, text in armored if not re.search(b"KEY|CRL", kind)
+        ]
     else:
-        blocks = [content if content.startswith(b"\x30") else binascii.a2b_base64(content)]
+        blocks = list(_split_der(binascii.a2b_base64(content)))
     found = [certificate for der in blocks for certificate in _parse_der(der)]
     # Parsing is lazy: this is what finds damage.
     if not found or not all(
@@ -102,6 +110,13 @@ def _parse(content: bytes) -> list[x509.Certificate]:
     ):
         raise ValueError
     return found
+
+
+def _split_der(content: bytes) -> Iterator[bytes]:
+    while content.strip(b"\0\r\n "):
+        length = parser.peek(content)
+        yield content[:length]
+        content = content[length:]
 
 
 def _parse_der(der: bytes) -> list[x509.Certificate]:

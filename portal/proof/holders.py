@@ -10,7 +10,7 @@ from portal.signing import holder_name
 # Eight digits of birth date, then the CPF: of a person, or of who answers for a company.
 PERSON_FIELDS = ("2.16.76.1.3.1", "2.16.76.1.3.4")
 COMPANY_FIELD = "2.16.76.1.3.3"
-_CPF_IN_TEXT = re.compile(r"[:\s]*(?<![0-9])[0-9]{3}\.?[0-9]{3}\.?[0-9]{3}-?[0-9]{2}(?![0-9])")
+_CPF_IN_TEXT = re.compile(r"[:\s]*(?<![0-9])(?:[0-9]{3}\W?){3}[0-9]{2}(?![0-9])")
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,13 @@
 import re
+from io import BytesIO
 
 import pytest
 from django.core.cache import cache
 from django.core.files.base import ContentFile
+from pyhanko.pdf_utils.generic import StreamObject
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign.fields import SigFieldSpec, append_signature_field
+from pyhanko.sign.signers import PdfSignatureMetadata, PdfTimeStamper, sign_pdf
 
 from portal.errors import RuleError
 from portal.files import file_store
@@ -26,7 +31,7 @@ from tests.dossier.papers import (
     verdict,
     version_1_pdf,
 )
-from tests.dossier.pki import FOOT
+from tests.dossier.pki import FOOT, Holder, Stamper, stamping_holder
 from tests.world import JAN, C, G
 
 COVER = forgeries.VISIBLE["an unsigned signature field"]
@@ -125,10 +130,12 @@ def test_a_forged_copy_that_was_once_accepted_is_no_longer_served_or_counted(wor
     forged = COVER(ONE.sign(sound, FOOT[1]))
     accepted_by_an_earlier_release(world, document, sound, G, "Signatário Dois")
     accepted_by_an_earlier_release(world, document, forged, C, "Signatário Um")
+    assert command("verify_documents")[0]
     assert served(world, document) == sound
     assert "Documento alterado" in verdict(forged)
     world.sweep()
     assert AuditEntry.objects.filter(action="document.signature_voided").count() == 1
+    assert len(world.mail(C, "Assinatura sem efeito")) == 1
     assert "Sem efeito" in world.browser(C).read(document.get_absolute_url())
     assert list(world.duties(about=world.instalment(JAN))) == ["Assinar o demonstrativo"]
     hand_in(world.concessionaire, document, ONE.sign(sound, FOOT[1]))
@@ -136,3 +143,67 @@ def test_a_forged_copy_that_was_once_accepted_is_no_longer_served_or_counted(wor
     render_all()
     assert command("verify_documents")[0]
     assert command("verify_dossier", dossier_of(world, tmp_path))[0]
+
+
+def test_a_stamp_that_readers_would_place_differently_is_an_alteration(monkeypatch):
+    pdf = version_1_pdf()
+    long_number = b"[%s595 0 595 842]" % (b"0" * 300)
+    Examined(forgeries.signed_as_written(ONE, pdf, b"[595 0 595 842]"))
+    for entries in (
+        long_number,
+        b"[0 0 0 0] /Rect#00 [0 0 595 842]",
+        b"[4294967296 0 4294967296 842]",
+        b"[0 0 0 0] %x\r/Outra [0 0 595 842]\n",
+    ):
+        with pytest.raises(RuleError, match="foi alterado"):
+            Examined(forgeries.signed_as_written(ONE, pdf, entries))
+    monkeypatch.setattr("portal.proof.revisions.is_plain", lambda *_: True)
+    with pytest.raises(RuleError) as refusal:
+        Examined(forgeries.signed_as_written(ONE, pdf, long_number))
+    assert "PDFium" in str(refusal.value.__cause__)
+
+
+def test_an_empty_invisible_field_left_for_the_next_signer_alters_nothing():
+    spare = forgeries.edit(lambda writer: append_signature_field(writer, SigFieldSpec("Depois")))
+    prepared = ONE.sign(spare(version_1_pdf()), None)
+    writer = IncrementalPdfFileWriter(BytesIO(prepared))
+    filled = sign_pdf(writer, PdfSignatureMetadata(field_name="Depois"), OTHER.signer).getvalue()
+    assert [len(Examined(pdf).signatures_after()) for pdf in (prepared, filled)] == [1, 2]
+
+
+def test_no_party_can_leave_the_others_without_room_to_sign(world):
+    document = rendered(world.issued().version.document)
+    stamped = ONE.sign(content(document), None)
+    stamper = Stamper(*stamping_holder(Holder("Qualquer")).parts)
+    for _ in range(3):
+        stamped = (
+            PdfTimeStamper(stamper)
+            .timestamp_pdf(IncrementalPdfFileWriter(BytesIO(stamped)), "sha256")
+            .getvalue()
+        )
+    padding = forgeries.edit(
+        lambda writer: writer.add_object(StreamObject(stream_data=bytes(2**22)))
+    )
+    for pdf, cause in (
+        (stamped, "mais carimbos do tempo"),
+        (ONE.sign(padding(content(document))), "mais de 3 MB"),
+    ):
+        with pytest.raises(RuleError, match=cause):
+            hand_in(world.grantor, document, pdf)
+    for _ in range(6):
+        hand_in(world.grantor, document, ONE.sign(content(document), None))
+    with pytest.raises(RuleError, match="já tem 6 assinaturas do poder concedente"):
+        hand_in(world.grantor, document, ONE.sign(content(document), None))
+    assert hand_in(world.concessionaire, document, OTHER.sign(content(document)))
+
+
+def test_a_stamp_over_text_that_was_once_accepted_is_pointed_out(world):
+    document = rendered(world.issued().version.document)
+    original = content(document)
+    accepted_by_an_earlier_release(
+        world, document, ONE.sign(original, (50, 740, 300, 790)), C, "Signatário Um"
+    )
+    for address in (document.get_absolute_url(), f"/verificar/?codigo={document.code}"):
+        assert "esconde parte do documento" in world.browser(G).read(address)
+    response = world.browser(G).get(f"{document.get_absolute_url()}pdf/?original")
+    assert b"".join(response.streaming_content) == original

@@ -40,6 +40,8 @@ def test_every_kind_of_bundle_gives_the_same_chain(tmp_path):
     for bundle in (
         b"\xef\xbb\xbfsubject=x\r\n" + (ROOT.pem + MIDDLE.pem + ROOT.pem).replace(b"\n", b"\r\n"),
         by_openssl,
+        ROOT.pem.strip() + MIDDLE.pem,
+        root + middle,
         pkcs7.serialize_certificates(CHAIN, Encoding.PEM),
         zipped(raiz=root, meio=base64.encodebytes(middle)),
         zipped(p7b=by_openssl),
@@ -52,7 +54,7 @@ def test_every_kind_of_bundle_gives_the_same_chain(tmp_path):
         b"",
         root[:-9],
         by_openssl[:200],
-        ROOT.pem[:300],
+        ROOT.pem + MIDDLE.pem[:300],
         b"PK\3\4",
         b"\x30\x03abc",
         b"texto",

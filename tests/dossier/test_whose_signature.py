@@ -49,6 +49,8 @@ def test_the_cpf_is_read_however_the_authority_wrote_it(kind):
 
     assert read(PERSON, f"31121970{CPF_OTHER}000").cpf == CPF_OTHER
     assert read("2.16.76.1.3.4", f"31121970{CPF_OTHER}").cpf == CPF_OTHER
+    names = [f"Nome {cpf}" for cpf in ("123 456 789 09", "123456789/09", "123.456.789-09")]
+    assert {signer_in(Holder(name, ROOT).parts[0]).name for name in names} == {"Nome"}
     assert (read(PERSON, "0" * 45).cpf, read(PERSON, "1").name) == ("", "Nome")
 
 
@@ -111,8 +113,9 @@ def test_another_partys_company_or_former_member_does_not_sign_for_the_uploader(
         actor=world.grantor, contract=world.contract, role=G, name="x", cnpj="11.222.333/0001-81"
     )
     company = Holder("Secretaria", ROOT, extensions=[icp_name(COMPANY, "11222333000181")])
-    cpf_record(actor=world.verifier, cpf=CPF_ONE)
     member_remove(actor=world.users[ADMIN], membership=world.verifier.memberships.get())
+    cpf_record(actor=world.verifier, cpf=CPF_ONE)
+    assert len(world.mail(C, "CPF de uma pessoa")) == 1
     for holder, party in ((company, "poder concedente"), (ONE, "verificador")):
         with pytest.raises(RuleError, match=f"atua ou atuou pelo {party}"):
             hand_in(world.concessionaire, statement, holder.sign(content(statement)))

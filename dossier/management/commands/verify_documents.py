@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
+from portal.copies import signature_review
 from portal.errors import RuleError
 from portal.files import DamagedFileError, file_bytes
 from portal.models import Document, PartySignature, StoredFile
@@ -13,6 +14,8 @@ class Command(BaseCommand):
     help = "Confere o resumo de cada arquivo guardado e a assinatura de cada documento."
 
     def handle(self, *args: Any, **options: Any) -> None:
+        for signature in PartySignature.objects.filter(checks=None):
+            signature_review(signature)  # Just after an upgrade, before the first sweep.
         own = own_fingerprints()
         issued = dict(Document.objects.exclude(file=None).values_list("file", "code"))
         copies = PartySignature.objects.exclude(checks__is_void=True)
