@@ -127,10 +127,11 @@ def bounded(value: Fraction) -> Fraction:
 
 def _read_digits(digits: str, typed: str) -> Fraction:
     if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", digits):
+        sign = "-" if "-" in typed or typed.startswith("(") else ""
         raise NumberError(
             f"“{typed}” é ambíguo: o ponto separa milhares ou decimais? "
-            f"Para milhares, escreva {digits.replace('.', '')} ou {digits},00; "
-            f"para decimais, {format_number(Fraction(digits))}."
+            f"Para milhares, escreva {sign}{digits.replace('.', '')} ou {sign}{digits},00; "
+            f"para decimais, {sign}{format_number(Fraction(digits))}."
         )
     if re.fullmatch(rf"(?:{_GROUPED}|{_SPACE_GROUPED}|[0-9]+)(?:,[0-9]+)?|,[0-9]+", digits):
         return Fraction(re.sub(r"[. ]", "", digits).replace(",", "."))

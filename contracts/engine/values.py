@@ -104,6 +104,8 @@ def read_typed(kind: Kind, text: str) -> Value:
         raise ValueError(f"“{text}” é um percentual, e este campo não aceita percentuais.")
     if "$" in text:
         raise ValueError(f"“{text}” é um valor em reais, e este campo não aceita reais.")
+    if kind is Kind.INTEGER and re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text):
+        text = text.replace(".", "")  # A whole number has no decimals to mistake them for.
     value = numbers.parse_number(text)
     if kind is Kind.PERCENT and "%" not in text and abs(value) >= 1:
         raise ValueError(

@@ -1,188 +1,124 @@
 """Tells a file's format from its content, never from its name."""
 
-import csv
 import io
 import re
 import warnings
 import zipfile
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from datetime import date, datetime
-from fractions import Fraction
-from typing import Any
 
-from portal.sheets.cells import (
-    MAX_COLUMNS,
-    MAX_FILE_BYTES,
-    MAX_ROWS,
-    MAX_UNPACKED_BYTES,
-    Number,
-    Raw,
-    Sheet,
-    SheetError,
-    bounded_sheets,
-    too_large,
-)
+from portal.sheets.cells import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Loader, Sheet, SheetError
+from portal.sheets.formats.delimited import load_csv
 from portal.text import decode
 
-Source = Iterator[tuple[str, Iterable[Iterable[Raw]]]]
-
 _OLE = b"\xd0\xcf\x11\xe0"
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
-_PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
-_UNREADABLE = (
-    "O arquivo não abriu como planilha. Ele pode estar danificado ou protegido por senha: "
-    "salve-o de novo como XLSX, XLS, ODS ou CSV."
-)
+_SAVE_AGAIN = "Salve a planilha como XLSX, XLS, XLSB, ODS ou CSV."
+_DAMAGED = f"O arquivo não abriu como planilha: ele está danificado ou incompleto. {_SAVE_AGAIN}"
+_LOCKED = "A planilha é protegida por senha. Salve uma cópia sem senha."
+_BY_START = {
+    b"%PDF": "um PDF",
+    b"\x89PNG": "uma imagem",
+    b"\xff\xd8\xff": "uma imagem",
+    b"{\\rtf": "um documento de texto",
+    b"Rar!": "um pacote compactado",
+    b"7z\xbc\xaf": "um pacote compactado",
+    b"\x1f\x8b": "um pacote compactado",
+    b"MIME-Version": "uma página da internet em arquivo único",
+}
+_BY_MEMBER = {
+    "word/document.xml": "um documento de texto",
+    "ppt/presentation.xml": "uma apresentação",
+    "Index/Document.iwa": "do Numbers",
+}
 
 
 def read_sheets(content: bytes) -> list[Sheet]:
+    """The visible ones."""
+    return [sheet for sheet in read_book(content) if not sheet.is_hidden]
+
+
+def read_book(content: bytes) -> list[Sheet]:
+    """Every sheet that has a filled cell. At least one of them is visible."""
     if len(content) > MAX_FILE_BYTES:
         raise SheetError(f"A planilha passa do limite de {MAX_FILE_BYTES // 2**20} MB.")
-    reader = _zipped if content[:2] == b"PK" else _xls if content[:4] == _OLE else _csv
+    loader = Loader()
+    load = _zipped if content[:4] == b"PK\3\4" else _binary if content[:4] == _OLE else _text
     try:
         with warnings.catch_warnings(action="ignore"):
-            sheets = [sheet for sheet in bounded_sheets(reader(content)) if any(sheet.rows)]
+            load(content, loader)
     except SheetError:
         raise
     except Exception:  # Each library has its own ways to fail on a damaged file.
-        raise SheetError(_UNREADABLE) from None
-    if not sheets:
+        raise SheetError(_DAMAGED) from None
+    if not loader.sheets:
         raise SheetError("A planilha está vazia.")
-    return sheets
+    if all(sheet.is_hidden for sheet in loader.sheets):
+        raise SheetError("Só as abas ocultas têm dados. Reexiba a que deve ser lida.")
+    return loader.sheets
 
 
-def _csv(content: bytes) -> Source:
+def _something_else(what: str) -> SheetError:
+    return SheetError(f"O arquivo é {what}, e não abriu como planilha. {_SAVE_AGAIN}")
+
+
+def _text(content: bytes, loader: Loader) -> None:
+    if what := next((what for start, what in _BY_START.items() if content.startswith(start)), ""):
+        raise _something_else(what)
     text = decode(content)
-    if content.startswith(b"%PDF") or re.search(r"[\x00-\x08]", text.rstrip("\0")):
-        raise SheetError(_UNREADABLE)
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    if declared:
-        text = "\n" + text[declared.end() :]
-    delimiter = declared[1] if declared else max(";\t|,", key=lambda d: _regularity(text, d))
-    yield (
-        "",
-        csv.reader(io.StringIO(text.rstrip("\x1a")), delimiter=delimiter, skipinitialspace=True),
-    )
+    if re.search(r"[\x00-\x08]", text.rstrip("\0")):
+        raise _something_else("de um formato desconhecido")
+    start = text.lstrip()[:5000].lower()
+    if (
+        start.startswith("<")
+        and re.search(r"<(html|table|body|meta|div|style)\b", start)
+        and "<workbook" not in start
+    ):
+        from portal.sheets.formats.html import load_html
+
+        load_html(text, loader)
+    elif start.startswith("<?xml"):
+        raise _something_else("um XML")
+    else:
+        load_csv(text, loader)
 
 
-def _regularity(text: str, delimiter: str) -> float:
-    """How many lines agree on one width. Commas lose ties: they may be decimal marks."""
+def _binary(content: bytes, loader: Loader) -> None:
+    from xlrd import XLRDError
+
+    from portal.sheets.formats.xls import load_xls
+
     try:
-        rows = csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter)
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-    except csv.Error:
-        return 0
-    return max(widths.values(), default=0) * (0.5 if delimiter == "," else 1)
+        load_xls(content, loader)
+    except XLRDError as error:
+        if "encrypted" in str(error) or "EncryptedPackage".encode("utf-16-le") in content:
+            raise SheetError(_LOCKED) from None
+        if "WordDocument".encode("utf-16-le") in content:
+            raise _something_else("um documento de texto") from None
+        raise
 
 
-def _zipped(content: bytes) -> Source:
+def _zipped(content: bytes, loader: Loader) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             limit = MAX_UNPACKED_BYTES // 2**20
             raise SheetError(f"Descompactada, a planilha passa do limite de {limit} MB.")
-        yield from _ods(archive) if "content.xml" in archive.namelist() else _xlsx(content)
+        names = set(archive.namelist())
+        if "content.xml" in names:
+            from portal.sheets.formats.ods import load_ods
 
+            manifest = "META-INF/manifest.xml"
+            if manifest in names and b"encryption-data" in archive.read(manifest):
+                raise SheetError(_LOCKED)
+            load_ods(archive, loader)
+        elif "xl/workbook.bin" in names:
+            from portal.sheets.formats.xlsb import load_xlsb
 
-def _native(value: object, number_format: str) -> Raw:
-    match value:
-        case None:
-            return ""
-        case datetime():
-            return value.date()
-        case bool() | date():
-            return value
-        case int() | float():
-            return Number.from_float(value, "%" in re.sub(r'"[^"]*"|\\.', "", number_format))
-    return str(value)
+            load_xlsb(archive, loader)
+        elif what := next((what for name, what in _BY_MEMBER.items() if name in names), ""):
+            raise _something_else(what)
+        elif "[Content_Types].xml" in names:
+            from portal.sheets.formats.xlsx import load_xlsx
 
-
-def _xlsx(content: bytes) -> Source:
-    import openpyxl
-
-    def rows_of(sheet: Any) -> Any:
-        sheet.reset_dimensions()  # A file may claim any size.
-        return sheet.iter_rows()
-
-    def read(cell: Any, written: Any) -> Raw:
-        # A file that a program wrote may hold a formula and no result, which is not a blank.
-        if cell.value is None and written.data_type == "f" and cell.data_type == "n":
-            return "(fórmula não calculada)"
-        return _native(cell.value, cell.number_format or "")
-
-    results, formulas = (
-        openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-        for data_only in (True, False)
-    )
-    for sheet, twin in zip(results.worksheets, formulas.worksheets, strict=True):
-        if sheet.sheet_state == "visible":
-            yield (
-                sheet.title,
-                (map(read, *pair) for pair in zip(rows_of(sheet), rows_of(twin), strict=True)),
-            )
-
-
-def _xls(content: bytes) -> Source:
-    import xlrd
-
-    book = xlrd.open_workbook(
-        file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
-    )
-
-    def read(cell: Any) -> Raw:
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            return _native(xlrd.xldate_as_datetime(cell.value, book.datemode), "")
-        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            return bool(cell.value)
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return str(xlrd.error_text_from_code[cell.value])
-        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return _native(cell.value, (style and style.format_str) or "")
-
-    for sheet in book.sheets():
-        if not sheet.visibility:
-            yield sheet.name, (map(read, row) for row in sheet.get_rows())
-
-
-def _ods(archive: zipfile.ZipFile) -> Source:
-    from defusedxml import ElementTree
-
-    for table in ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table"):
-        rows = ((_ods_row(row), _repeats(row, "rows")) for row in table.iter(f"{_TABLE}table-row"))
-        yield table.get(f"{_TABLE}name", ""), _expanded(rows, MAX_ROWS, [])
-
-
-def _repeats(element: Any, what: str) -> int:
-    return max(1, int(element.get(f"{_TABLE}number-{what}-repeated", 1)))
-
-
-def _expanded(runs: Iterable[tuple[Any, int]], limit: int, blank: object) -> Iterator[Any]:
-    """ODS pads a sheet with a million repeated blanks: only those before content count."""
-    blanks = total = 0
-    for item, count in runs:
-        if item == blank:
-            blanks += count
-            continue
-        total += blanks + count
-        if total > limit:
-            raise too_large()
-        yield from [blank] * blanks + [item] * count
-        blanks = 0
-
-
-def _ods_row(row: Any) -> list[Raw]:
-    return list(_expanded(((_ods_cell(c), _repeats(c, "columns")) for c in row), MAX_COLUMNS, ""))
-
-
-def _ods_cell(cell: Any) -> Raw:
-    kind = cell.get(f"{_OFFICE}value-type")
-    text = " ".join("".join(paragraph.itertext()) for paragraph in cell.findall(_PARAGRAPH))
-    if kind in ("float", "currency", "percentage") and not text.startswith(("#", "Err:")):
-        value: Fraction = Number.from_float(float(cell.get(f"{_OFFICE}value")), False).value
-        return Number(value, kind == "percentage")
-    if kind == "date":
-        return date.fromisoformat(cell.get(f"{_OFFICE}date-value")[:10])
-    if kind == "boolean":
-        return bool(cell.get(f"{_OFFICE}boolean-value") == "true")
-    return text
+            load_xlsx(content, archive, loader)
+        elif "encrypted-package" in names:
+            raise SheetError(_LOCKED)
+        else:
+            raise SheetError("O arquivo é um pacote ZIP. Extraia dele a planilha e envie-a.")
