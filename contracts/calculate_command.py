@@ -4,6 +4,7 @@ import json
 import sys
 from argparse import ArgumentParser
 from collections.abc import Callable, Iterator, Mapping
+from datetime import date
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -16,8 +17,9 @@ from contracts.engine.errors import CaseError, EngineError
 from contracts.engine.schema import PERIOD_MONTHS
 from contracts.engine.statement import Statement, calculate
 from portal import dates
-from portal.numbers import decimal_text, format_centavos
-from portal.sheets import SheetError
+from portal.numbers import decimal_text, format_centavos, to_centavos
+from portal.sheets import SheetError, read_book
+from portal.sheets.account import Account, Outcome, add_answer_argument, answers_from
 
 DESCRIPTION = "Calcula arquivos de caso e mostra o demonstrativo e a memória de cálculo."
 Write = Callable[[str], object]
@@ -29,6 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--sheet", type=Path, metavar="PLANILHA", help="medições que substituem as do caso"
     )
+    add_answer_argument(parser)
     parser.add_argument(
         "--xlsx", type=Path, metavar="SAIDA.xlsx", help="grava a planilha com as fórmulas"
     )
@@ -43,43 +46,91 @@ def run(options: Mapping[str, Any], out: Write, err: Write) -> None:
         raise SystemExit(1)
     has_failed = False
     for path in options["cases"]:
+        account = None
         try:
-            out(_output(_read(path, options["sheet"]), options))
+            case = read_case_file(path)
+            if options["sheet"]:
+                outcome = _study(case, options)
+                account = outcome.account
+                case = _settled(outcome, options["sheet"])
+            out(_output(case, options, account))
         except EngineError as error:
             has_failed = True
             if options["json"]:
-                out(json.dumps({"error": str(error)}, ensure_ascii=False))
+                out(json.dumps({"error": str(error)} | _about(account), ensure_ascii=False))
             else:
                 err(f"{path}: {error}")
     if has_failed:
         raise SystemExit(1)
 
 
-def _output(case: Case, options: Mapping[str, Any]) -> str:
+def _about(account: Account | None) -> dict[str, Any]:
+    return {"sheet": account.as_data()} if account else {}
+
+
+def _output(case: Case, options: Mapping[str, Any], account: Account | None) -> str:
+    said = (
+        [
+            "Leitura da planilha",
+            *(f"  {line}" for line in account.as_lines() or ["Tudo foi lido."]),
+            "",
+        ]
+        if account
+        else []
+    )
     if options["through"]:
-        return "\n".join(_totals(case, options["through"], as_json=options["json"]))
+        totals = list(_totals(case, options["through"]))
+        if not options["json"]:
+            return "\n".join([*said, *(text for _, text in totals)])
+        totals[0][0].update(_about(account))
+        return "\n".join(json.dumps(data) for data, _ in totals)
     statement = calculate(case)
     if options["xlsx"]:
         _write_workbook(statement, options["xlsx"])
     if options["json"]:
-        return json.dumps(statement.as_json())
+        return json.dumps(statement.as_json() | _about(account))
     from contracts.engine.plaintext import as_text
 
-    return as_text(statement) + "\n"
+    return "\n".join([*said, as_text(statement), ""])
 
 
-def _read(path: Path, sheet: Path | None) -> Case:
-    case = read_case_file(path)
-    if sheet is None:
-        return case
-    from contracts.imports.values import case_with_sheet
+def _study(case: Case, options: Mapping[str, Any]) -> Outcome[Case]:
+    from contracts.imports.values import study_for_case
 
+    path, answers = options["sheet"], answers_from(options)
+    through = _through(options["through"]) if options["through"] else None
     try:
-        return case_with_sheet(case, sheet.read_bytes())
+        sheets = read_book(path.read_bytes())
+        outcome = study_for_case(case, sheets, answers, through)
     except OSError:
-        raise CaseError(f"Não foi possível abrir a planilha {sheet}.") from None
+        raise CaseError(f"Não foi possível abrir a planilha {path}.") from None
     except SheetError as error:
-        raise CaseError(f"Planilha {sheet}:\n{error}") from None
+        raise CaseError(f"Planilha {path}:\n{error}") from None
+    outcome.price_options(
+        answers, lambda other: study_for_case(case, sheets, other, through), _total
+    )
+    return outcome
+
+
+def _total(case: Case) -> int | None:
+    try:
+        return to_centavos(calculate(case).total)
+    except EngineError:
+        return None
+
+
+def _settled(outcome: Outcome[Case], path: Path) -> Case:
+    try:
+        return outcome.settled()
+    except SheetError as error:
+        raise CaseError(f"Planilha {path}:\n{error}") from None
+
+
+def _through(text: str) -> date:
+    try:
+        return dates.parse_month(text)
+    except dates.DateError as error:
+        raise CaseError(f"--through: {error}") from None
 
 
 def _write_workbook(statement: Statement, path: Path) -> None:
@@ -91,11 +142,9 @@ def _write_workbook(statement: Statement, path: Path) -> None:
         raise CaseError(f"Não foi possível gravar o arquivo {path}.") from None
 
 
-def _totals(case: Case, through: str, *, as_json: bool) -> Iterator[str]:
-    try:
-        count = dates.months_between(case.month, dates.parse_month(through)) + 1
-    except dates.DateError as error:
-        raise CaseError(f"--through: {error}") from None
+def _totals(case: Case, through: str) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each period's, as data and as text."""
+    count = dates.months_between(case.month, _through(through)) + 1
     if count < 1:
         raise CaseError(f"--through: {through} vem antes do mês do caso, {case.month:%Y-%m}.")
     totals, span = (
@@ -105,11 +154,7 @@ def _totals(case: Case, through: str, *, as_json: bool) -> Iterator[str]:
     for month in (dates.add_months(case.month, offset) for offset in range(0, count, span)):
         centavos = totals.centavos(month)
         as_data = {"month": f"{month:%Y-%m}", "total": decimal_text(Fraction(centavos, 100), 2)}
-        yield (
-            json.dumps(as_data)
-            if as_json
-            else f"{dates.format_period(month, span)}: {format_centavos(centavos)}"
-        )
+        yield as_data, f"{dates.format_period(month, span)}: {format_centavos(centavos)}"
 
 
 def main(arguments: list[str]) -> bool:

@@ -1,17 +1,20 @@
 """An opening position as a spreadsheet, out and in. No Django."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
+from itertools import groupby
 
+from contracts.engine import values
 from contracts.engine.schema import Component
-from contracts.imports.table import Names, Reader, Row, headings, is_totals
+from contracts.imports.headers import Column, Table
+from contracts.imports.table import Names, Reader, Row, Source, headings, is_totals, parse_month
 from onboarding.items import Item, Kind
 from portal import dates
 from portal.numbers import format_centavos, has_places, parse_money, to_centavos
-from portal.sheets.cells import Number, Sheet
+from portal.sheets.account import NO_ANSWERS, Answers, Outcome
+from portal.sheets.cells import Number, cell_text, is_number
+from portal.sheets.figures import Figures
 from portal.sheets.writer import MONTH, Book, Styled, money
-from portal.text import slug
 
 # By field: its heading, and the other names that people give it.
 COLUMNS = {
@@ -64,56 +67,93 @@ def _filled(kind: Kind) -> str:
 
 def read_opening(content: bytes, components: Mapping[str, Component], accept: Accept) -> list[Item]:
     """Raises SheetError, with every problem of the file."""
-    names = headings(
-        {}, **{name: f"{h.replace(' ', '-')} {more}" for name, (h, more) in COLUMNS.items()}
-    )
-    expected = "Use as colunas “Tipo”, “Mês”, “Valor”, “Número ou descrição” e “Data”."
-    reader, kinds, paid = (
-        Reader(content, names, anchors=("kind",), expected=expected),
-        Names(),
-        Names(),
-    )
+    return study_opening(content, components, accept).settled()
+
+
+def study_opening(
+    content: Source,
+    components: Mapping[str, Component],
+    accept: Accept,
+    answers: Answers = NO_ANSWERS,
+) -> Outcome[list[Item]]:
+    kinds, paid = Names(), Names()
     for kind in Kind:
         kinds.add(kind, kind.shape.label, kind.value)
     for name, component in components.items():
         paid.add(name, name, component.label)
+    reader = Reader(
+        content,
+        headings(
+            {}, **{name: f"{h.replace(' ', '-')} {more}" for name, (h, more) in COLUMNS.items()}
+        ),
+        anchors=("kind",),
+        expected="Use as colunas “Tipo”, “Mês”, “Valor”, “Número ou descrição” e “Data”.",
+        wanted={name: heading for name, (heading, _) in COLUMNS.items()},
+        recognises=lambda cell: isinstance(cell, str) and bool(kinds.exactly(cell)),
+        answers=answers,
+    )
+    reader.tables = [table for table in reader.tables if table.sheet.name != HELP_TAB]
+    reader.unread.append(HELP_TAB)
     reader.problems += _layout_problems(reader, kinds)
+    rows = [row for row in reader.rows() if not _is_note(row, reader, kinds)]
+    amounts = {table: _amounts(reader, table) for table in reader.tables}
+    for row in rows:
+        amounts[row.table].add(row.raw("centavos"), row.place("centavos"))
     items: list[Item] = []
     summed = 0
-    for row in reader.rows():
+    for row in rows:
         reader.check_width(row)
         try:
             if is_totals(row) and not (row.text("month") or row.text("reference")):
-                _check_total(row, items, summed, is_whole=not reader.problems)
+                reader.leave(row, "linha de total, que foi conferida")
+                _check_total(row, amounts[row.table], items, summed, is_whole=not reader.problems)
                 summed = len(items)
-            else:
-                items.append(accept(_item(row, kinds, paid)))
+                continue
+            reader.keep(row)
+            for name in ("month", "day", "due_date", "answered_date"):
+                reader.note_time(row.place(name), row.raw(name))
+            items.append(accept(_item(row, amounts[row.table], kinds, paid)))
         except FieldError as error:
             reader.problems.append(f"{row.place(error.field)}: {error}")
     if not items and not reader.problems:
         reader.problems.append("A planilha não traz nenhuma linha.")
-    reader.finish()
-    return items
+    return Outcome(items, reader.close())
+
+
+def _is_note(row: Row, reader: Reader, kinds: Names) -> bool:
+    cells = list(row.filled().values())
+    is_note = len(cells) == 1 and not (is_number(cells[0]) or kinds(cell_text(cells[0])))
+    if is_note:
+        reader.leave(row, "subtítulo ou nota")
+    return is_note
+
+
+def _amounts(reader: Reader, table: Table) -> Figures:
+    column = next((c for c in table.headed if c.key == "centavos"), Column(0, []))
+    figures = reader.column_figures(table, column, "valor", values.Kind.MONEY)
+    figures.asks_scale = True
+    return figures
 
 
 def _layout_problems(reader: Reader, kinds: Names) -> Iterator[str]:
-    for name in (name for name in reader.unread if name != HELP_TAB):
-        yield f"A aba “{name}” não tem cabeçalho com a coluna “Tipo”. Inclua-o, ou retire a aba."
-    for table in reader.tables:
-        for index, cells in enumerate(table.sheet.rows[: table.header]):
+    for _, (table, *_) in groupby(reader.tables, lambda table: table.sheet.name):
+        for index, cells in enumerate(table.sheet.rows[: table.top]):
             row = Row(table, index, cells)
             if kinds(row.text("kind")) and not row.is_blank("centavos"):
                 yield f"{row.place()}: esta linha está acima do cabeçalho. Mova-a para baixo dele."
-        column = table.columns.get("centavos")
-        if column is not None and re.search(r"\bmi|\bbi|000|centavos", slug(table.titles[column])):
-            yield f"A coluna “{table.titles[column]}” não está em reais. Escreva os valores por inteiro."
+    for sheet in reader.account.visible:
+        is_unread = sheet.name in reader.unread and sheet.name != HELP_TAB
+        if is_unread and any(kinds.exactly(cell_text(sheet.own(*spot))) for spot in sheet.filled()):
+            yield f"A aba “{sheet.name}” não tem cabeçalho com a coluna “Tipo”. Inclua-o, ou retire a aba."
 
 
-def _check_total(row: Row, items: list[Item], summed: int, *, is_whole: bool) -> None:
+def _check_total(
+    row: Row, amounts: Figures, items: list[Item], summed: int, *, is_whole: bool
+) -> None:
     """It must be the sum of all the lines above it, or of those since the last total."""
     sums = [sum(item.centavos for item in items[start:]) for start in (0, summed)]
     try:
-        if is_whole and not row.is_blank("centavos") and _centavos(row) not in sums:
+        if is_whole and not row.is_blank("centavos") and _centavos(row, amounts) not in sums:
             raise ValueError(
                 f"O total não confere: as linhas acima somam {format_centavos(sums[-1])}."
             )
@@ -121,12 +161,12 @@ def _check_total(row: Row, items: list[Item], summed: int, *, is_whole: bool) ->
         raise FieldError(str(error), "centavos") from None
 
 
-def _item(row: Row, kinds: Names, components: Names) -> Item:
+def _item(row: Row, amounts: Figures, kinds: Names, components: Names) -> Item:
     readers: dict[str, Callable[[str], object]] = {
         "kind": lambda text: _named(text, kinds, "um tipo de linha"),
         "component": lambda text: _named(text, components, "um componente do contrato"),
-        "centavos": lambda _: _centavos(row),
-        "month": dates.parse_sheet_month,
+        "centavos": lambda _: _centavos(row, amounts),
+        "month": parse_month,
         "reference": lambda _: _reference(row),
     }
     fields = {}
@@ -156,18 +196,11 @@ def _reference(row: Row) -> str:
     return row.text("reference")
 
 
-def _centavos(row: Row) -> int:
+def _centavos(row: Row, amounts: Figures) -> int:
     raw = row.raw("centavos")
     if isinstance(raw, date) or (isinstance(raw, Number) and raw.is_percent):
         raise ValueError(f"“{row.text('centavos')}” não é um valor em reais.")
-    # Only the amounts settle the decimal mark, and no amount in reais has three decimals.
-    column = row.table.columns["centavos"]
-    amounts = Sheet("", [cells[column : column + 1] for cells in row.table.sheet.rows])
-    if isinstance(raw, str) and re.search(
-        rf"{re.escape(amounts.decimal_mark or ',')}[0-9]{{3}}\D*$", raw
-    ):
-        raise ValueError(f"“{raw}” tem frações de centavo, ou é ambíguo. Escreva como 1.234,56.")
-    amount = parse_money(amounts.number_text(raw))
+    amount = parse_money(amounts.text(raw))
     if not has_places(amount, 2):
         raise ValueError(f"“{row.text('centavos')}” tem frações de centavo.")
     return to_centavos(amount)

@@ -1,15 +1,23 @@
 """Recognising a row's unit, and reading a sheet of units."""
 
+import re
 from dataclasses import dataclass, field
 
 from contracts.engine import values
 from contracts.engine.case import Case
 from contracts.engine.mechanism import Unit
-from contracts.engine.schema import ANY_UNIT
-from contracts.engine.values import Stored
-from contracts.imports.table import Names, Reader, Row, headings, is_totals
+from contracts.engine.schema import ANY_UNIT, Attribute
+from contracts.engine.values import Kind, Stored
+from contracts.imports.table import Names, Reader, Row, Source, headings, is_totals, read_cell
+from portal.sheets import Raw
+from portal.sheets.account import LEAVE, NO_ANSWERS, Answers, Outcome, Question
+from portal.sheets.cells import cell_text
+from portal.sheets.figures import Figures
 from portal.text import slug
 
+_NOTE = re.compile(
+    r"(?i)(fontes?|notas?|obs|observa\w+|legenda|elabora\w+)\b|[*¹²³†]|\(?[0-9]\) |.*:"
+)
 UNIT_COLUMNS = {
     "unit": "unidade unidades nome nome-da-unidade local",
     "code": "codigo cod id",
@@ -23,8 +31,21 @@ class UnitFinder:
         self.names, self.groups = Names(), Names()
         for group_id, group in case.mechanism.declaration.groups.items():
             self.groups.add(group_id, group_id, group.label, group.singular)
+        self._group_words = [
+            slug(text)
+            for group in case.mechanism.declaration.groups.values()
+            for text in (group.label, group.singular)
+        ]
         for unit in case.units.values():
             self.names.add(unit.id, unit.name, unit.label, f"{unit.group} {unit.name}", unit.id)
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """A column may also be headed by a group's name, as in “Terminal”."""
+        return UNIT_COLUMNS | {"unit": " ".join([UNIT_COLUMNS["unit"], *self._group_words])}
+
+    def recognises(self, cell: Raw) -> bool:
+        return isinstance(cell, str) and not cell.isdecimal() and bool(self.names(cell))
 
     def candidates(self, text: str, row: Row) -> list[str]:
         if text.lower() in self.units:
@@ -66,42 +87,89 @@ def new_unit_id(group: str, name: str) -> str:
 
 def read_units(content: bytes, case: Case) -> list[UnitRow]:
     """A name that the contract does not have is a new unit. A blank leaves a value as it is."""
-    declared = case.mechanism.declaration
-    names = headings(declared.attributes, **UNIT_COLUMNS)
+    return study_units(content, case).settled()
+
+
+def study_units(
+    content: Source, case: Case, answers: Answers = NO_ANSWERS
+) -> Outcome[list[UnitRow]]:
+    attributes, finder = case.mechanism.declaration.attributes, UnitFinder(case)
     reader = Reader(
-        content, names, anchors=("unit",), expected="Uma das colunas deve chamar-se “Unidade”."
+        content,
+        headings(attributes, **finder.columns),
+        anchors=("unit",),
+        expected="Uma das colunas deve chamar-se “Unidade”.",
+        symbols=attributes,
+        recognises=finder.recognises,
+        answers=answers,
     )
-    finder = UnitFinder(case)
     found: dict[str, UnitRow] = {}
+    cells: list[tuple[UnitRow, Row, str, Figures]] = []
     for row in reader.rows():
         try:
-            unit = finder.find(row)
-            if unit is None and is_totals(row):
+            entry = _unit_of(row, reader, case, finder)
+            if entry is None:
                 continue
-            entry = (
-                UnitRow(unit.id, unit.name, unit.group, False)
-                if unit
-                else _new_unit(row, case, finder)
-            )
             if entry.id in found or (entry.is_new and entry.id in case.units):
                 raise ValueError(f"A unidade “{entry.name}” aparece duas vezes.")
         except ValueError as error:
             reader.problems.append(f"{row.place('unit')}: {error}")
             continue
         reader.check_width(row)
+        reader.keep(row, *(key for key in row.table.columns if key in (*UNIT_COLUMNS, *attributes)))
         found[entry.id] = entry
-        for name in (n for n in declared.attributes if not row.is_blank(n)):
-            attribute = declared.attributes[name]
-            try:
-                if attribute.scope not in (ANY_UNIT, entry.group):
-                    raise ValueError("Este dado não existe para o grupo desta unidade.")
-                entry.attributes[name] = values.store(attribute.kind, row.read(name, attribute))
-            except ValueError as error:
-                reader.problems.append(f"{row.place(name)}: {error}")
+        for column in (
+            c for c in row.table.headed if c.key in attributes and not row.is_blank(c.key)
+        ):
+            attribute = attributes[column.key]
+            figures = reader.column_figures(
+                row.table, column, column.key, attribute.kind, attribute.label
+            )
+            if attribute.kind.is_numeric:
+                figures.add(row.raw(column.key), row.place(column.key))
+            cells.append((entry, row, column.key, figures))
+    for entry, row, name, figures in cells:
+        try:
+            entry.attributes[name] = _attribute(reader, row, name, attributes[name], entry, figures)
+        except ValueError as error:
+            reader.problems.append(f"{row.place(name)}: {error}")
     if not found and not reader.problems:
         reader.problems.append("A planilha não traz nenhuma unidade.")
-    reader.finish()
-    return list(found.values())
+    return Outcome(list(found.values()), reader.close())
+
+
+def _attribute(
+    reader: Reader, row: Row, name: str, attribute: Attribute, unit: UnitRow, figures: Figures
+) -> Stored:
+    if attribute.scope not in (ANY_UNIT, unit.group):
+        raise ValueError("Este dado não existe para o grupo desta unidade.")
+    if attribute.kind in (Kind.DATE, Kind.MONTH):
+        reader.note_time(row.place(name), row.raw(name))
+    return values.store(
+        attribute.kind, read_cell(row.table.sheet, row.raw(name), attribute, figures)
+    )
+
+
+def _unit_of(row: Row, reader: Reader, case: Case, finder: UnitFinder) -> UnitRow | None:
+    """None for a row that is no unit's."""
+    if unit := finder.find(row):
+        return UnitRow(unit.id, unit.name, unit.group, False)
+    text, *more = map(cell_text, row.filled().values())
+    reason = "linha de total" if is_totals(row) else ""
+    if not (reason or more):
+        if _NOTE.match(text) or finder.groups(text) or not row.text("unit"):
+            reason = "subtítulo ou nota"
+        elif sum(bool(column.parts) for column in row.table.headed) > 1:
+            question = Question(
+                f"linha:{slug(text)[:60]}",
+                f"{row.place()}: “{text}” está só na sua linha. É uma unidade nova?",
+                {"unidade": "é uma unidade nova", LEAVE: "é um subtítulo ou uma nota"},
+                LEAVE,
+            )
+            reason = "subtítulo ou nota" if reader.account.ask(question) == LEAVE else ""
+    if reason:
+        reader.leave(row, reason)
+    return None if reason else _new_unit(row, case, finder)
 
 
 def _new_unit(row: Row, case: Case, finder: UnitFinder) -> UnitRow:

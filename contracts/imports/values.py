@@ -1,4 +1,4 @@
-"""Reads a sheet of measurements: a row for each unit, a column for each measurement."""
+"""Reads a sheet of measurements, however its rows, columns and tabs are laid out."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -7,21 +7,29 @@ from datetime import date
 from contracts.engine import values
 from contracts.engine.case import Case
 from contracts.engine.evaluator import Evaluator
-from contracts.engine.mechanism import Unit, span_of
+from contracts.engine.mechanism import span_of
 from contracts.engine.reach import periods_read
 from contracts.engine.schema import CONTRACT, Formula, Measurement
 from contracts.engine.values import Kind, Ref, Stored
 from contracts.grid import applies, is_required
-from contracts.imports.table import Reader, Row, headings, is_totals, read_cell
-from contracts.imports.units import UNIT_COLUMNS, UnitFinder
-from portal import dates
-from portal.sheets import Raw
-from portal.text import slug
+from contracts.imports.entries import CONTRACT_ROW as CONTRACT_ROW
+from contracts.imports.entries import STRUCTURE, Entry, Harvest
+from contracts.imports.headers import DASHES, VALUE
+from contracts.imports.naming import UnitNaming, without_rivals
+from contracts.imports.periods import Placing
+from contracts.imports.table import Reader, Source, headings, is_blank, read_cell
+from contracts.imports.units import UnitFinder
+from portal.sheets import SheetError
+from portal.sheets.account import LEAVE, NO_ANSWERS, Answers, Outcome, Question
+from portal.sheets.cells import cell_text
+from portal.sheets.figures import Figures
 
-CONTRACT_ROW = "Contrato"
-_COLUMNS = UNIT_COLUMNS | {
-    "period": "periodo mes competencia trimestre bimestre ano",
+_COLUMNS = {
+    "period": "periodo mes competencia trimestre bimestre mes-ano mes-de-referencia referencia",
+    "year": "ano",
     "reason": "justificativa motivo",
+    "measure": "indicador indicadores medicao medicoes variavel",
+    VALUE: "valor resultado",
 }
 Symbols = Mapping[str, Measurement | Formula]
 
@@ -37,11 +45,51 @@ class SheetValues:
 def read_values(
     content: bytes, case: Case, symbols: Symbols, period_of: Callable[[str], date] | None
 ) -> SheetValues:
-    """Without `period_of`, each row names its period, and a blank is merely not given."""
-    return _ValueReader(content, case, symbols, period_of).read()
+    """Without `period_of`, each value names its period, and a blank is merely not given."""
+    return study_values(content, case, symbols, period_of).settled()
+
+
+def study_values(
+    content: Source,
+    case: Case,
+    symbols: Symbols,
+    period_of: Callable[[str], date] | None,
+    answers: Answers = NO_ANSWERS,
+    also_reads: Callable[[str, date], bool] | None = None,
+) -> Outcome[SheetValues]:
+    finder = UnitFinder(case)
+    own = [name for name, symbol in symbols.items() if symbol.scope == CONTRACT]
+    reader = Reader(
+        content,
+        headings(symbols, **finder.columns, **_COLUMNS),
+        anchors=("unit", "code", "measure", *own),
+        expected=f"Ela deve ter a coluna “Unidade” e uma coluna para cada medição: {', '.join(symbols)}.",
+        symbols=symbols,
+        recognises=finder.recognises,
+        answers=answers,
+        needs_table=False,
+    )
+    entries = Harvest(reader, finder, dict(symbols)).entries()
+    if not (entries or reader.tables):
+        raise SheetError(reader.missing)
+    entries = Placing(reader.account, case, finder, symbols, period_of, also_reads).placed(entries)
+    entries = without_rivals(reader, list(UnitNaming(reader, finder).named(entries)))
+    found = _Filling(reader, case, symbols, takes_blanks=period_of is not None).fill(entries)
+    if not (found.values or reader.problems or reader.account.open_questions):
+        reader.problems.append(
+            "A planilha não traz nenhum valor de medição deste período. As colunas que o portal "
+            f"conhece são: {', '.join(symbol.heading for symbol in symbols.values())}."
+        )
+    return Outcome(found, reader.close())
 
 
 def case_with_sheet(case: Case, content: bytes) -> Case:
+    return study_for_case(case, content).settled()
+
+
+def study_for_case(
+    case: Case, content: Source, answers: Answers = NO_ANSWERS, through: date | None = None
+) -> Outcome[Case]:
     """Each column stands for the period of that measurement which the statement reads."""
     symbols = case.mechanism.declaration.measurements
     reach = periods_read(case)
@@ -50,156 +98,166 @@ def case_with_sheet(case: Case, content: bytes) -> Case:
         own = case.period_start(case.month, span_of(symbols[name]))
         return own if own in reach[name] else min(reach[name], default=own)
 
-    found = _ValueReader(content, case, symbols, period_of, any_period=True).read().values
-    sources = dict.fromkeys((ref.key for ref in found), "Planilha")
-    return replace(
-        case, measurements={**case.measurements, **found}, sources=case.sources | sources
-    )
+    def also_reads(name: str, period: date) -> bool:
+        return period in reach[name] or period_of(name) <= period <= (through or date.min)
+
+    outcome = study_values(content, case, symbols, period_of, answers, also_reads)
+    found = outcome.value.values
+    sources = case.sources | dict.fromkeys((ref.key for ref in found), "Planilha")
+    filled = replace(case, measurements={**case.measurements, **found}, sources=sources)
+    return Outcome(filled, outcome.account)
 
 
-class _ValueReader:
-    def __init__(
-        self,
-        content: bytes,
-        case: Case,
-        symbols: Symbols,
-        period_of: Callable[[str], date] | None,
-        *,
-        any_period: bool = False,
-    ) -> None:
-        self.case, self.symbols, self.period_of, self.any_period = (
-            case,
-            symbols,
-            period_of,
-            any_period,
-        )
-        self.names, self.finder = headings(symbols, **_COLUMNS), UnitFinder(case)
-        self.own = [name for name, symbol in symbols.items() if symbol.scope == CONTRACT]
-        expected = (
-            f"Ela deve ter a coluna “Unidade” e uma coluna para cada medição: {', '.join(symbols)}."
-        )
-        self.reader = Reader(
-            content, self.names, anchors=("unit", "code", *self.own), expected=expected
-        )
-        self.result = SheetValues()
-        self.rows_seen: dict[Ref, Row] = {}
-        self.blanks: dict[Ref, str] = {}
+class _Filling:
+    """Turns the cells that are to be read into values."""
 
-    def read(self) -> SheetValues:
-        for row in self.reader.rows():
+    def __init__(self, reader: Reader, case: Case, symbols: Symbols, *, takes_blanks: bool) -> None:
+        self.reader, self.account, self.case, self.symbols = reader, reader.account, case, symbols
+        self.takes_blanks, self.result = takes_blanks, SheetValues()
+        self.seen: dict[Ref, Entry] = {}
+
+    def fill(self, entries: list[Entry]) -> SheetValues:
+        placed = [(ref, entry) for entry in entries if (ref := self._ref(entry))]
+        given = [
+            (ref, entry, self._figures(entry)) for ref, entry in placed if not is_blank(entry.raw)
+        ]
+        for ref, entry, figures in given:
             try:
-                self._row(row)
+                self._keep(ref, entry, figures)
             except ValueError as error:
-                self.reader.problems.append(
-                    f"{row.place('code' if row.text('code') else 'unit')}: {error}"
-                )
+                self._refuse(entry, str(error))
         # What the sheet itself says, such as a restriction, can make a blank legitimate.
-        evaluator = Evaluator(
-            replace(self.case, measurements={**self.case.measurements, **self.result.values})
-        )
-        for ref, place in self.blanks.items():
-            symbol = self.symbols[ref.name]
-            if (
-                ref not in self.result.values
-                and isinstance(symbol, Measurement)
-                and applies(evaluator, symbol, ref)
-            ):
-                if is_required(evaluator, symbol, ref):
-                    self.reader.problems.append(
-                        f"{place}: falta o valor de {self.case.describe(ref)}. Em branco não vale zero."
-                    )
-                self.result.values[ref] = False if symbol.kind is Kind.YES_NO else None
-        if not self.result.values and not self.reader.problems:
-            self.reader.problems.append("A planilha não traz nenhum valor de medição.")
-        self.reader.finish()
+        measurements = {**self.case.measurements, **self.result.values}
+        evaluator = Evaluator(replace(self.case, measurements=measurements))
+        for ref, entry in placed:
+            if ref not in self.result.values and self.takes_blanks:
+                self._blank(evaluator, ref, entry)
         return self.result
 
-    def _row(self, row: Row) -> None:
-        label = row.text("code") or row.text("unit")
-        unit = self.finder.find(row)
-        columns = [name for name in self.symbols if name in row.table.columns]
-        filled = [name for name in columns if not row.is_blank(name)]
-        if unit is None:
-            if is_totals(row):
-                return
-            if (named := self.names(label)) and named[0] in self.own:
-                self._labelled_value(row, named[0])
-                return
-            if (
-                not filled
-                and not self.finder.names.nearest(label)
-                and slug(label) != slug(CONTRACT_ROW)
-            ):
-                return  # A footnote or a subtitle.
-            if slug(label) not in ("", slug(CONTRACT_ROW)):
-                raise ValueError(
-                    f"“{label}” não é uma unidade do contrato.{self.finder.names.nearest(label)}"
+    def _refuse(self, entry: Entry, cause: str) -> None:
+        unit = f"{self.case.name_unit(entry.unit)}: " if entry.unit else ""
+        self.reader.problems.append(f"{entry.place}: {unit}{cause}")
+
+    def _ref(self, entry: Entry) -> Ref | None:
+        scope, unit = self.symbols[entry.name].scope, self.case.units.get(entry.unit or "")
+        if scope == CONTRACT:
+            return Ref(entry.name, None, entry.period)
+        if not (unit and unit.belongs_to(scope)):
+            if not is_blank(entry.raw):
+                self._refuse(
+                    entry,
+                    f"{entry.name} não existe para {unit.label}." if unit else "Falta a unidade.",
                 )
-        self.reader.check_width(row)
-        for name in columns:
-            self._cell(row, name, unit)
-        if reason := row.text("reason"):
-            self.result.reasons |= dict.fromkeys([unit.id] if unit else filled, reason)
+            return None
+        ref = Ref(entry.name, unit.id, entry.period)
+        first = self.seen.setdefault(ref, entry)
+        if first is entry or not (entry.row and first.row):
+            return ref
+        if first.row.table is not entry.row.table and "" in (first.raw, entry.raw):
+            return ref
+        self.reader.problems.append(
+            f"{entry.row.place()}: {self.case.name_unit(unit.id)} aparece duas vezes; veja a linha {first.spot[0] + 1}."
+        )
+        return None
 
-    def _labelled_value(self, row: Row, name: str) -> None:
-        skipped = {row.table.columns.get(key) for key in _COLUMNS}
-        cells = [
-            cell for column, cell in enumerate(row.cells) if cell != "" and column not in skipped
-        ]
-        if len(cells) != 1:
-            raise ValueError(f"A linha de {name} deve trazer um só valor.")
-        self._keep(Ref(name, None, self._period(row, name)), row, cells[0])
+    def _figures(self, entry: Entry) -> Figures | None:
+        symbol = self.symbols[entry.name]
+        if not symbol.kind.is_numeric:
+            return None
+        title = entry.place
+        if entry.column and not entry.is_labelled:
+            title = f"{self.account.place(entry.sheet, None, entry.column.index)} ({entry.column.title})"
+        table = (
+            entry.row.table
+            if entry.row
+            else next((t for t in self.reader.tables if t.sheet is entry.sheet), None)
+        )
+        figures = self.reader.figures(
+            table, entry.name, symbol.kind, title, entry.hint, f"{symbol.label} {symbol.heading}"
+        )
+        figures.add(entry.raw, entry.place)
+        return figures
 
-    def _cell(self, row: Row, name: str, unit: Unit | None) -> None:
-        symbol, is_blank = self.symbols[name], row.is_blank(name)
-        is_own = name in self.own
-        try:
-            if not is_own and not (unit and unit.belongs_to(symbol.scope)):
-                if not is_blank:
-                    raise ValueError(
-                        f"{name} não existe para {unit.label}." if unit else "Falta a unidade."
-                    )
-            elif not is_blank or self.period_of:
-                ref = Ref(name, None if is_own or not unit else unit.id, self._period(row, name))
-                if not is_own and self.rows_seen.setdefault(ref, row) is not row:
-                    first = self.rows_seen[ref].index + 1
-                    label = self.case.name_unit(ref.unit or "")
-                    self.reader.problems.append(
-                        f"{row.place()}: {label} aparece duas vezes; veja a linha {first}."
-                    )
-                elif is_blank:
-                    self.blanks.setdefault(ref, row.place(name))
-                else:
-                    self._keep(ref, row, row.raw(name))
-        except ValueError as error:
-            self.reader.problems.append(
-                f"{row.place(name)}: {f'{self.case.name_unit(unit.id)}: ' if unit else ''}{error}"
-            )
-
-    def _keep(self, ref: Ref, row: Row, raw: Raw) -> None:
+    def _keep(self, ref: Ref, entry: Entry, figures: Figures | None) -> None:
         symbol = self.symbols[ref.name]
         self.result.values.setdefault(ref, None)  # Not blank, even if it proves unreadable.
-        stored = values.store(symbol.kind, read_cell(row.table.sheet, raw, symbol))
+        self._mark(entry)
+        if entry.unit and ref.unit and entry.spot in entry.sheet.merged:
+            self._check_merged(entry, symbol.kind)
+        if symbol.kind in (Kind.DATE, Kind.MONTH):
+            self.reader.note_time(entry.place, entry.raw)
+        stored = values.store(symbol.kind, read_cell(entry.sheet, entry.raw, symbol, figures))
         if self.result.values[ref] not in (None, stored):
             raise ValueError(f"{ref.name} é um só valor para o contrato, e já apareceu com outro.")
         self.result.values[ref] = stored
+        if entry.row and (reason := entry.row.text("reason")):
+            self.result.reasons[entry.unit or ref.name] = reason
 
-    def _period(self, row: Row, name: str) -> date:
-        usual, text = self.period_of(name) if self.period_of else None, row.text("period")
-        if not text:
-            if usual is None:
-                raise ValueError(
-                    "Falta o período: preencha a coluna “Período” com o seu primeiro mês."
-                )
-            return usual
-        month, span = dates.parse_sheet_month(text), span_of(self.symbols[name])
-        start = self.case.period_start(month, span)
-        if start != month:
-            raise ValueError(
-                f"{month:%m/%Y} não é o primeiro mês do seu período; use {start:%m/%Y}."
+    def _mark(self, entry: Entry) -> None:
+        for spot in filter(None, (entry.spot, entry.label_spot)):
+            self.account.use(entry.sheet, *spot)
+        if entry.row:
+            self.reader.check_width(entry.row)
+            self.reader.keep(entry.row, *STRUCTURE, "reason")
+        else:
+            label = self.symbols[entry.name].label
+            self.account.note(f"{entry.place}: “{cell_text(entry.raw)}” foi lido como {label}.")
+
+    def _check_merged(self, entry: Entry, kind: Kind) -> None:
+        """A rate or a yes holds for each row. An amount may be their sum."""
+        said = f"{entry.place}: a célula mesclada com “{cell_text(entry.raw)}”"
+        if not kind.is_numeric or kind is Kind.PERCENT:
+            return self.account.note(
+                f"{said} vale para cada linha que cobre.", f"mescla{entry.name}"
             )
-        if usual and month != usual and not self.any_period:
-            raise ValueError(
-                f"A linha é de {month:%m/%Y}, e este relatório é de {dates.format_period(usual, span)}."
+        options = {"cada": "é o valor de cada uma", "soma": "é a soma delas"}
+        question = Question(
+            f"mescla:{entry.name}", f"{said} cobre mais de uma unidade.", options, "cada"
+        )
+        if self.account.ask(question) == "soma":
+            raise ValueError("Desfaça a mescla e informe o valor de cada unidade.")
+        return None
+
+    def _blank(self, evaluator: Evaluator, ref: Ref, entry: Entry) -> None:
+        symbol = self.symbols[ref.name]
+        if not (isinstance(symbol, Measurement) and applies(evaluator, symbol, ref)):
+            return None
+        is_needed = is_required(evaluator, symbol, ref)
+        if entry.raw in DASHES and (zero := self._dash(entry, symbol, is_needed=is_needed)):
+            try:
+                return self._keep(ref, replace(entry, raw=zero), None)
+            except ValueError as error:
+                return self._refuse(entry, f"O traço foi lido como zero. {error}")
+        if is_needed:
+            self.reader.problems.append(
+                f"{entry.place}: falta o valor de {self.case.describe(ref)}. Em branco não vale zero."
             )
-        return month
+        self.account.leave(entry.sheet, [entry.spot], "lido como em branco")
+        if entry.row:
+            self.reader.keep(entry.row, *STRUCTURE, "reason")
+            if entry.unit and (reason := entry.row.text("reason")):
+                self.result.reasons[entry.unit] = reason
+        self.result.values[ref] = False if symbol.kind is Kind.YES_NO else None
+        return None
+
+    def _dash(self, entry: Entry, symbol: Measurement, *, is_needed: bool) -> str:
+        """What it stands for, if not for a blank. Accountants write zero so; a missing grade too."""
+        if symbol.kind is Kind.YES_NO:
+            meaning = "não"
+        elif not symbol.kind.is_numeric or not (is_needed or symbol.default is not None):
+            return ""
+        elif symbol.kind is Kind.NUMBER or not is_needed:
+            question = Question(
+                f"traco:{entry.name}",
+                f"{entry.place}: o traço, em {symbol.label}, é zero ou falta de valor?",
+                {"zero": "é zero", LEAVE: "está em branco"},
+                "zero" if is_needed else LEAVE,
+            )
+            return "0" if self.account.ask(question) == "zero" else ""
+        else:
+            meaning = "zero"
+        self.account.note(
+            f"{entry.place}: em {symbol.heading}, cada traço foi lido como {meaning}.",
+            f"traco{entry.name}",
+        )
+        return "0" if meaning == "zero" else meaning
