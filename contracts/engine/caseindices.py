@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from contracts.engine import values
-from contracts.engine.indexfile import check_index_value, read_index_file
+from contracts.engine.indexfile import Wanted, check_index_value, read_index_file
 from contracts.engine.indices import Measure, Readjustment, Series
 from contracts.engine.schema import ReadjustmentRule
 from portal import dates
@@ -51,7 +51,7 @@ def read_series(name: str, given: str | InlineSeries, folder: Path) -> Series:
             content = (folder / given).read_bytes()
         except (OSError, ValueError):
             raise ValueError(f"Não foi possível abrir o arquivo {given}.") from None
-        found = read_index_file(content).values
+        found = read_index_file(content, Wanted(name, Path(given).name)).values
         return Series(name, found, dict.fromkeys(found, Path(given).name))
     series = Series(name)
     for measure, entries in given.items():

@@ -1,0 +1,1 @@
+"""How an index file is laid out, which series it holds, and whether its numbers bear that out."""
