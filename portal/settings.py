@@ -210,12 +210,18 @@ DEFAULT_FROM_EMAIL = env.str("APURA_FROM_EMAIL", "Apura <apura@localhost>")
 
 INDEX_UPDATE = env.bool("APURA_INDEX_UPDATE", False)
 INDEX_TIMEOUT = 20
+# By index: a publisher and its address, then any to fall back on.
 INDEX_SOURCES = {
     "IPCA": (
         "IBGE, SIDRA, tabela 1737",
         env.str(
             "APURA_IPCA_URL",
             "https://apisidra.ibge.gov.br/values/t/1737/n1/all/v/2266/p/last%20120/d/v2266%2013",
+        ),
+        "Banco Central, SGS, série 433",
+        env.str(
+            "APURA_IPCA_FALLBACK_URL",
+            "https://api.bcb.gov.br/dados/serie/bcdata.sgs.433/dados?formato=json",
         ),
     ),
     "SELIC": (
@@ -256,6 +262,7 @@ ALERT_SOURCES = [
     "portal.proof.alerts.certificate_alerts",
     "portal.proof.alerts.authority_alerts",
     "portal.proof.alerts.timestamp_alerts",
+    "contracts.publishers.index_alerts",
 ]
 if REDIS_URL:
     CELERY_BROKER_URL = REDIS_URL

@@ -9,8 +9,9 @@ from contracts.models.contract import (
     Party,
 )
 from contracts.models.deadline import ClosedDay, Deadline, Extension
-from contracts.models.index import IndexValue
+from contracts.models.index import IndexFailure, IndexImport, IndexValue
 from contracts.models.rules import Ruled, RuleSet
+from contracts.models.sheets import SheetAnswers
 
 __all__ = [
     "Attachment",
@@ -24,6 +25,8 @@ __all__ = [
     "Deadline",
     "Extension",
     "Fact",
+    "IndexFailure",
+    "IndexImport",
     "IndexValue",
     "MechanismVersion",
     "Membership",
@@ -31,4 +34,5 @@ __all__ = [
     "Party",
     "RuleSet",
     "Ruled",
+    "SheetAnswers",
 ]

@@ -1,17 +1,27 @@
 import io
 import json
 import threading
+from fractions import Fraction
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
+from django.test import Client
+from django.urls import reverse
 
+from contracts.engine.indexfile import IndexFile
+from contracts.engine.indices import Measure
 from contracts.indices import StoredIndices
-from contracts.models import IndexValue
+from contracts.models import IndexImport, IndexValue
 from contracts.publishers import indices_update, indices_update_due
+from contracts.services.indices import index_import_for
+from portal import dates
+from portal.alerts import alerts_mail_due
+from portal.models import AuditEntry
+from portal.numbers import format_centavos
 from tests.shared import SHARED, needs_shared
-from tests.world import ADMIN, G, text_of
+from tests.world import ADMIN, C, G, World, import_index, month, text_of
 
 
 def imported(*arguments):
@@ -46,7 +56,8 @@ def test_each_official_file_is_imported_and_a_revision_stays_on_record(db, tmp_p
 def test_a_party_import_serves_its_own_contract_only(world):
     def upload(role, url, value):
         file = SimpleUploadedFile("a.csv", f"mes,numero_indice\n2025-01,{value}".encode())
-        return text_of(world.browser(role).send(url, sheet=file, name="IPCA"))
+        visitor = world.browser(role)
+        return text_of(visitor.confirm(visitor.send(url, sheet=file, name="IPCA")))
 
     assert "Valores novos: 1" in upload(ADMIN, "/indices/importar/", 100)
     assert "revê 100,00" in upload(G, world.contract.page("contract_index_import"), 200)
@@ -87,7 +98,7 @@ def publisher(settings, db, clock):
             if replies[self.path] is None:
                 release.wait()
                 return
-            self.send_response(200 if replies[self.path] != "erro" else 500)
+            self.send_response(200 if replies[self.path] != "erro" else 403)
             self.end_headers()
             self.wfile.write(replies[self.path].encode())
 
@@ -132,7 +143,7 @@ def test_the_update_is_off_by_default_and_skips_what_is_not_out(publisher, setti
         ("", "vazia"),
         ("[]", "nenhum valor"),
         (sidra(), "nenhum valor"),
-        ("<html>", "Nenhum mês"),
+        ("<html>", "página da internet"),
     ],
 )
 def test_a_publisher_that_fails_changes_nothing_and_does_not_stop_the_other(
@@ -142,3 +153,74 @@ def test_a_publisher_that_fails_changes_nothing_and_does_not_stop_the_other(
     publisher["/IPCA"] = reply
     assert cause in indices_update()[0]
     assert stored() == [("SELIC", "1.22")]
+
+
+def test_a_refused_publisher_falls_back_and_a_failure_reaches_the_administrator(
+    publisher, settings, world
+):
+    name, url = settings.INDEX_SOURCES["IPCA"]
+    settings.INDEX_SOURCES["IPCA"] = name, url, "Banco Central", url.replace("IPCA", "433")
+    publisher |= {"/IPCA": "erro", "/433": "erro"}
+    for _ in range(2):
+        indices_update()
+        alerts_mail_due()
+    assert Client().get("/saude/").json()["warnings"] == ["index_update_failed"]
+    assert "erro 403" in world.browser(ADMIN).read("/indices/")
+    assert len(world.mail(ADMIN, "atualização do IPCA falha")) == 1
+    publisher["/433"] = '[{"data":"01/12/2025","valor":"0.33"}]'
+    indices_update()
+    assert (stored()[-1], Client().get("/saude/").json()["warnings"]) == (("IPCA", "0.33"), [])
+
+
+@pytest.mark.parametrize("role", [ADMIN, G])
+def test_an_import_is_previewed_with_its_effect_and_can_be_withdrawn(db, clock, role):
+    world = World.recife(clock, ASSINATURA="2024-12-15")
+    world.paid()
+    visitor = world.browser(role)
+    url = "/indices/importar/" if role == ADMIN else world.contract.page("contract_index_import")
+    rows = "".join(f"\n{dates.add_months(month('2024-12'), n):%m/%Y};0,50" for n in range(12))
+    unnamed = visitor.send(url, sheet=SimpleUploadedFile("a.csv", f"Mês;Variação{rows}".encode()))
+    assert "Informe a sigla" in text_of(unnamed)
+    preview = visitor.send(unnamed, name="ipca")
+    # 1,005 to the 12th, on both maxima, for these three units.
+    rise = 204_365_72
+    for words in (
+        "de 12/2024 a 11/2025",
+        "2025 11 meses 5,64%",
+        f"+{format_centavos(rise)}",
+        "01/2025: 0,50%",
+    ):
+        assert words in text_of(preview)
+    visitor.send(preview, effect="outro")
+    assert (stored(), world.entries()) == ([], [])
+    visitor.confirm(preview)
+    world.sweep()
+    assert world.entries() == [("acerto", rise)]
+
+    url = reverse("index_withdraw", args=[IndexImport.objects.get().pk])
+    assert world.browser(G if role == ADMIN else ADMIN).get(url).status_code == 403
+    preview = visitor.send(url, reason="Era o INPC.")
+    assert format_centavos(-rise) in text_of(preview)
+    assert "Retirada em" in text_of(visitor.confirm(preview))
+    world.sweep()
+    assert world.entries() == [("acerto", rise), ("acerto", -rise)]
+    assert (StoredIndices(world.contract.pk)["IPCA"].values, len(stored())) == ({}, 13)
+    assert "Era o INPC" in AuditEntry.objects.get(action="index.withdrawn").summary
+
+
+def test_a_contracts_partial_selic_yields_to_the_final_and_disagreements_are_shown(world):
+    december = Measure.RATE, month("2025-12")
+    for name, value in (("SELIC", "0.66"), ("IPCA", "0.9")):
+        file = IndexFile({december: Fraction(value)})
+        index_import_for(
+            actor=world.grantor, contract=world.contract, name=name, file=file, source="x"
+        )
+    import_index("SELIC", Measure.RATE, m2025_12="1,22")
+    import_index(m2025_11="1000", m2025_12="1003,3")
+    assert StoredIndices(world.contract.pk)["SELIC"].values == {december: Fraction("1.22")}
+    for role, url in ((C, world.contract.page("readjustment")), (ADMIN, "/indices/")):
+        page = world.browser(role).read(url)
+        assert ("12/2025 0,66% 1,22% o do portal" in page, "12/2025 0,90% 0,33%" in page) == (
+            True,
+            True,
+        )

@@ -1,17 +1,21 @@
+import json
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import transaction
 
-from contracts.engine.indexfile import read_index_file
-from contracts.publishers import indices_update
+from contracts.engine.indexfile import study_index
+from contracts.publishers import index_wanted, indices_update
 from contracts.services.indices import index_import
 from portal.errors import RuleError
+from portal.models import INSTALLATION
 from portal.sheets import SheetError
+from portal.sheets.account import Account, add_answer_argument, answers_from
 
 
 class Command(BaseCommand):
-    help = "Importa um índice de um arquivo do IBGE (SIDRA) ou do Banco Central (SGS)."
+    help = "Importa um índice de um arquivo do IBGE, do Banco Central, do Ipeadata ou feito à mão."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", nargs="?", type=Path, metavar="ARQUIVO")
@@ -21,6 +25,9 @@ class Command(BaseCommand):
         parser.add_argument(
             "--online", action="store_true", help="consulta as APIs do IBGE e do Banco Central"
         )
+        parser.add_argument("--dry-run", action="store_true", help="só mostra; não importa")
+        parser.add_argument("--json", action="store_true", help="uma linha de JSON")
+        add_answer_argument(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         path = options["file"]
@@ -29,29 +36,31 @@ class Command(BaseCommand):
             return
         if path is None:
             raise CommandError("Indique o arquivo, ou use --online.")
+        account: Account | None = None
         try:
-            file = read_index_file(path.read_bytes())
-            name = options["name"] or file.name or _name_in(path.name)
-            self.stdout.write(index_import(actor=None, name=name, file=file, source=path.name))
+            wanted = index_wanted(INSTALLATION, options["name"], path.name)
+            outcome = study_index(path.read_bytes(), wanted, answers_from(options))
+            account = outcome.account
+            with transaction.atomic():
+                said = index_import(
+                    actor=None, name=options["name"], file=outcome.settled(), source=path.name
+                )
+                transaction.set_rollback(options["dry_run"])
         except OSError:
             raise CommandError(f"Não foi possível abrir o arquivo {path}.") from None
-        except SheetError as error:
-            raise CommandError(f"{path}: {error}") from None
-        except RuleError as error:
-            raise CommandError(f"--name: {error}") from None
+        except (SheetError, RuleError) as error:
+            if options["json"]:
+                self._write_json({"error": str(error)}, account)
+            raise CommandError(
+                f"{path if isinstance(error, SheetError) else '--name'}: {error}"
+            ) from None
+        if options["json"]:
+            self._write_json({"summary": said}, account)
+        else:
+            ending = ["Nada foi importado."] if options["dry_run"] else []
+            self.stdout.write("\n".join([said, *account.as_lines(), *ending]))
 
-
-def _name_in(filename: str) -> str:
-    """SGS files carry only their series' number, and only in the file's name."""
-    marks = {
-        "sgs.4390": "SELIC",
-        "sgs4390": "SELIC",
-        "sgs.433": "IPCA",
-        "sgs433": "IPCA",
-        "ipca_": "IPCA",
-    }
-    plain = filename.lower()
-    for mark, name in marks.items():
-        if mark in plain and not plain.partition(mark)[2][:1].isdigit():
-            return name
-    return ""
+    def _write_json(self, data: dict[str, Any], account: Account | None) -> None:
+        self.stdout.write(
+            json.dumps(data | ({"sheet": account.as_data()} if account else {}), ensure_ascii=False)
+        )
