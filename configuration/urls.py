@@ -1,6 +1,16 @@
 from django.urls import include, path
 
-from configuration.views import contract, identity, indices, mechanism, people, proposing, units
+from configuration.views import (
+    contract,
+    holidays,
+    identity,
+    index_files,
+    indices,
+    mechanism,
+    people,
+    proposing,
+    units,
+)
 
 _of_a_contract = [
     path("", contract.overview, name="contract_overview"),
@@ -37,9 +47,9 @@ _of_a_contract = [
     path(
         "reajuste/<slug:month>/rejeitar/", indices.readjustment_reject, name="readjustment_reject"
     ),
-    path("indices/importar/", indices.contract_index_import, name="contract_index_import"),
-    path("feriados.xlsx", indices.holidays_blank, name="holidays_sheet"),
-    path("feriados/importar/", indices.holidays_import, name="holidays_import"),
+    path("indices/importar/", index_files.contract_index_import, name="contract_index_import"),
+    path("feriados.xlsx", holidays.holidays_blank, name="holidays_sheet"),
+    path("feriados/importar/", holidays.holidays_import, name="holidays_import"),
 ]
 urlpatterns = [
     path("contratos/novo/", contract.contract_new, name="contract_new"),
@@ -50,6 +60,9 @@ urlpatterns = [
     path("convites/<int:pk>/consentir/", people.invitation_consent, name="invitation_consent"),
     path("conta/cpf/", identity.cpf_edit, name="cpf_edit"),
     path("convite/<slug:token>/", people.invitation, name="invitation"),
-    path("indices/", indices.installation_indices, name="indices"),
-    path("indices/importar/", indices.installation_index_import, name="index_import"),
+    path(
+        "indices/importacoes/<int:pk>/retirar/", index_files.index_withdraw, name="index_withdraw"
+    ),
+    path("indices/", index_files.installation_indices, name="indices"),
+    path("indices/importar/", index_files.installation_index_import, name="index_import"),
 ]

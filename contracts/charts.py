@@ -1,6 +1,7 @@
 """Geometry for the SVG charts. Whole numbers only, since templates would print 1.5 as 1,5."""
 
 from collections.abc import Iterable
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -116,3 +117,29 @@ def gauge_rows(gauge: Data) -> list[Data]:
             }
         )
     return rows
+
+
+def monthly_rates(rates: dict[date, Fraction]) -> Data:
+    """Bars above and below zero, for the last ten years."""
+    shown = sorted(rates.items())[-120:]
+    top, bottom = (limit([Fraction(0), *(rate for _, rate in shown)]) for limit in (max, min))
+    scale, step = HEIGHT / ((top - bottom) or 1), CHART_WIDTH / max(len(shown), 12)
+    bars = [
+        {
+            "label": f"{month:%m/%Y}: {format_number(rate, 2, 2)}%",
+            "x": round(n * step),
+            "y": round((top - max(rate, Fraction(0))) * scale),
+            "height": max(1, round(abs(rate) * scale)),
+            "year": month.year
+            if month.month == 1 or (not n and month.month < 7) or len(shown) == 1
+            else "",
+        }
+        for n, (month, rate) in enumerate(shown)
+    ]
+    return {
+        "bars": bars,
+        "width": CHART_WIDTH,
+        "bar_width": max(1, int(step * 0.7)),
+        "zero": round(top * scale),
+        "highest": f"{format_number(top, 2, 2)}%",
+    }

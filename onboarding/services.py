@@ -22,12 +22,13 @@ from onboarding.checks import item_check
 from onboarding.items import Item, Kind
 from onboarding.models import Opening
 from onboarding.selectors import grouped, opening_in_hand
-from onboarding.sheets import FieldError, read_opening
+from onboarding.sheets import FieldError, study_opening
 from payments.services.account import account_refresh
 from portal.dates import format_date, format_period
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import Audience, User
 from portal.sheets import SheetError
+from portal.sheets.account import NO_ANSWERS, Answers, Outcome
 from portal.text import counted
 
 State = Opening.State
@@ -89,10 +90,7 @@ def opening_add(*, actor: User, contract: Contract, items: Iterable[Item]) -> Op
     return drafting.save()
 
 
-@transaction.atomic
-def opening_import(*, actor: User, contract: Contract, content: bytes) -> tuple[int, int]:
-    """Adds a sheet's lines, all or none. Returns how many were new, and how many the draft had."""
-    drafting = _Drafting(actor, contract)
+def _study(drafting: _Drafting, content: bytes, answers: Answers) -> Outcome[list[Item]]:
     known = set(drafting.items)
 
     def accept(item: Item) -> Item:
@@ -101,12 +99,32 @@ def opening_import(*, actor: User, contract: Contract, content: bytes) -> tuple[
         except RuleError as error:
             raise FieldError(str(error), error.field or "") from None
 
+    return study_opening(content, drafting.basis.mechanism().paid_components, accept, answers)
+
+
+@transaction.atomic
+def opening_study(
+    *, actor: User, contract: Contract, content: bytes, answers: Answers
+) -> Outcome[list[Item]]:
+    """Stores nothing. Raises SheetError for a file that cannot be read at all."""
+    outcome = _study(_Drafting(actor, contract), content, answers)
+    transaction.set_rollback(True)
+    return outcome
+
+
+@transaction.atomic
+def opening_import(
+    *, actor: User, contract: Contract, content: bytes, answers: Answers = NO_ANSWERS
+) -> tuple[int, int]:
+    """Adds a sheet's lines, all or none. Returns how many were new, and how many the draft had."""
+    drafting = _Drafting(actor, contract)
+    before = len(drafting.items)
     try:
-        read = read_opening(content, drafting.basis.mechanism().paid_components, accept)
+        read = _study(drafting, content, answers).settled()
     except SheetError as error:
         raise RuleError(str(error)) from None
     drafting.save()
-    added = len(drafting.items) - len(known)
+    added = len(drafting.items) - before
     return added, len(read) - added
 
 

@@ -1,3 +1,4 @@
+from hashlib import sha256
 from typing import Any
 
 from django.contrib import messages
@@ -10,6 +11,7 @@ from contracts.access import authorize, fetch, page_context
 from contracts.basis import Basis
 from contracts.effects import previewed
 from contracts.forms import Uploads
+from contracts.importing import PREVIEW_PAGE, UPLOAD_PAGE, Importing
 from contracts.models import Membership
 from contracts.roles import Right
 from contracts.selectors import attachments_of, history_of, running_deadlines
@@ -20,12 +22,12 @@ from onboarding.models import Opening
 from onboarding.selectors import grouped, opening_in_hand, openings_seen_by
 from onboarding.sheets import opening_sheet
 from portal.accounts import ask_identity, signed_in
-from portal.actions import action_page, form_data
+from portal.actions import action_page, form_data, refuse_form
+from portal.effects import SEEN
 from portal.errors import RuleError
 from portal.files import attachment_response
-from portal.forms import RevisionForm, SheetForm
+from portal.forms import KeptSheetForm, RevisionForm
 from portal.numbers import format_centavos
-from portal.sheets.cells import MAX_FILE_BYTES
 from portal.sheets.writer import XLSX
 from portal.text import counted
 
@@ -137,27 +139,45 @@ def sheet(request: HttpRequest, pk: int) -> HttpResponse:
 
 @page
 def sheet_import(request: HttpRequest, pk: int) -> HttpResponse:
-    member = _side(request, pk)
-
-    def perform(data: dict[str, Any]) -> str:
-        content = data["sheet"].read(MAX_FILE_BYTES + 1)
-        added, known = services.opening_import(
-            actor=member.user, contract=member.contract, content=content
-        )
-        skipped = f" Já estavam nele: {known}." if known else ""
-        messages.success(
-            request, f"Linhas incluídas no rascunho: {added}.{skipped} Confira-as abaixo."
-        )
-        return member.contract.page("opening")
-
+    member, form = _side(request, pk), KeptSheetForm(*form_data(request))
+    importing = Importing(request, member, form, "abertura")
+    own: dict[str, Any] = {"actor": member.user, "contract": member.contract}
     context = _context(
         member,
         "Importar a posição de abertura",
         lead="As linhas são somadas ao rascunho da sua parte, onde você as confere antes de enviar.",
-        button="Importar",
         refusal=_drafting_refusal(member),
-    )
-    return action_page(request, SheetForm(*form_data(request)), perform, done="", context=context)
+    ) | {"form": form, "importing": importing}
+    try:
+        items = importing.read(
+            lambda content, answers: services.opening_study(
+                content=content, answers=answers, **own
+            ),
+            lambda found: sum(item.centavos for item in found),
+        )
+        if items is None:
+            return render(request, UPLOAD_PAGE, context)
+        digest = sha256(repr([(item.kind, item.centavos) for item in items]).encode()).hexdigest()
+        if SEEN in request.POST and not importing.is_confirmed(digest):
+            facts = [
+                (f"{i.kind.shape.label} {i.reference}", format_centavos(i.centavos)) for i in items
+            ]
+            shown = {
+                "lead": counted(len(items), "linha"),
+                "facts": facts,
+                "button": "Incluir no rascunho",
+            }
+            return render(request, PREVIEW_PAGE, context | shown | {"digest": digest})
+        upload = form.cleaned_data["sheet"]
+        upload.seek(0)
+        added, known = services.opening_import(
+            content=upload.read(), answers=importing.answers, **own
+        )
+    except RuleError as error:
+        return render(request, UPLOAD_PAGE, context, status=refuse_form(form, error))
+    skipped = f" Já estavam nele: {known}." if known else ""
+    messages.success(request, f"Linhas incluídas no rascunho: {added}.{skipped} Confira-as abaixo.")
+    return redirect(member.contract.page("opening"))
 
 
 @page

@@ -118,8 +118,10 @@ class CentavosField(ParsedField):
 class SheetForm(ActionForm):
     sheet = forms.FileField(
         label="Planilha",
-        help_text="XLSX, XLS, ODS ou CSV, de até 10 MB.",
-        widget=forms.FileInput(attrs={"accept": ".xlsx,.xls,.ods,.csv,.tsv,.txt,.json"}),
+        help_text="XLSX, XLS, XLSB, ODS ou CSV, de até 10 MB.",
+        widget=forms.FileInput(
+            attrs={"accept": ".xlsx,.xlsm,.xlsb,.xls,.ods,.htm,.html,.csv,.tsv,.txt,.json"}
+        ),
     )
 
     def read(self, reader: Callable[[bytes], T]) -> T | None:
@@ -137,7 +139,7 @@ class KeptSheetForm(SheetForm):
     """Carries its file in the page, so that it can be confirmed without being chosen again."""
 
     # Under the size that a form's fields may have, even in base 64.
-    MAX_KEPT_BYTES = 1_500_000
+    MAX_KEPT_BYTES = MAX_FILE_BYTES
     kept = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, data: Any = None, files: Any = None, **kwargs: Any) -> None:
@@ -153,6 +155,10 @@ class KeptSheetForm(SheetForm):
                 with suppress(ValueError, SuspiciousFileOperation):
                     files["sheet"] = SimpleUploadedFile(name, b64decode(text))
         super().__init__(data, files, **kwargs)
+        if self.kept_name:
+            self.fields[
+                "sheet"
+            ].help_text = f"Já enviado: {self.kept_name}. Só escolha outro para trocá-lo."
 
     @property
     def kept_name(self) -> str:

@@ -9,13 +9,13 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from api.views import token_create
 from configuration.services.people import invitation_send
-from contracts.models import Attachment, Fact
+from contracts.models import Attachment, Fact, IndexImport
 from contracts.services.contracts import membership_grant, membership_revoke
 from contracts.services.extensions import extension_request
 from measurements.services.submissions import report_return
 from onboarding.items import Item
 from portal.models import AuditEntry, User
-from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, month, users
+from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, import_index, month, users
 
 STRANGER = "estranho"
 ROLES = {"C": C, "V": V, "G": G, "A": A, "X": ADMIN, "S": STRANGER}
@@ -47,6 +47,7 @@ TABLE = [
         "api:api-root",
     ),
     ("", "X", "contract_new indices index_import"),
+    ("index_import", "X", "index_withdraw"),
     ("token", "own", "api_token_revoke"),
     (
         "contract",
@@ -195,6 +196,7 @@ def objects_of(world):
     assert len(reports) == 6
     contract, january = world.contract, reports["homologado"]
     invitation_send(actor=world.verifier, contract=contract, email="nova@teste.test", role=V)
+    import_index(m2020_01="100")
     leaver = User.objects.create_user("saiu@teste.test", name="Conta que saiu")
     with transaction.atomic():
         membership_revoke(membership_grant(contract, leaver, A))
@@ -215,6 +217,7 @@ def objects_of(world):
         "invitation": contract.invitations.all(),
         "change_of_party": contract.invitations.filter(email=leaver.email),
         "membership": contract.memberships.filter(role=V),
+        "index_import": IndexImport.objects.all(),
         "amendment": [world.amend(Fact(kind="interest", value={"rate": "0.01"}))],
         "submission": [january.submission],
         "declared": [january.submission.calculation],
@@ -307,7 +310,8 @@ def test_each_role_gets_what_the_table_says(db, clock):
                     is_outside = letter == "S" or (
                         letter == "X" and (not is_set_up or name == "amendment_list")
                     )
-                    fine = {404} if (kind and is_outside) or allowed == "own" else {403}
+                    is_shared = kind in ("", "index_import")
+                    fine = {404} if (is_outside and not is_shared) or allowed == "own" else {403}
                 if not statuses <= fine:
                     wrong.append((role, name, url, statuses))
         assert AuditEntry.objects.count() - entries <= (letter in "CVG"), (

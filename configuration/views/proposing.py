@@ -19,6 +19,7 @@ from contracts.basis import Basis
 from contracts.engine.errors import EngineError
 from contracts.engine.presentation import present_sheet
 from contracts.forms import Uploads
+from contracts.importing import Importing
 from contracts.models import Fact, Membership
 from contracts.roles import Right
 from portal.accounts import signed_in
@@ -92,6 +93,7 @@ def propose(
                 ConfirmForm(initial={"proposal": proposal}, is_active=contract.is_active),
                 change,
                 back_url,
+                more.get("importing"),
             )
     except RuleError as error:
         status = refuse_form(form, error)
@@ -115,7 +117,12 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _confirmation(
-    request: HttpRequest, member: Membership, form: ConfirmForm, change: Change, back_url: str
+    request: HttpRequest,
+    member: Membership,
+    form: ConfirmForm,
+    change: Change,
+    back_url: str,
+    importing: Importing | None = None,
 ) -> HttpResponse:
     contract, basis = member.contract, Basis(member.contract)
     uploads = Uploads(request, member, form, label="Documento") if contract.is_active else None
@@ -145,6 +152,7 @@ def _confirmation(
         uploads=uploads,
         back_url=back_url,
         trials=[],
+        importing=importing,
         foreseen=foreseen,
         warnings=warnings,
     )

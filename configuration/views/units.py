@@ -26,21 +26,22 @@ from contracts.engine.schema import ANY_UNIT
 from contracts.engine.values import Ref, read_stored
 from contracts.engine.weights import unit_warnings
 from contracts.forms import show_stored
+from contracts.importing import UPLOAD_PAGE, Importing
 from contracts.imports.blanks import units_sheet, values_sheet
-from contracts.imports.units import read_units
-from contracts.imports.values import read_values
+from contracts.imports.units import study_units
+from contracts.imports.values import study_values
 from portal import dates
 from portal.actions import form_data
 from portal.errors import RuleError
 from portal.files import attachment_response
-from portal.forms import SheetForm
+from portal.forms import KeptSheetForm
 from portal.sheets.writer import XLSX
 from portal.text import slug
 
 page = require_http_methods(["GET", "POST"])
 
 
-class SheetChangeForm(SheetForm, ChangeForm):
+class SheetChangeForm(KeptSheetForm, ChangeForm):
     pass
 
 
@@ -162,9 +163,11 @@ def units_blank(request: HttpRequest, pk: int) -> HttpResponse:
 def units_import(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = configuring(request, pk)
     form = SheetChangeForm(*form_data(request), basis=basis)
+    importing = Importing(request, member, form, "unidades")
 
     def build() -> Change | None:
-        rows = form.read(lambda content: read_units(content, form.basis.case(form.month)))
+        case = form.basis.case(form.month)
+        rows = importing.read(lambda content, answers: study_units(content, case, answers))
         change = Change(form.cleaned_data["known"], form.cleaned_data.get("effective_from"))
         change_units(change, form.basis, rows or [])
         return change.settled() if rows else None
@@ -176,6 +179,8 @@ def units_import(request: HttpRequest, pk: int) -> HttpResponse:
         form,
         back_url=member.contract.page("unit_list"),
         build=build,
+        importing=importing,
+        template=UPLOAD_PAGE,
         title="Importar unidades",
         lead=lead,
     )
@@ -261,12 +266,15 @@ def values_import(request: HttpRequest, pk: int, section: str) -> HttpResponse:
     if section not in SECTIONS:
         raise Http404
     form = ValuesSheetForm(*form_data(request), basis=basis)
+    importing = Importing(request, member, form, section)
 
     def build() -> Change | None:
         outside = Outside(form.basis)
         try:
-            found = form.read(
-                lambda content: read_values(content, outside.case, outside.symbols[section], None)
+            found = importing.read(
+                lambda content, answers: study_values(
+                    content, outside.case, outside.symbols[section], None, answers
+                )
             )
         except EngineError as error:
             raise RuleError(str(error)) from None
@@ -286,7 +294,7 @@ def values_import(request: HttpRequest, pk: int, section: str) -> HttpResponse:
         return change
 
     lead = (
-        "Cada linha diz, na coluna “Período”, o primeiro mês a que se refere. "
+        "Cada valor precisa do seu período: em uma coluna “Período”, no alto da coluna ou no nome da aba. "
         "Uma célula em branco deixa o valor como está."
     )
     return propose(
@@ -295,6 +303,8 @@ def values_import(request: HttpRequest, pk: int, section: str) -> HttpResponse:
         form,
         back_url=member.contract.page("contract_values"),
         build=build,
+        importing=importing,
+        template=UPLOAD_PAGE,
         title=f"Importar: {SECTIONS[section].lower()}",
         lead=lead,
     )

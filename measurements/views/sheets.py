@@ -4,15 +4,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_http_methods, require_safe
 
+from contracts.importing import Importing
 from contracts.imports.blanks import values_sheet
-from contracts.imports.values import read_values
-from measurements.comparison import compare
+from contracts.imports.values import SheetValues, study_values
+from measurements.comparison import amounts_by_unit, compare
 from measurements.forms import DraftForm
 from measurements.views.editing import fetch_drafting, leave, revisions
 from measurements.views.reports import report_context
 from portal.actions import form_data
 from portal.files import attachment_response
-from portal.forms import SheetForm
+from portal.forms import KeptSheetForm
 from portal.sheets.writer import XLSX
 from portal.text import slug
 
@@ -41,23 +42,41 @@ def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     symbols = {
         name: m for name, m in declared.items() if m.is_reported and m.period == report.period
     }
-    form = SheetForm(*form_data(request))
-    found = form.read(
-        lambda content: read_values(content, grid.case, symbols, lambda _: report.month)
+    form = KeptSheetForm(*form_data(request))
+    importing = Importing(request, member, form, f"medicoes:{report.period}")
+
+    def typed_in(found: SheetValues) -> dict[str, str]:
+        cells = grid.cells
+        return {
+            ref.item: cells[ref.item].as_typed(v)
+            for ref, v in found.values.items()
+            if ref.item in cells
+        }
+
+    def total_with(found: SheetValues) -> int | None:
+        values = grid.read(drafting.with_rulings(drafting.draft.typed | typed_in(found))).values
+        return sum(amounts_by_unit(calculator, values)[0].values()) or None
+
+    found = importing.read(
+        lambda content, answers: study_values(
+            content, grid.case, symbols, lambda _: report.month, answers
+        ),
+        total_with,
     )
-    context = report_context(member, report, form=form)
+    context = report_context(member, report, form=form, importing=importing) | {
+        "title": f"Preencher por planilha: {report.period_text}",
+        "back_url": report.page("report_edit"),
+        "refusal": "",
+    }
     if found is None:
         return render(request, "measurements/import.html", context)
-    given = {
-        ref.item: grid.cells[ref.item].as_typed(v)
-        for ref, v in found.values.items()
-        if ref.item in grid.cells
-    }
+    given = typed_in(found)
     typed = drafting.with_rulings(drafting.draft.typed | given)
     before, after = grid.read(drafting.draft.typed), grid.read(typed)
     context |= {
         "form": DraftForm(initial=revisions(drafting)),
         "typed": typed,
+        "given": given,
         "reasons": found.reasons if drafting.is_verifier else {},
         "changes": compare(calculator, before.values, after.values, found.reasons, grid.cells),
         "old_total": calculator.total(before.values),
