@@ -56,6 +56,8 @@ class Layout:
     # Values to show beside the fields: those declared, or the previous period's.
     reference: Mapping[str, Stored] | None
     locked: Container[str] = ()
+    # Those that hold the previous period's value, unconfirmed.
+    carried: Container[str] = ()
 
     def tables(self, grid: Grid) -> list[dict[str, Any]]:
         """One for the contract's own measurements and one for each group of units."""
@@ -111,6 +113,11 @@ class Layout:
         (identity, attributes), error = _naming(item, cell.label), self.errors.get(item, "")
         attributes += ' aria-invalid="true"' if error else ""
         field = self._field(cell, attributes, self.typed.get(item, ""))
+        if item in self.carried:
+            field += (
+                f'<label class="carried"><input type="checkbox" name="confirmed" value="{escape(item)}" '
+                f'aria-label="Confirmar o valor copiado de {escape(cell.label)}"> Copiado: confirmar</label>'
+            )
         return (
             f'{beside}{slot}{field}<p class="fault" id="{identity}-fault">{escape(error)}</p></td>'
         )

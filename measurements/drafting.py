@@ -6,7 +6,7 @@ from typing import Any
 from contracts.engine.errors import EngineError, MissingValueError
 from contracts.engine.statement import Statement
 from contracts.engine.values import Stored
-from contracts.grid import Reading
+from contracts.grid import Cell, Reading
 from contracts.roles import Role
 from measurements.calculator import Calculator
 from measurements.comparison import compare
@@ -49,7 +49,20 @@ class Drafting:
             else self.declared or (self.earlier[1] if self.earlier else {})
         )
         self.is_copied = bool(self.earlier and start is self.earlier[1] and not self.draft.typed)
-        self.draft.typed = self.with_rulings(self.grid.as_typed(start) | self.draft.typed)
+        begun = self.grid.as_typed(start)
+        self.draft.typed = self.with_rulings(begun | self.draft.typed)
+        if not (self.earlier and start is self.earlier[1]):
+            self.draft.carried = []
+        elif self.draft.carried is None:
+            self.draft.carried = [
+                i for i, text in begun.items() if text and self.draft.typed[i] == text
+            ]
+
+    @property
+    def carried(self) -> list[Cell]:
+        """Copied from the previous period, and neither confirmed nor changed since."""
+        items = set(self.draft.carried or ())
+        return [cell for item, cell in self.grid.cells.items() if item in items]
 
     def with_rulings(self, typed: dict[str, str]) -> dict[str, str]:
         """What a decision fixed is not the verifier's to change."""

@@ -137,6 +137,8 @@ class Draft(models.Model):
     reasons = OrderedJSONField(default=dict)
     parts = OrderedJSONField(default=dict)
     notes = models.TextField(blank=True)
+    # The items that still hold the previous period's value, unconfirmed. Null if never listed.
+    carried = OrderedJSONField(null=True)
     saved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     saved_at = models.DateTimeField(null=True)
 

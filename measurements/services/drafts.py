@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from django.db import transaction
 
@@ -42,11 +42,21 @@ def draft_save(
     notes: str | None = None,
     revision: int | None = None,
     draft_revision: int | None = None,
+    confirmed: Container[str] | None = None,
 ) -> Draft:
-    """Keeps even unreadable text: a draft is checked when it is sent."""
+    """Keeps even unreadable text: a draft is checked when it is sent.
+
+    A carried value stops being one if it is changed or `confirmed`, which by default is all of `typed`.
+    """
     member, report = report_begin(actor, report, Right.WRITE_DRAFT, revision)
     drafting = drafting_begin(report, member.role, draft_revision)
     draft = drafting.draft
+    draft.carried = [
+        cell.item
+        for cell in drafting.carried
+        if typed.get(cell.item, draft.typed[cell.item]).strip() == draft.typed[cell.item]
+        and cell.item not in (typed if confirmed is None else confirmed)
+    ]
     draft.typed = drafting.with_rulings(
         draft.typed | {i: t for i, t in typed.items() if i in drafting.grid.cells}
     )

@@ -71,6 +71,11 @@ def _posted(request: HttpRequest, drafting: Drafting) -> dict[str, Any]:
             for p in parts
             if PART_PREFIX + p in request.POST
         },
+        "confirmed": set(
+            drafting.grid.cells
+            if request.POST.get("next") == "confirm"
+            else request.POST.getlist("confirmed")
+        ),
         "notes": posted_text(request.POST, "notes") if "notes" in request.POST else None,
     }
 
@@ -101,6 +106,12 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
             for item, text in draft.typed.items()
             if posted["typed"].get(item, text) != text
         }
+        draft.carried = [
+            item
+            for item in draft.carried or ()
+            if posted["typed"].get(item) == draft.typed.get(item)
+            and item not in posted["confirmed"]
+        ]
         draft.typed, draft.notes = posted["typed"], posted["notes"] or ""
         draft.reasons, draft.parts = (
             draft.reasons | posted["reasons"],
@@ -139,7 +150,9 @@ def _grid_page(
     )
     unexplained = {row["row"] for row in review.unexplained} if review else set()
     reference = drafting.declared or (drafting.earlier[1] if drafting.earlier else None)
-    tables = Layout(draft.typed, errors, reference, locked=report.rulings).tables(grid)
+    tables = Layout(
+        draft.typed, errors, reference, report.rulings, set(draft.carried or ())
+    ).tables(grid)
     running = _running(drafting, reading)
     for row in (row for table in tables for row in table["rows"]):
         row |= {
@@ -263,6 +276,7 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         sheet=found.statement and present_sheet(found.statement),
         memo_url=report.page("report_draft_memo"),
         drift=list(request_notices(drafting.calculator, found.reading.values)),
+        carried=[(cell.label, drafting.draft.typed[cell.item]) for cell in drafting.carried],
         suspects=suspect_values(drafting.calculator, drafting.grid, found.reading.values),
         kept=list(private_attachments(member, report.subject)),
     )

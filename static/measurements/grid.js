@@ -53,7 +53,16 @@ function neighbour(input, down, right) {
   return target && visible(target)[visible(row).indexOf(input.closest("td")) + right]?.querySelector("[data-cell]");
 }
 
-form.addEventListener("input", changed);
+// Typing in a field vouches for it, even if the value stays the same.
+function vouch(input) {
+  const box = input.closest("td")?.querySelector(".carried input");
+  if (box && box !== input) box.checked = true;
+}
+
+form.addEventListener("input", (event) => {
+  vouch(event.target);
+  changed();
+});
 form.addEventListener("submit", () => (isDirty = false));
 window.addEventListener("beforeunload", (event) => isDirty && event.preventDefault());
 
@@ -85,6 +94,7 @@ form.addEventListener("paste", (event) => {
   for (const cell of cells.filter(({ input }) => input && !input.readOnly)) {
     if (isBox(cell)) cell.input.checked = YES.test(cell.value);
     else cell.input.value = cell.value;
+    vouch(cell.input);
   }
   changed();
 });
