@@ -154,7 +154,7 @@ def test_the_server_error_page_needs_no_request():
 
 def test_the_manual_opens_without_an_account_and_its_links_lead_somewhere(db):
     links = set(re.findall(r'href="(/ajuda/[^"]+)"', Client().get("/ajuda/").content.decode()))
-    assert len(links) == 7
+    assert len(links) == len(list((ROOT / "docs/manual").glob("*.md"))) - 1
     assert {Client().get(link).status_code for link in links} == {200}
 
 
