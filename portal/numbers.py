@@ -96,6 +96,11 @@ def parse_number(text: str) -> Fraction:
         raise NumberError(f"O número passa de {MAX_NUMBER_LENGTH} caracteres.")
     body, accounting = re.subn(r"^\( ?(.*?) ?\)$", r"-\1", typed)
     parts = re.fullmatch(r"([+-]?) ?([Rr]\$)? ?([+-]?) ?([0-9.,][0-9., ]*?) ?(%?)", body)
+    if re.fullmatch(r"-?[0-9][.,]?[0-9]*[eE][-+][0-9]+%?", body):
+        raise NumberError(
+            f"“{typed}” está em notação científica, que corta algarismos. "
+            "Formate a célula como número, com todos os decimais, e salve de novo."
+        )
     if not parts:
         raise _not_a_number(typed)
     sign, currency, inner_sign, digits, percent = parts.groups()

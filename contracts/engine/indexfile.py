@@ -309,7 +309,7 @@ class _Reading:
         stored = known[name].values if name in known else {}
         new = {point: value for point, value in self.values.items() if stored.get(point) != value}
         if doubt := implausibility(name, stored | self.values, new):
-            text = f"{doubt}. Uma taxa de 12 meses, ou ao ano, não serve como mensal."
+            text = f"{doubt}."
             options = {LEAVE: "é o arquivo errado", "conferidos": "conferi na fonte: estão certos"}
             question = Question("numeros", text, options, LEAVE, is_remembered=False)
             if self.account.ask(question) == LEAVE and question.answer:

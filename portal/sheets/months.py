@@ -10,10 +10,13 @@ from portal.sheets.cells import Number, Raw, cell_text
 from portal.text import unaccent
 
 _FULL = [unaccent(name) for name in dates.MONTH_NAMES]
-_ENGLISH = {"feb": 2, "apr": 4, "may": 5, "aug": 8, "sep": 9, "oct": 10, "dec": 12}
+_ENGLISH = "january february march april may june july august september october november december"
 _NUMBERS = {
-    word: n for n, name in enumerate(_FULL, start=1) for word in (name, name[:3])
-} | _ENGLISH
+    word: n
+    for names in (_FULL, _ENGLISH.split())
+    for n, name in enumerate(names, start=1)
+    for word in (name, name[:3])
+}
 _SPANS = {
     "bimestre": 2,
     "trimestre": 3,

@@ -198,3 +198,24 @@ def test_the_publishers_files():
         *(("IPCA-E", 2), ("IPCA-RECIFE", 2), ("", 2), ("SELIC", 2)),
         *(("IPCA", 6), ("IPCA", 2), ("IPCA", 4), ("", 2)),
     ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Mês;Variação\nDecember 2021;0,73\nJanuary 2022;0,54",
+        "Mês;Variação\n01.12.2021;0,73\n01.01.2022;0,54",
+        "Variação;Mês\n0,73;12/2021\n0,54;01/2022",
+    ],
+)
+def test_other_ways_to_write_and_place_the_month(content):
+    assert read(content).values == RATES
+
+
+@pytest.mark.parametrize("row", range(3))
+@pytest.mark.parametrize("slip", ["{month};#DIV/0!", "{month};4,2E-01", "Feb 1, 2021;0,5", "?;0,5"])
+def test_a_row_that_cannot_be_read_is_named_wherever_it_stands(row, slip):
+    lines = [f"0{n}/2021;0,5" for n in (1, 2, 3)]
+    lines[row] = slip.format(month=lines[row][:7])
+    with pytest.raises(SheetError, match=f"inha {row + 2}"):
+        read("\n".join(["Mês;Variação", *lines]))

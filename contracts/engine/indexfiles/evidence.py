@@ -65,7 +65,10 @@ def implausibility(
                         f"em {start:%m/%Y}" if count == 1 else f"de {start:%m/%Y} a {run[-1]:%m/%Y}"
                     )
                     shown = format_number(Fraction(rise), 2, 2)
-                    return f"Os números dão {shown}% {span}, muito para {name or 'um índice'}"
+                    return (
+                        f"Os números dão {shown}% {span}, muito para {name or 'um índice'}. "
+                        "Uma taxa de 12 meses, ou ao ano, não serve como mensal"
+                    )
     numbers = sorted(
         (month, v) for (measure, month), v in values.items() if measure is Measure.NUMBER
     )

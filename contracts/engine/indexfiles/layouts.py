@@ -19,8 +19,9 @@ TITLE_ROWS, MONTH_COLUMNS, HEADER_ROWS = 60, 8, 5
 _NOT_LABELS = re.compile(r"(un|unidade(-de-medida)?|obs.*|fonte|nota.*|nivel.*|cod.*|.*-codigo)$")
 _NOT_VALUES = re.compile(r"(n|no|item|id|cod|codigo|.*-codigo|unnamed.*)$")
 _NUMBERED_MONTH = re.compile(r"((?:19|20)[0-9]{2})(?:[.,](0[1-9]|1[0-2]?)|(0[1-9]|1[0-2]))")
-_MISSPELT_MONTH = re.compile(
-    r"(?i)[0-9]+[-/.][0-9]|(?!total|ano|acum|m[eé]dia|fonte|m[eê]s)[^\W\d]{3,9}[-/ ]?[0-9]*$"
+_EXPONENT = re.compile(r"-?[0-9][.,][0-9]+[eE][-+][0-9]")
+_SUMMARY = re.compile(
+    r"(?i).*(total|\bano\b|anual|acum|m[eé]dia|fonte|m[eê]s\b|meses|soma|varia)|[0-9]{4}$"
 )
 
 
@@ -45,14 +46,14 @@ def series_in(account: Account, sheet: Sheet) -> list[Found]:
 
 def _month(cell: Raw) -> Named | None:
     """Also Ipeadata's 2021.10, which a spreadsheet turns into the number 2021,1."""
-    if not is_number(cell):
+    if not is_number(cell) or day_in(cell):
         return month_in(cell)
     found = _NUMBERED_MONTH.fullmatch(cell_text(cell))
     return Named(int((found[2] or found[3]).ljust(2, "0")), int(found[1])) if found else None
 
 
 def _is_value(cell: Raw) -> bool:
-    return is_number(cell) or cell == "-" or cell in ABSENT
+    return is_number(cell) or cell == "-" or cell in ABSENT or bool(_EXPONENT.match(str(cell)))
 
 
 class _Layout:
@@ -205,11 +206,13 @@ class _Down(_Layout):
         most = max(map(len, by_column.values()), default=0)
         column = min((n for n, months in by_column.items() if 2 * len(months) > most), default=0)
         months = by_column.get(column, {})
-        # A title may be a month, too.
+        # A title may be a month, too, but it does not stand right above the first value.
         with_values = (
             r for r in months if any(_is_value(c) for n, c in self.cells[r].items() if n != column)
         )
         first = next(with_values, len(self.sheet.rows))
+        while first in months and first - 1 in months and len(self.cells[first - 1]) > 1:
+            first -= 1
         return column, {row: named for row, named in months.items() if row >= first}
 
     def _header(self) -> tuple[list[int], tuple[str, ...]]:
@@ -219,7 +222,8 @@ class _Down(_Layout):
             above.pop()  # The first block's year.
         while above and len(header) < HEADER_ROWS:
             cells = self.cells[above[-1]]
-            if max(cells, default=0) <= self.column or (header and above[-1] != header[0] - 1):
+            is_title = max(cells, default=0) <= self.column and len(cells) < 2
+            if is_title or (header and above[-1] != header[0] - 1):
                 break
             header.insert(0, above.pop())
         width = max((len(self.sheet.rows[row]) for row in header), default=0)
@@ -258,7 +262,9 @@ class _Down(_Layout):
         if day and day.day not in (1, dates.last_day(day).day):
             self.refuse(row, self.column, f"“{text}” é um dia; a série deve ser mensal.")
         elif row not in self.months:
-            if _MISSPELT_MONTH.match(text) and any(is_number(cells.get(n, "")) for n in values):
+            numbers = [cells[n] for n in values if is_number(cells.get(n, ""))]
+            is_header = all(map(year_in, numbers))
+            if text and numbers and not is_header and not _SUMMARY.match(text):
                 self.refuse(row, self.column, f"“{text}” não é um mês.")
         elif self.sheet.delimiter == "," and self.headings and max(cells) > max(self.headings):
             self.refuse(row, None, "há mais colunas do que no cabeçalho.")
