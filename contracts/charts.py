@@ -138,7 +138,8 @@ def monthly_rates(rates: dict[date, Fraction]) -> Data:
     ]
     return {
         "bars": bars,
-        "width": CHART_WIDTH,
+        # Room for the last year's label.
+        "width": CHART_WIDTH + 30,
         "bar_width": max(1, int(step * 0.7)),
         "zero": round(top * scale),
         "highest": f"{format_number(top, 2, 2)}%",
