@@ -57,7 +57,7 @@ def run(options: Mapping[str, Any], out: Write, err: Write) -> None:
         except EngineError as error:
             has_failed = True
             if options["json"]:
-                out(json.dumps({"error": str(error)} | _about(account), ensure_ascii=False))
+                out(json.dumps({"error": str(error)} | _about(account)))
             else:
                 err(f"{path}: {error}")
     if has_failed:

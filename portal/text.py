@@ -34,6 +34,8 @@ def _mend(content: bytes) -> str:
 
 
 def unaccent(text: str) -> str:
+    if text.isascii():
+        return text
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 

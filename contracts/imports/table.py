@@ -1,6 +1,7 @@
 """Reads the tables of a file row by row, by the mechanism's declarations."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -147,6 +148,7 @@ class Reader:
         self.problems, self.numbers = account.problems, Numbers(account)
         self.vocabulary = Vocabulary(names, symbols or {})
         self._stated: dict[int, Hint] = {}
+        self._ways = Counter[str]()
         finder = Finder(self.vocabulary, anchors, recognises)
         self.tables = [
             table
@@ -228,10 +230,10 @@ class Reader:
         """One for each table, field and way of writing it."""
         columns = self.numbers.columns
         if (table, name, written) not in columns:
-            count = sum(figures.key.partition("~")[0] == name for figures in columns.values())
+            self._ways[name] += 1
             columns[table, name, written] = Figures(
                 self.numbers,
-                f"{name}~{count + 1}" if count else name,
+                f"{name}~{self._ways[name]}" if self._ways[name] > 1 else name,
                 title,
                 _SORTS.get(kind, Sort.OTHER),
                 written,

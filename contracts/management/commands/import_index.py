@@ -61,6 +61,4 @@ class Command(BaseCommand):
             self.stdout.write("\n".join([said, *account.as_lines(), *ending]))
 
     def _write_json(self, data: dict[str, Any], account: Account | None) -> None:
-        self.stdout.write(
-            json.dumps(data | ({"sheet": account.as_data()} if account else {}), ensure_ascii=False)
-        )
+        self.stdout.write(json.dumps(data | ({"sheet": account.as_data()} if account else {})))
