@@ -142,5 +142,5 @@ def monthly_rates(rates: dict[date, Fraction]) -> Data:
         "width": CHART_WIDTH + 30,
         "bar_width": max(1, int(step * 0.7)),
         "zero": round(top * scale),
-        "highest": f"{format_number(top, 2, 2)}%",
+        "highest": f"{format_number(max((rate for _, rate in shown), default=top), 2, 2)}%",
     }

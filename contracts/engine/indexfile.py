@@ -7,7 +7,13 @@ from fractions import Fraction
 
 from contracts.engine.indexfiles.answers import sheets_from_json
 from contracts.engine.indexfiles.evidence import contradiction, implausibility
-from contracts.engine.indexfiles.identity import Identity, identify, is_same_index, name_in
+from contracts.engine.indexfiles.identity import (
+    Identity,
+    doubt_about,
+    identify,
+    is_same_index,
+    name_in,
+)
 from contracts.engine.indexfiles.layouts import ABSENT, Found, series_in
 from contracts.engine.indices import Measure, Point, Series
 from portal import dates
@@ -104,6 +110,8 @@ class _Reading:
         if not (self.values or self.account.problems):
             self.account.problems.append("O arquivo não traz nenhum valor de um mês encerrado.")
         elif not self.account.problems:
+            doubts = (doubt_about(series, identities[series]) for series in chosen)
+            self._ask_about(next(filter(None, doubts), ""), name)
             self._weigh(name)
         for sheet, spot in self.spots.values():
             self.account.use(sheet, *spot)
@@ -301,6 +309,16 @@ class _Reading:
                 == LEAVE
             ):
                 self._drop(last, "o valor é parcial")
+
+    def _ask_about(self, words: str, name: str) -> None:
+        if not words:
+            return
+        whole = f"o {name or 'índice'} inteiro, mensal e já apurado"
+        options = {LEAVE: "não: há outra coisa no arquivo", "todos": f"sim: são {whole}"}
+        text = f"A planilha diz “{words[:150]}”. Todos os valores lidos são {whole}?"
+        question = Question("ressalva", text, options, LEAVE, is_remembered=False)
+        if self.account.ask(question) == LEAVE and question.answer:
+            self.account.problems.append(f"Deixe no arquivo só {whole}, e envie-o de novo.")
 
     def _weigh(self, name: str) -> None:
         known = self.wanted.known

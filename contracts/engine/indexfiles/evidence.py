@@ -55,6 +55,9 @@ def implausibility(
         for measure, month in new
         for n in range(1 + (measure is Measure.NUMBER))
     }
+    dated = {month for measure, month in new if measure is Measure.RATE}
+    if len(dated) > 1 and len({month.month for month in dated}) == 1:
+        return "Há um só mês de cada ano: as taxas parecem ser as do ano inteiro"
     for count, limit in reversed(limits.items()):
         for start in sorted(touched & rates.keys()):
             run = [dates.add_months(start, n) for n in range(count)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from contracts.engine.indexfiles.layouts import Found
 from contracts.engine.indices import Measure
+from portal.sheets.months import year_in
 from portal.text import slug
 
 # The longer names first.
@@ -40,24 +41,32 @@ _IPEADATA = {
     "IGP12_IGPMG12": "IGP-M, % a.m.",
     "BM12_TJOVER12": "Selic, % a.m.",
 }
+_FORECAST = r"expectativas?|projec(?:ao|oes)|projetad[ao]s?|previs(?:ao|oes|t[ao]s?)|estimativas?|estimad[ao]s?|focus"
 _UNUSABLE = {
-    r"(12|doze)-?(meses|m)|12m": _TWELVE_MONTHS,
+    r"(12|doze)-?(meses|m)|12m|yoy": _TWELVE_MONTHS,
     r"a-a|aa|ao-ano|anualizad[ao]|anual|meta": _YEARLY,
     r"a-d|ao-dia|diari[ao]": _DAILY,
     r"([2-9]|[1-9][0-9]|tres|seis)-meses|no-ano|ano|trimestral|semestral|(?<!indice-)acum(ulad[ao]s?)?(?!-no-mes)": (
         "a variação acumulada de vários meses"
     ),
-    r"peso|difusao|expectativas?|projecao|previsao|focus": "outra medida, que não é a variação apurada",
+    rf"peso|difusao|{_FORECAST}": "outra medida, que não é a variação apurada",
 }
 _PARTS = (
     "nucleos?|servicos|alimentacao|alimentos|monitorados|administrados|livres|habitacao|transportes|saude"
-    "|vestuario|educacao|comunicacao|despesas-pessoais|residencia|comercializaveis|duraveis|industriais"
+    "|vestuario|educacao|comunicacao|despesas-pessoais|residencia|(?:nao-)?comercializaveis|(?:nao-|semi-?)?duraveis|industriais"
     "|dessazonalizado|mao-de-obra|materiais|previa|decendio|quadrissemana|energia"
 )
 _PLACES = (
     "belem|fortaleza|recife|salvador|belo-horizonte|vitoria|rio-de-janeiro|sao-paulo|curitiba"
     "|porto-alegre|brasilia|goiania|campo-grande|rio-branco|sao-luis|aracaju"
 )
+# What a heading may say besides the index's name, and still mean the whole of it.
+_PLAIN = set(
+    "indice indices nacional de do da em no na ao a m o n e precos consumidor amplo geral total brasil "
+    "variacao var taxa mensal mes percentual numero valor pontos fator base serie historica oficial "
+    "inflacao acumulada acumulado juros over mercado construcao ibge fgv fipe bcb sao paulo 100".split()
+)
+_SAYS_MONTHLY = r"a-m|no-mes|mensal"
 _WHOLE = re.compile(r"(brasil|(indice-)?geral|total|r|n-?i)?$")
 
 
@@ -125,7 +134,7 @@ def identify(found: Found, filename: str) -> Identity:
     )
     says_own = next((level for level in levels if _measure_in(level) or _fault_in(level)), "")
     # “Variação (%)” under the title “acumulado em 12 meses” is not monthly; “no mês” is.
-    is_vague = not (_measure_in(own) is Measure.NUMBER or _has(r"a-m|no-mes|mensal", slug(own)))
+    is_vague = not (_measure_in(own) is Measure.NUMBER or _has(_SAYS_MONTHLY, slug(own)))
     fault = _fault_in(own)
     if is_vague and not fault:
         fault = _fault_in(says_own) or ("" if "mensal" in slug(titles) else _fault_in(titles))
@@ -170,4 +179,33 @@ def _part(found: Found, own: str, titles: str, name: str) -> str:
         is_described = name_in(label) or _measure_in(label) or _fault_in(label) or "_" in label
         if not (is_described or _WHOLE.match(slug(label)) or slug(label) in ("indice", "valor")):
             return slug(re.sub(r"\(..\)|^[0-9.]+", "", label))
+    return ""
+
+
+def doubt_about(found: Found, identity: Identity) -> str:
+    """Words that may make it something other than the index's whole, measured, monthly figures."""
+    is_published = re.search(r"^[0-9]+ - |[A-Z]12_", found.heading) or any(
+        title.startswith("Tabela") for title in found.titles
+    )
+    if is_published or not identity.is_whole:
+        return ""
+    if name := name_in(found.heading):
+        rest = re.sub(_NAMES[name], "", slug(re.sub(r"\([^()]*=[^()]*\)", "", found.heading)))
+        if any(word and word not in _PLAIN and not year_in(word) for word in rest.split("-")):
+            return found.heading
+    is_vague = not (identity.measure is Measure.NUMBER or _has(_SAYS_MONTHLY, slug(found.heading)))
+    for text in found.remarks():
+        words, other = slug(text), name_in(text)
+        if (
+            (other and identity.name and not is_same_index(other, identity.name))
+            or _has(_FORECAST, words)
+            or (
+                is_vague
+                and _has("meses|12m|anualizad[ao]", words)
+                and _fault_in(text)
+                and len(text) > 25
+            )
+            or (_has(_PLACES, words) and _has("regiao|metropolitana|rm|municipio", words))
+        ):
+            return text
     return ""

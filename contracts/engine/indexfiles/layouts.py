@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
@@ -37,6 +37,16 @@ class Found:
     points: list[tuple[date, Spot]] = field(default_factory=list)
     # The cells that say its months and what it is.
     frame: set[Spot] = field(default_factory=set)
+
+    def remarks(self) -> Iterator[str]:
+        """The words beside, between and under its values."""
+        own = {row for _, (row, _) in self.points}
+        for row, cells in islice(enumerate(self.sheet.rows), min(own), None):
+            is_anothers = row not in own and any(map(_month, cells))
+            for column, cell in enumerate(() if is_anothers else cells):
+                is_text = isinstance(cell, str) and not _is_value(cell)
+                if is_text and (row, column) not in self.frame:
+                    yield cell_text(cell)
 
 
 def series_in(account: Account, sheet: Sheet) -> list[Found]:
