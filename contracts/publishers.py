@@ -67,6 +67,8 @@ def _update(name: str, publisher: str, url: str) -> str:
     request = Request(url, headers={"Accept": "application/json"})  # noqa: S310 - from settings
     with urlopen(request, timeout=settings.INDEX_TIMEOUT) as reply:  # noqa: S310
         content = reply.read(MAX_FILE_BYTES)
+    if content.lstrip().startswith(b"<"):
+        raise SheetError("o serviço respondeu com uma página, e não com os dados.")
     file = read_index_file(content, index_wanted(INSTALLATION, name, f"{urlsplit(url).path}.json"))
     return index_import(actor=None, name=name, file=file, source=publisher)
 

@@ -13,7 +13,7 @@ from django.urls import reverse
 from contracts.engine.indexfile import IndexFile
 from contracts.engine.indices import Measure
 from contracts.indices import StoredIndices
-from contracts.models import IndexImport, IndexValue
+from contracts.models import IndexFailure, IndexImport, IndexValue
 from contracts.publishers import indices_update, indices_update_due
 from contracts.services.indices import index_import_for
 from portal import dates
@@ -143,7 +143,7 @@ def test_the_update_is_off_by_default_and_skips_what_is_not_out(publisher, setti
         ("", "vazia"),
         ("[]", "nenhum valor"),
         (sidra(), "nenhum valor"),
-        ("<html>", "página da internet"),
+        ("<html>", "respondeu com uma página"),
     ],
 )
 def test_a_publisher_that_fails_changes_nothing_and_does_not_stop_the_other(
@@ -224,3 +224,11 @@ def test_a_contracts_partial_selic_yields_to_the_final_and_disagreements_are_sho
             True,
             True,
         )
+
+
+def test_a_dry_run_online_stores_nothing_and_a_failure_is_an_error(publisher, capsys):
+    publisher["/IPCA"] = "erro"
+    with pytest.raises(CommandError, match="Nenhuma fonte serviu para: IPCA"):
+        call_command("import_index", "--online", "--dry-run")
+    assert "Valores novos: 1" in capsys.readouterr().out
+    assert (stored(), IndexFailure.objects.count()) == ([], 0)

@@ -1,4 +1,5 @@
 import json
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -6,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import transaction
 
 from contracts.engine.indexfile import study_index
+from contracts.models import IndexFailure
 from contracts.publishers import index_wanted, indices_update
 from contracts.services.indices import index_import
 from portal.errors import RuleError
@@ -32,7 +34,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         path = options["file"]
         if options["online"]:
-            self.stdout.write("\n".join(indices_update()))
+            self._update(is_trial=options["dry_run"])
             return
         if path is None:
             raise CommandError("Indique o arquivo, ou use --online.")
@@ -59,6 +61,16 @@ class Command(BaseCommand):
         else:
             ending = ["Nada foi importado."] if options["dry_run"] else []
             self.stdout.write("\n".join([said, *account.as_lines(), *ending]))
+
+    def _update(self, *, is_trial: bool) -> None:
+        with transaction.atomic() if is_trial else nullcontext():
+            self.stdout.write("\n".join(indices_update()))
+            failed = list(IndexFailure.objects.values_list("name", flat=True))
+            if is_trial:
+                transaction.set_rollback(True)
+                self.stdout.write("Nada foi importado.")
+        if failed:
+            raise CommandError(f"Nenhuma fonte serviu para: {', '.join(failed)}.")
 
     def _write_json(self, data: dict[str, Any], account: Account | None) -> None:
         self.stdout.write(json.dumps(data | ({"sheet": account.as_data()} if account else {})))
