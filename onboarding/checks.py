@@ -74,7 +74,7 @@ def _date_faults(item: Item, today: date) -> Iterator[tuple[str, str]]:
 def _repeats(item: Item, others: list[Item], basis: Basis) -> Iterator[tuple[str, str]]:
     alike = [other for other in others if other.kind is item.kind]
     if item in alike:
-        yield "Esta linha já consta de uma posição de abertura.", "centavos"
+        yield "Esta linha repete outra, desta posição de abertura ou de uma anterior.", "centavos"
     is_taken = any((o.component, o.month) == (item.component, item.month) for o in alike)
     if is_taken and item.month and item.kind in (Kind.MONTH, Kind.INVOICE):
         text = f"Já há uma linha “{item.kind.shape.label}” para {format_period(item.month)}."

@@ -7,6 +7,7 @@ from itertools import groupby
 from contracts.engine import values
 from contracts.engine.schema import Component
 from contracts.imports.headers import Column, Table
+from contracts.imports.table import FieldError as FieldError
 from contracts.imports.table import Names, Reader, Row, Source, headings, is_totals, parse_month
 from onboarding.items import Item, Kind
 from portal import dates
@@ -30,12 +31,6 @@ COLUMNS = {
 HELP_TAB = "Como preencher"
 # Checks a line against those before it, and gives it as it is to be stored. Raises FieldError.
 Accept = Callable[[Item], Item]
-
-
-class FieldError(ValueError):
-    def __init__(self, message: str, field: str) -> None:
-        super().__init__(message)
-        self.field = field
 
 
 def opening_sheet(title: str, items: Iterable[Item], components: Mapping[str, Component]) -> bytes:

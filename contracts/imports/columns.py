@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import date
 
 from contracts.engine.values import Kind
 from contracts.imports.headers import OTHER_FIGURES, VALUE, Column, Table
@@ -9,6 +10,7 @@ from contracts.imports.names import IGNORED, Vocabulary
 from portal.sheets.account import LEAVE, Account, Question, samples
 from portal.sheets.cells import Raw, column_name, is_number
 from portal.sheets.measures import PERCENT, REAIS
+from portal.sheets.months import day_in, month_in
 
 MISSPELT = 0.75
 MAX_OFFERS = 30
@@ -110,7 +112,11 @@ class Chooser:
         title = " ".join(column.doubts) or column.parts[-1]
         like = (self.vocabulary.names.like(text, MISSPELT) for text in (column.parts[-1], title))
         near = [key for keys in like for key in keys if key in free]
-        if near:
+        is_of_months = all(month_in(c) and (day_in(c) or date.min).day == 1 for c in cells)
+        if symbols and is_of_months and "period" not in taken and not near:
+            text = f"{self._place(table, column)}: “{column.title}” é o período de cada linha?"
+            answer = self._what(table, column, text, ["period"], "period")
+        elif near:
             text = (
                 f"{self._place(table, column)}: “{column.title}” não é uma coluna conhecida. "
                 f"Você quis dizer {self.wanted[near[0]]}?"
@@ -133,7 +139,8 @@ class Chooser:
         *,
         is_optional: bool = False,
     ) -> str:
-        options = {key: f"é {self.wanted.get(key, key)}" for key in keys} | {LEAVE: "fica de fora"}
+        labels = {"period": "o período", **self.wanted}
+        options = {key: f"é {labels.get(key, key)}" for key in keys} | {LEAVE: "fica de fora"}
         shown = samples(table.sample(column.index))
         return self.account.ask(
             Question(f"coluna:{column.name}", text, options, guess, shown, is_optional)

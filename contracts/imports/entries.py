@@ -1,8 +1,10 @@
 """Finds the cells of a file that hold measurements, and says of each what the file says."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import takewhile
 
 from contracts.engine.schema import CONTRACT, Formula, Measurement
 from contracts.imports.headers import VALUE, Column, Table
@@ -10,7 +12,7 @@ from contracts.imports.table import Reader, Row, is_blank, is_totals
 from contracts.imports.units import UnitFinder
 from portal.sheets import Raw, Sheet
 from portal.sheets.account import LEAVE, Question, samples
-from portal.sheets.cells import Spot, cell_text, is_number
+from portal.sheets.cells import Spot, cell_text, column_name, is_number
 from portal.sheets.measures import NO_HINT, Hint, split_hint, words_of
 from portal.sheets.months import Named, month_in, split_months, year_in
 from portal.text import slug
@@ -19,6 +21,9 @@ CONTRACT_ROW = "Contrato"
 # Below this, a label that is only like a measurement's is not looked for: comparing is slow.
 MAX_LABEL_ROW = 200
 STRUCTURE = ("unit", "code", "group", "period", "year", "measure")
+_DECLARED = re.compile(
+    r"(?i)(?:compet[eê]ncia|per[ií]odo|m[eê]s|ref\.?|refer[eê]ncia|[bt]r?imestre)[^:0-9]{0,20}:?\s*(.*)"
+)
 
 
 @dataclass(eq=False)
@@ -90,18 +95,21 @@ class Harvest:
             if isinstance(cell, str) and not self._symbol_in(cell):
                 found += split_months(cell)[0]
                 years |= {year_in(word) for word in cell.split()}
-            before = (
-                self.reader.vocabulary.names(cell_text(sheet.own(row, column - 1)))
-                if column
-                else []
-            )
-            if (named := month_in(cell)) and (
-                "period" in before or (isinstance(cell, date) and cell.day == 1 and not column)
-            ):
-                found.append(named)
+            if isinstance(cell, date) and cell.day == 1 and not column:
+                found.append(Named(cell.month, cell.year))
+            found += self._declared(sheet, row, column)
+        if not found and table:
+            notes = self.reader.notes(sheet)
+            found = [named for spot, _ in notes for named in self._declared(sheet, *spot)]
         years = ({named.year for named in found} - {None}) or (years - {None})
         year = years.pop() if len(years) == 1 else None
         return tuple(dict.fromkeys(Named(named.number, named.year or year) for named in found))
+
+    def _declared(self, sheet: Sheet, row: int, column: int) -> list[Named]:
+        """As in “Competência: 02/25”, in one cell or two."""
+        found = _DECLARED.match(cell_text(sheet.own(row, column)))
+        named = found and month_in(found[1] or sheet.own(row, column + 1))
+        return [named] if named else []
 
     def _row(self, row: Row) -> Iterator[Entry]:
         table, labels = row.table, [row.text(key) for key in ("measure", "code", "unit")]
@@ -111,7 +119,12 @@ class Harvest:
         columns = [c for c in table.headed if c.key in self.symbols or c.key == VALUE]
         if not is_unit and is_totals(row):
             return self.reader.leave(row, "linha de total")
+        filled = row.filled()
+        if len(filled) > 1 and all(month_in(cell) for cell in filled.values()) and not label:
+            return self.reader.leave(row, "subtítulo, nota ou linha sem valores")
         if named and not any(column.key == VALUE for column in columns):
+            if named in self.own and month_in(table.sheet.own(row.index - 1, max(filled))):
+                return None  # Under months of its own: `_labelled` reads it.
             return (yield from self._labelled_row(row, named))
         texts = (cell for cell in row.filled().values() if isinstance(cell, str))
         if not any(labels) and any(self._symbol_in(t.partition(":")[0]) in self.own for t in texts):
@@ -192,6 +205,8 @@ class Harvest:
         """A blank one is that of the row above, as where merged cells were saved as CSV."""
         table, raw, year = row.table, row.raw("period"), year_in(row.raw("year"))
         above, text = self._last_period.get(table), cell_text(raw)
+        if raw == "" and (own := self._month_in_label(row)):
+            return own
         if raw == "" and (row.raw("year") == "" or "period" in table.columns):
             if above:
                 self.account.note(
@@ -212,6 +227,12 @@ class Harvest:
         self.reader.note_time(row.place("period"), raw)
         self._last_period[table] = named = Named(named.number or 1, named.year or year)
         return named
+
+    def _month_in_label(self, row: Row) -> Named | None:
+        """As in “Barro (fev/2025)”. A unit may be named after a month, but not with a year."""
+        texts = [text for key in ("measure", "unit") if (text := row.text(key))]
+        found = (n for t in texts if not self.finder.names.exactly(t) for n in split_months(t)[0])
+        return next((named for named in found if named.year), None)
 
     def _unnamed_in(self, table: Table, column: Column) -> str:
         """What the values are, in a table whose columns say only their month."""
@@ -340,20 +361,40 @@ class Harvest:
                 name = self._ask_label(place, label, near) if near else ""
             if name in self.own:
                 meaning = self.reader.vocabulary.meaning(label)
-                beside = split_hint(words_of(cell_text(sheet.own(row, spot[1] + 1))))
-                hint = meaning.hint.over(NO_HINT if beside[1] else beside[0])
-                months = (meaning.month,) if meaning.month else ()
-                yield Entry(
-                    name,
-                    sheet,
-                    spot,
-                    raw,
-                    place,
-                    hint,
-                    months,
-                    is_labelled=True,
-                    label_spot=(row, column),
-                )
+                for at, month in self._figures_from(sheet, spot, name):
+                    beside = split_hint(words_of(cell_text(sheet.own(row, at[1] + 1))))
+                    own = meaning.month or month
+                    yield Entry(
+                        name,
+                        sheet,
+                        at,
+                        raw if at == spot else sheet.own(*at),
+                        self.account.place(sheet, *at),
+                        meaning.hint.over(NO_HINT if beside[1] else beside[0]),
+                        (own,) if own else (),
+                        is_labelled=True,
+                        label_spot=(row, column),
+                    )
+
+    def _figures_from(
+        self, sheet: Sheet, first: Spot, name: str
+    ) -> list[tuple[Spot, Named | None]]:
+        """Several after one label are each the month's above it, or else a question."""
+        row, start = first
+        shown = (n for n in range(start, len(sheet.rows[row])) if n not in sheet.hidden_columns)
+        columns = list(takewhile(lambda n: is_number(sheet.own(row, n)), shown))
+        above = {n: sheet.own(row - 1, n) for n in columns}
+        if len(columns) < 2:
+            return [(first, None)]
+        if dated := [((row, n), month_in(cell)) for n, cell in above.items() if month_in(cell)]:
+            return dated
+        options = {
+            column_name(n): f"{cell_text(cell) or column_name(n)}: {cell_text(sheet.own(row, n))}"
+            for n, cell in above.items()
+        }
+        text = f"{self.account.place(sheet, row)}: qual destes é {self.symbols[name].label}?"
+        answer = self.account.ask(Question(f"qual:{name}", text, options, column_name(start)))
+        return [((row, n), None) for n in columns if column_name(n) == answer]
 
     def _value_of(self, sheet: Sheet, row: int, column: int, *, may_be_below: bool) -> Spot | None:
         for right in range(column + 1, min(column + 12, len(sheet.rows[row]))):

@@ -126,6 +126,10 @@ class Finder:
             for n, cell in self._cells(sheet, row).items()
             if cell != "R$" or not is_number(sheet.own(row, n + 1))
         ]
+        for label, value in pairwise(cells):
+            is_figure = is_number(value) and self._is_data(value)
+            if is_figure and isinstance(label, str) and self.vocabulary.symbol_in(label):
+                return False
         return 2 * sum(map(self._is_data, cells)) < len(cells) and not any(
             self.recognises(cell) and not self.vocabulary.names(cell_text(cell)) for cell in cells
         )

@@ -1,5 +1,6 @@
 """Says which unit each value is of, and which table holds where two give the same values."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,10 +12,14 @@ from contracts.imports.table import Reader, Row
 from contracts.imports.units import UnitFinder
 from portal.sheets.account import LEAVE, Question, samples
 from portal.sheets.cells import cell_text
+from portal.sheets.months import split_months
 from portal.text import slug
 
 # Past this many unknown names, the file is not this contract's.
 MAX_UNIT_QUESTIONS = 25
+_SUPPOSED = re.compile(
+    r"\b(previs(t|ao|oes)|planejad|estima[dt]|simula|projec|projetad|orcad|cenario|(metas?|testes?|exemplos?)\b)"
+)
 
 
 @dataclass
@@ -121,6 +126,32 @@ class UnitNaming:
         if answer == LEAVE:
             self.reader.leave(row, "não é uma unidade do contrato")
         return answer
+
+
+def without_suppositions(reader: Reader, entries: list[Entry]) -> list[Entry]:
+    """A tab or a table may hold targets or a simulation, under the same headings."""
+    unwanted: dict[Table | int, bool] = {}
+
+    def is_unwanted(entry: Entry) -> bool:
+        table = entry.row.table if entry.row else None
+        source = table or id(entry.sheet)
+        if source not in unwanted:
+            above = (
+                [c for c in entry.sheet.rows[table.top - 1] if c != ""]
+                if table and table.top
+                else []
+            )
+            titles = [entry.sheet.name, *(map(cell_text, above) if len(above) == 1 else ())]
+            title = next((text for text in titles if _SUPPOSED.search(slug(text))), "")
+            options = {LEAVE: "não: ficam de fora", "medidos": "sim: são os valores medidos"}
+            text = f"{entry.place}: os valores sob “{title}” são medições?"
+            question = Question(f"tabela:{slug(split_months(title)[1])[:60]}", text, options, LEAVE)
+            unwanted[source] = bool(title) and reader.account.ask(question) == LEAVE
+        return unwanted[source]
+
+    for entry in filter(is_unwanted, entries):
+        reader.account.leave(entry.sheet, [entry.spot], "não é um valor medido")
+    return [entry for entry in entries if not is_unwanted(entry)]
 
 
 def without_rivals(reader: Reader, entries: list[Entry]) -> list[Entry]:

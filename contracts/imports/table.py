@@ -35,6 +35,12 @@ _SORTS = {Kind.MONEY: Sort.MONEY, Kind.PERCENT: Sort.PERCENT, Kind.INTEGER: Sort
 _TIME = re.compile(r"[0-9]:[0-9]{2}")
 
 
+class FieldError(ValueError):
+    def __init__(self, message: str, field: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
 @dataclass(eq=False)
 class Row:
     table: Table
@@ -184,12 +190,22 @@ class Reader:
         for row in (row for row in range(top) if row not in sheet.hidden_rows):
             yield from (((row, n), cell) for n, cell in enumerate(sheet.rows[row]) if cell != "")
 
+    def notes(self, sheet: Sheet) -> Iterator[tuple[Spot, Raw]]:
+        """The first cell of each row that has no more than two, and starts with words."""
+        for row, cells in enumerate(sheet.rows):
+            filled = [(n, cell) for n, cell in enumerate(cells) if cell != ""]
+            if 0 < len(filled) <= 2 and row not in sheet.hidden_rows:
+                (column, first), *rest = filled
+                if isinstance(first, str) and all(month_in(cell) for _, cell in rest):
+                    yield (row, column), first
+
     def stated_above(self, table: Table) -> Hint:
-        """As in “Valores em R$ mil”, but not in a single value's own label."""
+        """As in “Valores em R$ mil”, also in a footnote, but not in a single value's own label."""
         if id(table.sheet) not in self._stated:
             texts = [
                 table.sheet.name,
                 *(cell for _, cell in self.captions(table) if isinstance(cell, str)),
+                *(str(c) for _, c in self.notes(table.sheet) if stated_hint(str(c)).scale),
             ]
             hints = (stated_hint(text) for text in texts if not self.vocabulary.symbol_in(text))
             self._stated[id(table.sheet)] = next(

@@ -15,7 +15,7 @@ from contracts.grid import applies, is_required
 from contracts.imports.entries import CONTRACT_ROW as CONTRACT_ROW
 from contracts.imports.entries import STRUCTURE, Entry, Harvest
 from contracts.imports.headers import DASHES, VALUE
-from contracts.imports.naming import UnitNaming, without_rivals
+from contracts.imports.naming import UnitNaming, without_rivals, without_suppositions
 from contracts.imports.periods import Placing
 from contracts.imports.table import Reader, Source, headings, is_blank, read_cell
 from contracts.imports.units import UnitFinder
@@ -73,6 +73,7 @@ def study_values(
     if not (entries or reader.tables):
         raise SheetError(reader.missing)
     entries = Placing(reader.account, case, finder, symbols, period_of, also_reads).placed(entries)
+    entries = without_suppositions(reader, entries)
     entries = without_rivals(reader, list(UnitNaming(reader, finder).named(entries)))
     found = _Filling(reader, case, symbols, takes_blanks=period_of is not None).fill(entries)
     if not (found.values or reader.problems or reader.account.open_questions):

@@ -122,9 +122,13 @@ class Figures:
     def _is_in_points(self) -> bool:
         """Whether 5, with no sign, is 5%."""
         bare: list[tuple[Fraction, str]] = []
+        signed: list[Fraction] = []
         for cell, place in self.cells:
             try:
-                if "%" not in (text := self._marked(cell)) and (value := parse_number(text)):
+                value = parse_number(text := self._marked(cell))
+                if "%" in text:
+                    signed.append(abs(value))
+                elif value:
                     bare.append((value, place))
             except NumberError:
                 continue
@@ -139,7 +143,9 @@ class Figures:
             "pontos": f"{typed} é {typed}%",
             "fracao": f"{typed} é {format_percent(value)}",
         }
-        if (says_percent and abs(value) > 1) or (not says_percent and abs(value) < 1):
+        # Among 2% and 1,5%, 0,5 is likelier a slip than a half.
+        stands_out = bool(signed) and abs(value) > max(signed)
+        if abs(value) > 1 if says_percent else abs(value) < 1 and not stands_out:
             answer = "pontos" if says_percent else "fracao"
             self.reading.account.note(f"{self.title}: sem o sinal %, {options[answer]}.")
             return says_percent

@@ -74,6 +74,7 @@ NO_HINT = Hint()
 def words_of(text: str) -> tuple[str, ...]:
     plain = unaccent(text[:300]).lower().replace("p.p.", "pp").replace("por mil", "pormil")
     plain = re.sub(r"(?:[x×*]|\$|\bem)\s?(1(?:\.?000){1,2})(?:,00)?\b", _spelt, plain)
+    plain = re.sub(r"\$ ?['’]?\.?000\b", "$ mil", plain)
     return tuple(re.findall(r"%|r\$|us\$|[a-z0-9]+", plain))
 
 
@@ -94,7 +95,7 @@ def split_hint(words: tuple[str, ...]) -> tuple[Hint, list[str]]:
 def stated_hint(text: str) -> Hint:
     """In running text, only what stands in brackets or after “em” is a unit."""
     parts = re.findall(
-        r"[(\[]([^()\[\]]{1,40})[)\]]|\bem ([^,;()]{1,25})|(R\$ ?\w+)", text[:300], re.I
+        r"[(\[]([^()\[\]]{1,40})[)\]]|\bem ([^,;()]{1,25})|(R\$ ?['’]?\w+)", text[:300], re.I
     )
     hints = [split_hint(words_of("".join(part)))[0] for part in parts]
     return next((hint for hint in hints if hint != NO_HINT), NO_HINT)

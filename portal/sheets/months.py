@@ -49,6 +49,8 @@ _WHOLE_FORMS = [
         rf"{_WORD}\.?",
         rf"{_YEAR}(?P<number>0[1-9]|1[0-2])",
         r"(?P<number>0[1-9]|1[0-2])/(?P<year>[0-9]{2})",
+        r"(?P<number>0[1-9]|1[0-2])-(?P<year>[2-5][0-9])",
+        r"(?P<number>0[1-9]|1[0-2])(?P<year>20[0-9]{2})",
     )
 ]
 # A day, a place, a milestone or a document's number.

@@ -4,10 +4,14 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterable, Iterator
 
-from portal.sheets.cells import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Loader, Sheet, SheetError
+from portal.sheets.cells import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Loader, Raw, Sheet, SheetError
 from portal.sheets.formats.delimited import load_csv
 from portal.text import decode
+
+# What `bounded_sheets` takes: each sheet's name and rows.
+Source = Iterator[tuple[str, Iterable[Iterable[Raw]]]]
 
 _OLE = b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "Salve a planilha como XLSX, XLS, XLSB, ODS ou CSV."

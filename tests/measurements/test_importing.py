@@ -19,7 +19,9 @@ def upload(world, month, text, role=C):
 
 def test_a_party_is_asked_once_for_each_layout(world):
     asked = upload(world, JAN, OWN.format("jan/26", ""))
-    assert "0,5 é 0,5% Total: R$ 3.306.014,40 0,5 é 50% Total: R$ 2.570.880,00" in text_of(asked)
+    assert "0,5 é 0,5% · Total: R$ 3.306.014,40 0,5 é 50% · Total: R$ 2.570.880,00" in text_of(
+        asked
+    )
     assert "Coluna “Fiscal”, que não é lida B2:B5" in text_of(asked)
     assert b"<s>&lt;b&gt;A&lt;/b&gt;</s>" in asked.content
     preview = world.browser(C).send(asked)

@@ -193,7 +193,7 @@ def test_the_downloaded_sheet_comes_back_without_doubling_and_text_stays_text(jo
 def test_what_one_position_confirmed_another_cannot_bring_again(joining):
     opening_add(actor=joining.grantor, contract=joining.contract, items=[INVOICE])
     join(joining, INVOICE)
-    with pytest.raises(RuleError, match="novembro de 2025, 881: Esta linha já consta"):
+    with pytest.raises(RuleError, match="novembro de 2025, 881: Esta linha repete outra"):
         opening_propose(actor=joining.grantor, contract=joining.contract)
 
 

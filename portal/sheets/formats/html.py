@@ -9,6 +9,7 @@ from portal.sheets.cells import MAX_COLUMNS, Loader, Raw, SheetError, too_large
 from portal.sheets.formats.styles import formatted_number, serial
 
 _CAPTIONS = ("caption", "p", "h1", "h2", "h3", "h4")
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _is_hidden(element: Any) -> bool:
@@ -47,6 +48,11 @@ def load_html(text: str, loader: Loader) -> None:
         )
     for line_break in page.iter("br"):
         line_break.tail = f" {line_break.tail or ''}"
+    # Neither a footnote's mark nor a struck figure may join the number beside it.
+    for raised in page.iter("sup"):
+        raised.text = (raised.text or "").translate(_RAISED)
+    for struck in page.iter("s", "strike", "del"):
+        struck.text, struck.tail = f"(riscado: {struck.text or ''}", f") {struck.tail or ''}"
     # By column: the first row that a merge from above leaves free.
     row, free_from = 0, dict[int, int]()
     for element in page.iter("tr", *_CAPTIONS):
