@@ -25,6 +25,7 @@ from contracts.indices import disagreements, index_rows
 from contracts.models import Contract, IndexImport, IndexValue, Membership
 from contracts.publishers import index_wanted
 from contracts.services import indices as service
+from contracts.services.sweep import contract_sweep
 from portal.accounts import signed_in
 from portal.actions import ACTION_DEFAULTS, action_page, form_data, refuse_form
 from portal.dates import months_between
@@ -135,6 +136,8 @@ def _import_page(
             digest = sha256(repr((name, changes, effect.digest)).encode()).hexdigest()
             if importing.is_confirmed(digest) or (not changes.new and request.POST.get(SEEN)):
                 messages.success(request, act())
+                if member and member.contract.is_active:
+                    contract_sweep(member.contract_id)
                 return redirect(context["back_url"])
             context |= _series_shown(name, file, changes) | {"effect": effect, "digest": digest}
             return render(request, "configuration/index_preview.html", context)

@@ -43,10 +43,11 @@ def test_three_people_carry_a_month_to_its_signed_statement(site, sign_in, tmp_p
     page = concessionaire
     take_task(page, "Enviar as medições", about)
     before = page.locator("#running-total").inner_text()
-    page.get_by_label("Receita líquida de empreendimentos associados").fill("1.234")
+    revenue = page.get_by_role("textbox", name="Receita líquida de empreendimentos associados")
+    revenue.fill("1.234")
     sees(page, "“1.234” é ambíguo")
-    page.get_by_label("Receita líquida de empreendimentos associados").fill("R$ 1.234,56")
-    page.get_by_label("Terminal Barro: Desconto").fill("0,03")
+    revenue.fill("R$ 1.234,56")
+    page.get_by_role("textbox", name="Terminal Barro: Desconto").fill("0,03")
     expect(page.locator("#running-remark")).to_be_empty()
     running = page.locator("#running-total").inner_text()
     assert running != before

@@ -90,6 +90,7 @@ def test_an_amended_rate_shows_its_effect_and_never_lowers_a_default(
 
 def test_an_index_that_a_party_imports_shows_its_effect_first(world, overdue):
     world.pay(overdue)
+    world.go("2026-04-10")  # March's figure counts once the month is over.
     visitor = world.browser(G)
     sheet = SimpleUploadedFile("ipca.csv", b"data;valor\n01/02/2026;0,00\n01/03/2026;1,00\n")
     preview = visitor.send(
