@@ -236,6 +236,9 @@ INDEX_SOURCES = {
 SWEEP_SECONDS = env.int("APURA_SWEEP_SECONDS", 10 if DEMO else 60)
 # After this long, claimed work is taken to belong to a worker that died.
 LEASE_SECONDS = env.int("APURA_LEASE_SECONDS", 300)
+# The time and memory caps of one PDF's rendering.
+RENDER_SECONDS = env.int("APURA_RENDER_SECONDS", 120)
+RENDER_MEGABYTES = env.int("APURA_RENDER_MEGABYTES", 450)
 # In order: each step may leave work for a later one.
 CONTRACT_SWEEP_STEPS = [
     "measurements.services.periods.reports_open_due",
