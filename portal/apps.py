@@ -10,10 +10,12 @@ class PortalConfig(AppConfig):
     name = "portal"
 
     def ready(self) -> None:
+        from allauth.account.signals import user_logged_in
         from allauth.mfa.signals import authenticator_used
 
-        from portal import credentials
+        from portal import credentials, refusals
 
+        user_logged_in.connect(refusals.warn_at_sign_in)
         authenticator_used.connect(credentials.factor_proven)
         post_save.connect(credentials.password_saved, sender="portal.User")
         post_save.connect(credentials.factor_saved, sender="mfa.Authenticator")

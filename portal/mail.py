@@ -1,6 +1,7 @@
 """The outbox. Messages are rows written with the action, and sent afterwards."""
 
 import logging
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from email.utils import parseaddr
@@ -16,7 +17,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
-from portal import clock, retries
+from portal import clock, refusals, retries
 from portal.dates import format_date
 from portal.models import OutboxMessage, User
 from portal.receipts import Receipt
@@ -26,6 +27,8 @@ logger = logging.getLogger(__name__)
 
 SUBJECT_PREFIX = "[Apura] "
 DIGEST_HOUR = 7
+# Control characters, those that reorder the text around them, and halves of a surrogate pair.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -43,13 +46,18 @@ class Letter:
     receipt: Receipt | None = None
 
 
+def _header(text: str) -> str:
+    """A mail reader would decode a typed `=?utf-8?q?=07?=` into the character that it names."""
+    return one_line(_UNPRINTABLE.sub(" ", text)).replace("=?", "= ?")
+
+
 def mail_queue(*, key: str, recipients: Iterable[str], letter: Letter, topic: str = "") -> None:
     """Queues `letter` once for each recipient, however often it is called with the same key."""
     url = settings.BASE_URL + letter.path
     context = {"letter": letter, "url": url, "check_url": settings.BASE_URL + reverse("receipt")}
     content = {
         "topic": topic,
-        "subject": one_line(SUBJECT_PREFIX + letter.subject)[:300],
+        "subject": _header(SUBJECT_PREFIX + letter.subject)[:300],
         "text": render_to_string("portal/mail.txt", context),
         "html": render_to_string("portal/mail.html", context),
         "url": url,
@@ -69,8 +77,7 @@ def mail_queue(*, key: str, recipients: Iterable[str], letter: Letter, topic: st
 
 
 def mail_cancel(topic: str, keep: str = "") -> None:
-    unsent = OutboxMessage.objects.filter(topic=topic, sent_at=None).exclude(key=keep)
-    unsent.update(next_attempt_at=None, awaits_digest=False)
+    OutboxMessage.objects.filter(topic=topic).exclude(key=keep).withdraw()
 
 
 @transaction.atomic
@@ -124,6 +131,9 @@ def _deliver(rows: QuerySet[OutboxMessage]) -> None:
             _send(message)
         except Exception as error:
             logger.warning("Mail %s was not sent: %s", pk, error)
+            if refusal := refusals.refusal_in(error):
+                refusals.refusal_record(message, *refusal)
+                continue
             retries.retry_later(rows, message, error)
             if not isinstance(error, SMTPRecipientsRefused | SMTPDataError | ValueError):
                 return  # The server itself is away; the rest would only wait for time-outs.
@@ -136,14 +146,17 @@ def _deliver(rows: QuerySet[OutboxMessage]) -> None:
             rows.filter(pk=pk).update(
                 sent_at=clock.now(), next_attempt_at=None, last_error="", **erased
             )
+            refusals.address_works(message.recipient)
 
 
 def _send(message: OutboxMessage) -> None:
     # A fixed Message-ID lets a mail client drop the copy, should a crash make us send twice.
     identity = sha256(f"{message.key}|{message.recipient}|{message.created_at}".encode())
-    domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
+    sender = one_line(_UNPRINTABLE.sub(" ", settings.DEFAULT_FROM_EMAIL))
+    domain = parseaddr(sender)[1].rpartition("@")[2]
     mail = EmailMultiAlternatives(
-        subject=message.subject,
+        subject=_header(message.subject),  # An earlier release may have queued it.
+        from_email=sender,
         body=message.text,
         to=[message.recipient],
         headers={

@@ -146,7 +146,16 @@ class Retried(models.Model):
         abstract = True
 
 
+class OutboxQuerySet(models.QuerySet["OutboxMessage"]):
+    def withdraw(self) -> None:
+        self.filter(sent_at=None).update(next_attempt_at=None, awaits_digest=False, held="")
+
+
 class OutboxMessage(Retried):
+    class Held(models.TextChoices):
+        ADDRESS = "address"
+        CONTENT = "content"
+
     key = models.CharField(max_length=250)
     # A newer message on the same topic replaces one that has not left yet.
     topic = models.CharField(max_length=100, blank=True, db_index=True)
@@ -161,6 +170,10 @@ class OutboxMessage(Retried):
     is_secret = models.BooleanField(default=False)
     # Kept apart from the text, so that the daily digest can repeat it.
     receipt = models.CharField(max_length=80, blank=True)
+    # What the mail server refused for good.
+    held = models.CharField(max_length=10, choices=Held, blank=True)
+
+    objects = OutboxQuerySet.as_manager()
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["key", "recipient"], name="queued_once"),)
@@ -168,7 +181,17 @@ class OutboxMessage(Retried):
             models.Index(
                 fields=["recipient"], condition=models.Q(awaits_digest=True), name="for_digest"
             ),
+            models.Index(fields=["held"], name="held_mail"),
         )
+
+
+class RefusedAddress(models.Model):
+    """The mail server refused the latest message to it, for good."""
+
+    address = models.EmailField(unique=True)
+    reply = models.CharField(max_length=300)
+    first_at = models.DateTimeField(default=clock.now)
+    last_at = models.DateTimeField()
 
 
 class LightManager(models.Manager["Document"]):

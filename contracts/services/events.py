@@ -1,6 +1,6 @@
 """Putting an action on record, and telling the other parties of it."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from django.urls import reverse
 
@@ -52,10 +52,16 @@ def record_act(
 
 
 def mail_parties(
-    contract: Contract, roles: Iterable[str], *, key: str, letter: Letter, topic: str = ""
+    contract: Contract,
+    roles: Iterable[str],
+    *,
+    key: str,
+    letter: Letter,
+    topic: str = "",
+    but: Container[str] = (),
 ) -> None:
     """Whoever lacks the second factor that the contract requires learns only that there is news."""
-    addresses = addresses_of(contract, roles)
+    addresses = [address for address in addresses_of(contract, roles) if address not in but]
     if contract.requires_second_factor:
         enrolled = with_second_factor(addresses)
         bare = Letter(
