@@ -7,7 +7,7 @@ from importlib import import_module
 
 _CALCULATOR = {"calculate", "deadline", "check_mechanism"}
 # These work on files alone, and must leave no data folder behind.
-_STANDALONE = {"verify_dossier", "verify_pdf", "check", "help", "version"}
+_STANDALONE = {"verify_dossier", "verify_pdf", "backup_key", "check", "help", "version"}
 
 
 def main() -> None:
@@ -30,6 +30,8 @@ def _run_in_django(command: str) -> None:
     from django.conf import settings
     from django.core.management import execute_from_command_line
 
+    from portal.datafolder import data_folder_prepare
+
     if command in _CALCULATOR:
         # Loading the apps would take longer than the command itself.
         module = import_module(f"contracts.management.commands.{command}")
@@ -43,7 +45,7 @@ def _run_in_django(command: str) -> None:
             if "--use-services" not in sys.argv:
                 os.environ.pop(name, None)
     if command not in _STANDALONE and not command.startswith("-"):
-        settings.DATA_DIR.mkdir(parents=True, exist_ok=True)
+        data_folder_prepare()
     from django.db import DatabaseError
 
     try:
@@ -54,5 +56,9 @@ def _run_in_django(command: str) -> None:
         ):
             raise SystemExit(
                 "O banco de dados não está pronto. Rode antes: apura migrate"
+            ) from None
+        if re.search("connection (failed|is bad|timeout)|resolve host|unable to open", str(error)):
+            raise SystemExit(
+                f"O banco de dados não abriu. Confira DATABASE_URL.\n{error}"
             ) from None
         raise

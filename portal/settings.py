@@ -1,4 +1,4 @@
-"""Every setting comes from the environment; docs/configuration.md lists them."""
+"""Every setting comes from the environment or its file; docs/configuration.md lists them."""
 
 import os
 import warnings
@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-import environ
+from portal import environment
 
-env = environ.Env()
+env = environment.Environment()
 # pyHanko imports DSA, which Apura never uses.
 warnings.filterwarnings("ignore", message="DSA is deprecated")
 
@@ -16,11 +16,14 @@ _PACKAGE = Path(__file__).resolve().parent
 # Templates, static files and the manual: beside the apps in a clone, inside this package in a wheel.
 BASE_DIR = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 DEMO = env.bool("APURA_DEMO", False)
-DATA_DIR = Path(env.str("APURA_DATA_DIR", "") or ("var/demo" if DEMO else "var/data")).resolve()
+# A demonstration never reads a real installation's settings.
+ENV_FILE = Path(os.devnull) if DEMO else environment.file_load(BASE_DIR)
+DATA_DIR = environment.data_folder(BASE_DIR, is_demo=DEMO)
 PORT = env.int("PORT", 8000)
 BASE_URL = env.str(
     "APURA_BASE_URL", f"http://127.0.0.1:{PORT}" if DEMO else "https://localhost"
 ).rstrip("/")
+HAS_BASE_URL = bool(env.str("APURA_BASE_URL", ""))
 REDIS_URL = env.str("REDIS_URL", "")
 
 SECRET_KEY = env.str("APURA_SECRET_KEY", "")
@@ -114,7 +117,9 @@ _database: dict[str, Any] = {
     "NAME": DATA_DIR / "apura.sqlite3",
 }
 if env.str("DATABASE_URL", ""):
-    _database = env.db_url("DATABASE_URL")
+    _database = env.service(
+        "DATABASE_URL", env.db_url_config, "postgres://conta:senha@servidor/nome"
+    )
 if "sqlite" in _database["ENGINE"]:
     # SQLite has no row locks: taking the write lock at BEGIN is what serialises writers.
     _database["OPTIONS"] = {
@@ -167,8 +172,7 @@ ACCOUNT_RATE_LIMITS = {"login": "120/m/ip", "login_failed": "30/m/ip,5/5m/key", 
 SOCIALACCOUNT_ADAPTER = "portal.govbr.SocialAdapter"
 GOVBR_URL = env.str("APURA_GOVBR_URL", "https://sso.acesso.gov.br").rstrip("/")
 GOVBR_CLIENT_ID = env.str("APURA_GOVBR_CLIENT_ID", "")
-# Not through `env`, which takes a value that starts with $ for the name of another variable.
-GOVBR_SECRET = os.environ.get("APURA_GOVBR_SECRET", "")
+GOVBR_SECRET = env.str("APURA_GOVBR_SECRET", "")
 # Lowest first: the setting's word, and the ID token's.
 GOVBR_LEVELS = {"bronze": "bronze", "prata": "silver", "ouro": "gold"}
 GOVBR_LEVEL = env.str("APURA_GOVBR_LEVEL", "prata").lower()
@@ -199,12 +203,24 @@ if _bucket := env.str("APURA_S3_BUCKET", ""):
             "endpoint_url": env.str("APURA_S3_ENDPOINT", "") or None,
         },
     }
+    if env.str("APURA_S3_ENDPOINT", ""):
+        # boto3's default checksums are refused by some S3-compatible stores. Apura has its own.
+        os.environ.setdefault("AWS_REQUEST_CHECKSUM_CALCULATION", "when_required")
+        os.environ.setdefault("AWS_RESPONSE_CHECKSUM_VALIDATION", "when_required")
+BACKUP_RECIPIENTS = env.list("APURA_BACKUP_RECIPIENTS", default=[])
 MAX_UPLOAD_BYTES = 50 * 1024 * 1024
 # The grid posts one field for each measurement of each unit.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 1024 * 1024
 
-vars().update(env.email_url("EMAIL_URL", "dummymail://" if DEMO else "smtp://127.0.0.1:25"))
+vars().update(
+    env.service(
+        "EMAIL_URL",
+        env.email_url_config,
+        "smtp+tls://conta:senha@servidor:587",
+        default="dummymail://" if DEMO else "smtp://127.0.0.1:25",
+    )
+)
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("APURA_FROM_EMAIL", "Apura <apura@localhost>")
 
@@ -255,6 +271,7 @@ SWEEP_STEPS = [
     "contracts.services.sweep.contracts_sweep",
     "portal.mail.digests_queue_due",
     "portal.mail.mail_deliver_due",
+    "contracts.services.reach.refusals_tell",
     "portal.documents.documents_nudge",
     "portal.preservation.timestamps_nudge",
     "portal.alerts.alerts_mail_due",
@@ -265,6 +282,8 @@ ALERT_SOURCES = [
     "portal.proof.alerts.certificate_alerts",
     "portal.proof.alerts.authority_alerts",
     "portal.proof.alerts.timestamp_alerts",
+    "portal.mail_alerts.mail_alerts",
+    "contracts.services.reach.refusal_alerts",
     "contracts.publishers.index_alerts",
 ]
 if REDIS_URL:

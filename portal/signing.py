@@ -5,8 +5,9 @@ import os
 from datetime import UTC, datetime
 from functools import lru_cache
 from io import BytesIO
+from pathlib import Path
 
-from asn1crypto import x509
+from asn1crypto import pkcs12, x509
 from django.conf import settings
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import fields, signers, timestamps
@@ -27,18 +28,45 @@ class Appender(IncrementalPdfFileWriter):
 def load_signer(*, must_be_current: bool = True) -> signers.SimpleSigner:
     if not settings.SIGNING_CERTIFICATE:
         raise SigningError("Nenhum certificado de assinatura foi configurado.")
-    # Returns None, and does not raise, on a missing file or a wrong password.
-    signer: signers.SimpleSigner | None = signers.SimpleSigner.load_pkcs12(
-        settings.SIGNING_CERTIFICATE, passphrase=settings.SIGNING_PASSWORD.encode() or None
-    )
-    if signer is None:
-        raise SigningError("O certificado de assinatura não abriu: confira o arquivo e a senha.")
+    signer = _open_pkcs12(settings.SIGNING_CERTIFICATE, settings.SIGNING_PASSWORD)
     certificate: x509.Certificate = signer.signing_cert
     # Certificates live in real time, whatever the business clock says.
     is_current = certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after
     if must_be_current and not is_current:
         raise SigningError("O certificado de assinatura está fora do prazo de validade.")
     return signer
+
+
+def _open_pkcs12(path: str, password: str) -> signers.SimpleSigner:
+    """pyHanko has one answer for every fault, and each is mended differently."""
+    name = f"O certificado de assinatura {path}"
+    try:
+        content = Path(path).read_bytes()
+    except FileNotFoundError:
+        raise SigningError(f"{name} não existe.") from None
+    except IsADirectoryError:
+        raise SigningError(f"{name} é uma pasta, e não um arquivo.") from None
+    except OSError:
+        raise SigningError(f"{name} não pode ser lido pelo usuário que roda o Apura.") from None
+    try:
+        signer: signers.SimpleSigner = signers.SimpleSigner.load_pkcs12_data(
+            content, [], os.fsencode(password) or None
+        )
+    except ValueError:
+        if not _is_pkcs12(content):
+            raise SigningError(f"{name} não é um arquivo PKCS#12 (.p12 ou .pfx) inteiro.") from None
+        fault = "não abre com a senha de" if password else "pede uma senha. Ponha-a em"
+        raise SigningError(f"{name} {fault} APURA_SIGNING_PASSWORD.") from None
+    except (AttributeError, TypeError):
+        raise SigningError(f"{name} foi exportado sem a chave privada ou sem o titular.") from None
+    return signer
+
+
+def _is_pkcs12(content: bytes) -> bool:
+    try:
+        return bool(pkcs12.Pfx.load(content)["version"].native == "v3")
+    except (ValueError, TypeError):
+        return False
 
 
 def current_certificate() -> x509.Certificate:

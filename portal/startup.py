@@ -1,23 +1,34 @@
 """What must be in place before the portal serves anyone."""
 
+import re
 from typing import Any
 
 from django.conf import settings
 from django.core import checks
 from django.core.exceptions import ImproperlyConfigured
 
+from portal.datafolder import data_folder_prepare
+
 MIN_KEY_LENGTH = 50
+BASE_URL_FORM = "use a forma https://apura.exemplo.gov.br, sem caminho."
+
+
+def secret_key() -> str:
+    try:
+        return str(settings.SECRET_KEY)
+    except ImproperlyConfigured:
+        return ""
+
+
+def is_base_url(text: str) -> bool:
+    return bool(re.fullmatch(r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?", text))
 
 
 def missing_settings() -> list[str]:
     from portal.signing import SigningError, load_signer
 
     problems = []
-    try:
-        key = settings.SECRET_KEY
-    except ImproperlyConfigured:
-        key = ""
-    if len(key) < MIN_KEY_LENGTH:
+    if len(secret_key()) < MIN_KEY_LENGTH:
         problems.append(
             f"APURA_SECRET_KEY: defina uma chave secreta de {MIN_KEY_LENGTH} caracteres ou mais."
         )
@@ -38,5 +49,9 @@ def readiness_checks(**kwargs: Any) -> list[checks.CheckMessage]:
 
 def require_ready() -> None:
     if problems := missing_settings():
-        raise SystemExit("\n".join(["O Apura não pode iniciar.", *problems]))
-    settings.DATA_DIR.mkdir(parents=True, exist_ok=True)
+        advice = (
+            f"A configuração vem do ambiente e de {settings.ENV_FILE}. "
+            "Uma instalação nova é preparada por: apura init EMAIL"
+        )
+        raise SystemExit("\n".join(["O Apura não pode iniciar.", *problems, advice]))
+    data_folder_prepare()

@@ -1,5 +1,6 @@
 import os
 import sys
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -23,6 +24,7 @@ class Command(BaseCommand):
             *("--bind", f"{options['host']}:{settings.PORT}"),
             *("--workers", str(options["workers"]), "--threads", str(options["threads"])),
             *("--timeout", "120", "--graceful-timeout", "5", "--log-level", "warning"),
+            *("--pythonpath", str(Path(__file__).resolve().parents[3])),
             *("--preload", "--no-control-socket"),
         ]
         os.execv(sys.executable, [sys.executable, "-m", "gunicorn", *arguments, "portal.wsgi"])
