@@ -2,15 +2,21 @@
 
 import base64
 import json
+import os
 import shutil
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from hashlib import sha256
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 
+from boto3.exceptions import Boto3Error  # type: ignore[import-untyped]
+from botocore.exceptions import BotoCoreError, ClientError  # type: ignore[import-untyped]
 from django.apps import apps
+from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.management import call_command
@@ -18,6 +24,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
+from portal import encryption
 from portal.files import file_digest
 from portal.immutability import triggers_remove
 from portal.models import User
@@ -29,6 +36,24 @@ BATCH = 200
 
 class BackupError(Exception):
     pass
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except encryption.EncryptionError as error:
+        raise BackupError(str(error)) from None
+    except (Boto3Error, BotoCoreError, ClientError) as error:
+        raise BackupError(
+            "O armazenamento S3 falhou. Confira APURA_S3_BUCKET, APURA_S3_ENDPOINT e as "
+            f"credenciais AWS_*. ({error})"
+        ) from None
+
+
+def _scratch() -> IO[bytes]:
+    """Holds the clear copy: it has no name, and is never on the disk that the backup goes to."""
+    return TemporaryFile(dir=settings.DATA_DIR)
 
 
 def _models(registry: Any) -> Iterator[Any]:
@@ -45,21 +70,38 @@ def _plain(value: Any) -> str:
     )
 
 
-def backup_write(path: Path, *, overwrite: bool = False) -> tuple[int, int]:
+@_explained()
+def backup_write(
+    path: Path, *, overwrite: bool = False, recipients: Sequence[str] = ()
+) -> tuple[int, int]:
     """Returns the number of rows and of files. A failure leaves what was at the path untouched."""
     if path.exists() and not overwrite:
         raise BackupError(f"{path} já existe. Escolha outro nome ou use --overwrite.")
+    keys = encryption.recipients_parse(recipients)
+    if path.suffix == ".age" and not keys:
+        raise BackupError(
+            "Falta a chave pública para cifrá-la, em --encrypt-to ou APURA_BACKUP_RECIPIENTS."
+        )
     partial = path.with_name(f"{path.name}.partial")
     partial.touch(mode=0o600)
     try:
-        counts = _archive(partial)
+        with partial.open("wb") as target:
+            if keys:
+                with _scratch() as clear:
+                    counts = _archive(clear)
+                    clear.seek(0)
+                    encryption.encrypt(clear, target, keys)
+            else:
+                counts = _archive(target)
+            target.flush()
+            os.fsync(target.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
     return counts
 
 
-def _archive(path: Path) -> tuple[int, int]:
+def _archive(target: IO[bytes]) -> tuple[int, int]:
     """Files never change, so only the rows need a snapshot."""
     executor = MigrationExecutor(connection)
     applied = set(executor.loader.applied_migrations) & set(executor.loader.graph.nodes)
@@ -76,7 +118,7 @@ def _archive(path: Path) -> tuple[int, int]:
     # The models as they are in the database, which may not have been migrated yet.
     registry = executor.loader.project_state(leaves).apps
     counts = {}
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         with transaction.atomic():
             if connection.vendor == "postgresql":
                 connection.cursor().execute(
@@ -115,9 +157,23 @@ def _copy(name: str, digest: str, archive: zipfile.ZipFile) -> None:
             shutil.copyfileobj(source, target)
 
 
-def backup_restore(path: Path) -> tuple[int, int]:
+@_explained()
+def backup_restore(path: Path, *, identity: Path | None = None) -> tuple[int, int]:
+    """An encrypted copy is opened and authenticated whole before anything is written."""
+    with path.open("rb") as source:
+        if source.read(len(encryption.MAGIC)) != encryption.MAGIC:
+            return _restore(source)
+        if identity is None:
+            raise BackupError("Ela está cifrada. Indique a chave privada em --identity.")
+        source.seek(0)
+        with _scratch() as clear:
+            encryption.decrypt(source, clear, identity)
+            return _restore(clear)
+
+
+def _restore(source: IO[bytes]) -> tuple[int, int]:
     """Loads the rows into the tables as they then were, and migrates from there."""
-    with zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(source) as archive:
         manifest = json.loads(archive.read(MANIFEST))
         executor, targets = (
             MigrationExecutor(connection),
@@ -133,8 +189,9 @@ def backup_restore(path: Path) -> tuple[int, int]:
             content = archive.read(f"files/{name}")
             if sha256(content).hexdigest() != digest:
                 raise BackupError(f"O arquivo {name} está danificado dentro da cópia.")
-            default_storage.delete(name)
-            default_storage.save(name, ContentFile(content))
+            if not _is_stored(name, digest):
+                default_storage.delete(name)
+                default_storage.save(name, ContentFile(content))
         triggers_remove()
         for target in targets:
             MigrationExecutor(connection).migrate([target])
@@ -149,6 +206,14 @@ def backup_restore(path: Path) -> tuple[int, int]:
     apps.get_model("contenttypes", "ContentType").objects.clear_cache()
     call_command("migrate", verbosity=0)
     return sum(manifest["rows"].values()), len(manifest["files"])
+
+
+def _is_stored(name: str, digest: str) -> bool:
+    """A bucket often outlives its database, and a good file in it is left alone."""
+    if not default_storage.exists(name):
+        return False
+    with default_storage.open(name) as file:
+        return file_digest(file) == digest
 
 
 def _load(model: Any, archive: zipfile.ZipFile) -> None:

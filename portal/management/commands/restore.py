@@ -13,10 +13,13 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="COPIA.zip")
+        parser.add_argument(
+            "--identity", type=Path, metavar="PRIVADA.key", help="a chave de uma cópia cifrada"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
-            rows, files = backup_restore(options["file"])
+            rows, files = backup_restore(options["file"], identity=options["identity"])
         except (zipfile.BadZipFile, zlib.error, KeyError):
             raise CommandError("O arquivo não é uma cópia do Apura, ou está danificado.") from None
         except (BackupError, OSError) as error:
