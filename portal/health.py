@@ -31,14 +31,14 @@ def _query() -> None:
         cursor.execute("SELECT 1")
 
 
-def _reach_broker() -> None:
+def reach_broker() -> None:
     from portal.celery import app
 
     with app.connection_for_write() as broker:
         broker.ensure_connection(max_retries=0).channel()
 
 
-def _backlog() -> dict[str, Any]:
+def backlog() -> dict[str, Any]:
     now = clock.now()
     sweep = Turn.objects.filter(name=Turn.SWEEP).first()
     allowed = max(timedelta(seconds=5 * settings.SWEEP_SECONDS), timedelta(minutes=2))
@@ -54,13 +54,13 @@ def _backlog() -> dict[str, Any]:
 @login_not_required
 @require_safe
 def health(request: HttpRequest) -> JsonResponse:
-    parts = {"database": _works(_query), "broker": _works(_reach_broker)}
-    backlog = _backlog() if parts["database"] else {}
-    is_well = all(parts.values()) and backlog["sweep"] == "ok" and not backlog["stuck_documents"]
+    parts = {"database": _works(_query), "broker": _works(reach_broker)}
+    work = backlog() if parts["database"] else {}
+    is_well = all(parts.values()) and work["sweep"] == "ok" and not work["stuck_documents"]
     report = {name: "ok" if works else "down" for name, works in parts.items()}
     warnings = [alert.code for alert in current_alerts()] if parts["database"] else []
     status = "failing" if not is_well else "warning" if warnings else "ok"
     return JsonResponse(
-        {"status": status, **report, **backlog, "warnings": warnings},
+        {"status": status, **report, **work, "warnings": warnings},
         status=200 if is_well else 503,
     )

@@ -1,15 +1,9 @@
-import os
-import secrets
 from typing import Any
 
-from django.contrib.auth.password_validation import validate_password
-from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.core.validators import validate_email
-from django.db import transaction
 
-from portal.audit import audit_record
-from portal.models import INSTALLATION, User
+from portal.administrators import DEFAULT_NAME, administrator_create
+from portal.errors import RuleError
 
 
 class Command(BaseCommand):
@@ -17,31 +11,10 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("email")
-        parser.add_argument("--name", default="Administração do portal")
+        parser.add_argument("--name", default=DEFAULT_NAME)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        email = options["email"].strip().lower()
-        chosen = os.environ.get("APURA_ADMIN_PASSWORD")
-        password = chosen or secrets.token_urlsafe(12)
         try:
-            validate_email(email)
-            validate_password(password)
-        except ValidationError as error:
-            raise CommandError(" ".join(error.messages)) from None
-        if User.objects.filter(email=email).exists():
-            raise CommandError(f"Já existe uma conta com o e-mail {email}.")
-        with transaction.atomic():
-            user = User.objects.create_user(
-                email, password, name=options["name"], is_administrator=True
-            )
-            summary = f"Conta de administração criada: {email}."
-            audit_record(
-                scope=INSTALLATION,
-                subject=f"user:{user.pk}",
-                action="user.created",
-                summary=summary,
-                actor=None,
-            )
-        self.stdout.write(
-            summary + ("" if chosen else f"\nSenha: {password}\nTroque-a em “Minha conta”.")
-        )
+            self.stdout.write(administrator_create(options["email"], options["name"]))
+        except RuleError as error:
+            raise CommandError(str(error)) from None
