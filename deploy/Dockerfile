@@ -4,7 +4,8 @@ RUN apt-get update \
         libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation fonts-dejavu-core \
     && rm -rf /var/lib/apt/lists/*
 RUN --mount=target=/source pip install --no-cache-dir /source \
-    && useradd --system --create-home --home-dir /var/lib/apura apura
+    && useradd --system --create-home --home-dir /var/lib/apura apura \
+    && chmod 700 /var/lib/apura
 USER apura
 WORKDIR /var/lib/apura
 ENTRYPOINT ["apura"]

@@ -1,6 +1,7 @@
 """Reads certificates as authorities publish them: PEM, DER, PKCS#7, a ZIP or a folder of those."""
 
 import binascii
+import os
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -60,9 +61,9 @@ def read_bundle(places: Iterable[str | Path]) -> Bundle:
 
 
 def import_folder() -> Path:
-    """Where `import_certificates` writes."""
+    """Where `import_certificates` writes. A container's trust roots are mounted read-only."""
     configured = Path(settings.TRUST_ROOTS)
-    is_folder = settings.TRUST_ROOTS and configured.is_dir()
+    is_folder = settings.TRUST_ROOTS and configured.is_dir() and os.access(configured, os.W_OK)
     return configured if is_folder else Path(settings.DATA_DIR) / "authorities"
 
 
