@@ -14,6 +14,7 @@ from api.models import Token
 from api.schemas import Paging, Problem
 from portal.errors import ConflictError, RuleError
 from portal.files import StorageError
+from portal.limits import refusal_cause
 from portal.models import User
 from portal.text import token_digest
 
@@ -59,6 +60,12 @@ def _invalid(error: ValidationError) -> list[str]:
     return list(dict.fromkeys(messages))[:50]
 
 
+def _unreadable(error: BaseException) -> list[str]:
+    """django-ninja wraps what went wrong while it read the body."""
+    causes = (refusal_cause(error), refusal_cause(error.__cause__))
+    return [next(filter(None, causes), "O corpo da requisição não pôde ser lido.")]
+
+
 def _place(location: Iterable[object]) -> str:
     """Without the parts that are the validator's: its argument, and each type of a union."""
     parts = [str(part) for part in location]
@@ -78,7 +85,7 @@ _answer(RuleError, 422, lambda error: str(error).splitlines())
 _answer(ConflictError, 409, lambda error: str(error).splitlines())
 _answer(StorageError, 503, lambda _: ["O arquivo não pôde ser guardado. Nada foi feito."])
 for _kind in (HttpError, MultiPartParserError, SuspiciousOperation):
-    _answer(_kind, 400, lambda _: ["O corpo da requisição não pôde ser lido."])
+    _answer(_kind, 400, _unreadable)
 
 
 def paged(

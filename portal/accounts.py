@@ -18,6 +18,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 from django.urls import reverse
 
+from portal.interrupted import waiting_address
 from portal.mail import Letter, mail_queue
 from portal.models import User
 
@@ -40,6 +41,9 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def login(self, request: HttpRequest, user: User) -> None:
         super().login(request, user)
         request.session[SIGNED_IN_AT] = time.time()
+
+    def get_login_redirect_url(self, request: HttpRequest) -> str:
+        return waiting_address(request.user.pk) or str(super().get_login_redirect_url(request))
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         """allauth's own key includes the Host header, which the guesser chooses."""

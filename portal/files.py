@@ -12,6 +12,7 @@ from django.utils.http import content_disposition_header
 
 from portal.errors import RuleError
 from portal.models import StoredFile
+from portal.text import printable
 
 MAX_IN_MEMORY = 4 * 2**20
 
@@ -45,7 +46,10 @@ def file_digest(file: "File[Any]") -> str:
 
 
 def file_label(file: "File[Any]") -> str:
-    return PurePosixPath(re.sub(r"[\x00-\x1f\x7f]", "", file.name or "")).name[-200:] or "arquivo"
+    return (
+        PurePosixPath(printable(re.sub(r"[\x00-\x1f\x7f]", "", file.name or ""))).name[-200:]
+        or "arquivo"
+    )
 
 
 def file_store(file: "File[Any]") -> StoredFile:

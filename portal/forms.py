@@ -18,6 +18,8 @@ from portal.sheets.cells import MAX_FILE_BYTES, SheetError
 
 T = TypeVar("T")
 MAX_TEXT_LENGTH = 20_000
+# Marks a form that comes back after an interrupted sign-in; see `portal.interrupted`.
+RESUMED = "form_resumed"
 
 
 class Renderer(TemplatesSetting):
@@ -39,6 +41,15 @@ class ActionForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.label_suffix = ""
+
+    @property
+    def is_resumed(self) -> bool:
+        return RESUMED in self.data
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.is_resumed:
+            self.add_error(None, "Confira o formulário, e envie-o de novo.")
 
 
 class RevisionForm(ActionForm):

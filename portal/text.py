@@ -7,6 +7,13 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+# Control characters but for tabs and line ends, and what a file or a calendar takes for one.
+_CONTROLS = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
+)
+# They reorder the text after them, so that it reads as something else.
+_REORDERING = re.compile(r"[\u202a-\u202e\u2066-\u2069]")
+
 
 def decode(content: bytes) -> str:
     """Decode a file as editors on Windows and elsewhere save it."""
@@ -43,8 +50,13 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", unaccent(text).lower()).strip("-")
 
 
+def printable(text: str) -> str:
+    """A control character becomes a space, so that two words or numbers are not joined."""
+    return text if text.isprintable() else _CONTROLS.sub(" ", _REORDERING.sub("", text))
+
+
 def one_line(text: str) -> str:
-    return " ".join(text.split())
+    return " ".join(printable(text).split())
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:

@@ -6,11 +6,11 @@ from django.conf import settings
 from django.core.paginator import Page, Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
-from portal import clock, dates
+from portal import clock, dates, interrupted
 from portal.accounts import (
     SecondFactorRequired,
     SecondFactorUnreadable,
@@ -20,6 +20,7 @@ from portal.accounts import (
 from portal.actions import action_page, form_data
 from portal.alerts import current_alerts
 from portal.forms import ActionForm, yes_or_no
+from portal.limits import MAX_FILES, MAX_REQUEST_BYTES, refusal_cause
 from portal.models import User
 
 PAGE_SIZE = 24
@@ -31,16 +32,30 @@ def installation(request: HttpRequest) -> dict[str, Any]:
         "offers_govbr": bool(settings.GOVBR_CLIENT_ID),
         "clock_now": clock.now,
         "alerts": current_alerts,
+        "max_files": MAX_FILES,
+        "max_request_bytes": MAX_REQUEST_BYTES,
         "query": request.GET.get("busca", ""),
     }
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    return render(request, "403_csrf.html", status=403)
+    """A page from before its author signed in again gets its text back. Another site's does not."""
+    author = interrupted.author_of(request)
+    is_own = author is not None and reason.startswith("CSRF ")
+    if author and is_own and (address := interrupted.form_keep(request, author)):
+        return redirect(address)
+    context = {"page_before": interrupted.page_before(request)}
+    return render(request, "403_csrf.html", context, status=403)
+
+
+def refused_request(request: HttpRequest, cause: str, status: int = 400) -> HttpResponse:
+    if request.path.startswith(interrupted.API):
+        return JsonResponse({"errors": [cause or "A requisição não pôde ser lida."]}, status=status)
+    return render(request, "400.html", {"cause": cause}, status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return render(request, "400.html", status=400)
+    return refused_request(request, refusal_cause(exception))
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -54,7 +69,12 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
     if isinstance(exception, SecondFactorUnreadable):
         return render(request, "mfa/unreadable.html", status=403)
-    context = {"needs_second_factor": isinstance(exception, SecondFactorRequired)}
+    needs_factor = isinstance(exception, SecondFactorRequired)
+    author = interrupted.author_of(request) if needs_factor else None
+    context = {
+        "needs_second_factor": needs_factor,
+        "resume_url": interrupted.form_keep(request, author) if author else "",
+    }
     return render(request, "403.html", context, status=403)
 
 
@@ -102,6 +122,8 @@ class ProfileForm(ActionForm):
 
 @require_http_methods(["GET", "POST"])
 def profile(request: HttpRequest) -> HttpResponse:
+    if interrupted.RESUME in request.GET:
+        return interrupted.resume_page(request)
     user = signed_in(request)
 
     def perform(data: dict[str, Any]) -> str:

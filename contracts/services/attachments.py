@@ -1,6 +1,7 @@
 """Files are first kept for their own party alone, and shared when their action succeeds."""
 
 from collections.abc import Iterable
+from hashlib import sha256
 from typing import Any
 
 from django.core.files.base import File
@@ -13,6 +14,7 @@ from contracts.models import Attachment, Membership
 from contracts.roles import Right
 from portal.errors import RuleError
 from portal.files import StorageError, check_upload, file_digest, file_store
+from portal.limits import skipped_files
 from portal.models import Audience
 
 
@@ -50,7 +52,9 @@ def attachments_from(request: HttpRequest, member: Membership, subject: str) -> 
         int(pk) for pk in request.POST.getlist("remove_file") if pk.isdecimal() and len(pk) < 18
     ]
     added = request.FILES.getlist("files")
-    return attachments_keep(member, subject, add=added, remove=removed) if added or removed else []
+    if not (added or removed):
+        return []
+    return attachments_keep(member, subject, add=added, remove=removed) + skipped_files(request)
 
 
 def private_attachments(member: Membership, subject: str) -> QuerySet[Attachment]:
@@ -73,6 +77,12 @@ def attachments_share(
         )
         for attachment in attachments
     ]
+
+
+def attachments_digest(attachments: Iterable[Attachment]) -> str:
+    """Changes when a file is added or removed."""
+    listed = sorted((a.file.sha256, a.file.name) for a in attachments)
+    return sha256(repr(listed).encode()).hexdigest()
 
 
 def attachments_listed(attachments: Iterable[Attachment]) -> list[dict[str, str]]:

@@ -21,7 +21,7 @@ from insight.models import CalendarFeed
 from portal import clock, dates
 from portal.accounts import signed_in
 from portal.models import User
-from portal.text import token_digest
+from portal.text import one_line, token_digest
 
 WEEKDAYS = ("Domingo", "Segunda", "Terça", "Quarta", "Quinta", "Sexta", "Sábado")
 
@@ -116,8 +116,8 @@ def feed(request: HttpRequest, token: str) -> HttpResponse:
         event.add("dtstart", deadline.due_date)
         event.add("dtend", deadline.due_date + timedelta(days=1))
         # No amounts: the feed is read by the user's calendar provider.
-        event.add("summary", f"{deadline.action}: {deadline.about}")
-        event.add("description", f"{deadline.contract}. Prazo: {deadline.term_text}.")
+        event.add("summary", one_line(f"{deadline.action}: {deadline.about}"))
+        event.add("description", one_line(f"{deadline.contract}. Prazo: {deadline.term_text}."))
         event.add("url", settings.BASE_URL + deadline.url)
         content.add_component(event)
     return HttpResponse(content.to_ical(), content_type="text/calendar; charset=utf-8")

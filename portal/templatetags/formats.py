@@ -2,12 +2,25 @@ from datetime import date, datetime
 from fractions import Fraction
 
 from django import template
+from django.template.defaulttags import CsrfTokenNode
+from django.utils.html import format_html
 
 from portal import dates, numbers
+from portal.interrupted import AUTHOR, author_mark
 from portal.text import lower_first
 
 register = template.Library()
 register.filter("lower_first", lower_first)
+
+
+@register.simple_tag(takes_context=True)
+def csrf_token(context: template.Context) -> str:
+    """In place of Django's, so that no form can forget to name the account that it is for."""
+    token, user = CsrfTokenNode().render(context), context.get("user")
+    if not (user and user.is_authenticated):
+        return token
+    mark = author_mark(user.pk)
+    return format_html('{}<input type="hidden" name="{}" value="{}">', token, AUTHOR, mark)
 
 
 @register.filter

@@ -1,21 +1,67 @@
 // Every page works without this file; it only makes them quicker to use.
 "use strict";
 
-document.addEventListener("submit", (event) => {
-  const form = event.target;
-  // Signing in again in another tab changes the token; the cookie always has the current one.
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/);
-  if (token && form.elements.csrfmiddlewaretoken) form.elements.csrfmiddlewaretoken.value = token[1];
-  if (form.method !== "post") return;
-  form.setAttribute("aria-busy", "true");
-  setTimeout(() => {
-    if (form.hasAttribute("aria-busy")) document.getElementById("progress").hidden = false;
-  }, 800);
-});
+const progress = document.getElementById("progress");
+const megabytes = (bytes) => `${(bytes / 2 ** 20).toLocaleString("pt-BR", { maximumFractionDigits: 1 })} MB`;
+const bytesOf = (files) => files.reduce((total, file) => total + file.size, 0);
+let progressTimer = 0;
 
-window.addEventListener("pageshow", () => {
-  document.getElementById("progress").hidden = true;
+function endProgress() {
+  clearInterval(progressTimer);
+  progress.hidden = true;
   document.querySelectorAll("[aria-busy]").forEach((form) => form.removeAttribute("aria-busy"));
+}
+
+// Says what is under way and for how long. A quick answer comes before it shows.
+function showProgress(form, button) {
+  endProgress();
+  form.setAttribute("aria-busy", "true");
+  const files = [...form.querySelectorAll("[type=file]")].flatMap((input) => [...input.files]);
+  const name = button?.textContent.trim();
+  let what = name ? `“${name}” em andamento.` : "Em andamento.";
+  if (files.length) what += ` Enviando ${files.length} arquivo${files.length > 1 ? "s" : ""} (${megabytes(bytesOf(files))}).`;
+  const [status, started] = [progress.querySelector("p"), Date.now()];
+  status.textContent = "";
+  progressTimer = setInterval(() => {
+    const seconds = Math.round((Date.now() - started) / 1000);
+    const text = seconds < 10 ? what : `${what} Está demorando: deixe a página aberta. Não é preciso clicar de novo.`;
+    progress.hidden = false;
+    if (status.textContent !== text) status.textContent = text;
+    progress.querySelector("small").textContent = `${seconds} s`;
+  }, 1000);
+}
+
+// The server would lose the form's text with a request past its size, so it is not sent.
+function excess(input) {
+  const { maxFiles, maxBytes } = input.dataset;
+  const files = [...input.files];
+  if (files.length > maxFiles) return `Você escolheu ${files.length} arquivos. Anexe até ${maxFiles} de cada vez.`;
+  if (bytesOf(files) > maxBytes * 0.99) return `Os arquivos somam ${megabytes(bytesOf(files))}. Anexe menos de ${megabytes(maxBytes)} de cada vez.`;
+  return "";
+}
+
+document.addEventListener(
+  "submit",
+  (event) => {
+    const form = event.target;
+    for (const input of form.querySelectorAll("[data-max-files]")) {
+      input.setCustomValidity(excess(input));
+      if (!input.reportValidity()) return event.preventDefault();
+    }
+    // Signing in again in another tab changes the token; the cookie always has the current one.
+    const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/);
+    if (token && form.elements.csrfmiddlewaretoken) form.elements.csrfmiddlewaretoken.value = token[1];
+    // Not for a GET: it may be a download, which leaves the page in place and never says that it ended.
+    if (form.method === "post") showProgress(form, event.submitter);
+  },
+  { capture: true },
+);
+
+window.addEventListener("pageshow", endProgress);
+// The browser's Stop button.
+window.navigation?.addEventListener("navigate", (event) => {
+  const timer = progressTimer;
+  event.signal.addEventListener("abort", () => timer === progressTimer && endProgress());
 });
 
 document.querySelector("[data-focus]")?.focus();
