@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from contracts.engine import values
@@ -28,6 +29,10 @@ class Cell(NamedTuple):
     @property
     def row(self) -> str:
         return self.unit.id if self.unit else self.ref.name
+
+    @property
+    def row_label(self) -> str:
+        return self.unit.label if self.unit else self.symbol.label
 
     @property
     def label(self) -> str:
@@ -83,6 +88,15 @@ class Grid:
                     self.cells[ref.item] = Cell(
                         ref, symbol, unit, is_required(evaluator, symbol, ref)
                     )
+
+    @cached_property
+    def rows(self) -> dict[str, list[Cell]]:
+        """The contract's own, then each group's units."""
+        groups: dict[str, dict[str, list[Cell]]] = {}
+        for cell in self.cells.values():
+            rows = groups.setdefault(cell.unit.group if cell.unit else "", {})
+            rows.setdefault(cell.row, []).append(cell)
+        return {row: cells for rows in groups.values() for row, cells in rows.items()}
 
     def as_typed(self, stored: Mapping[str, Stored]) -> dict[str, str]:
         typed = {}

@@ -1,7 +1,7 @@
 """Lays a grid's cells out as the tables of a page."""
 
-from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from html import escape
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from contracts.engine.values import Kind, Stored
 from contracts.grid import Cell, Grid
 from portal.forms import MAX_TEXT_LENGTH
 
-VALUE_PREFIX = "v:"
+VALUE_PREFIX, REASON_PREFIX = "v:", "r:"
 _COUNTS = (Kind.NUMBER, Kind.INTEGER)
 _CLASSES = {kind: ' class="number"' for kind in Kind if kind.is_numeric} | {
     Kind.MONEY: ' class="number money"'
@@ -50,6 +50,30 @@ def _naming(item: str, label: str) -> tuple[str, str]:
 
 
 @dataclass
+class RowEnds:
+    """What follows a row's fields, by row. None leaves the column out."""
+
+    amounts: Mapping[str, str] | None = None
+    effects: Mapping[str, str] = field(default_factory=dict)
+    reasons: Mapping[str, str] | None = None
+    unexplained: Container[str] = ()
+
+    def cells(self, first: Cell) -> str:
+        row, html = first.row, ""
+        if self.amounts is not None and first.unit:
+            html += f'<td class="number" data-amount>{escape(self.amounts.get(row, ""))}</td>'
+        if self.reasons is not None:
+            key, flag = escape(row), ' aria-invalid="true"' if row in self.unexplained else ""
+            html += (
+                f'<td class="number" data-effect>{escape(self.effects.get(row, ""))}</td>'
+                f'<td><input type="text" class="reason" id="r-{key}" name="{REASON_PREFIX}{key}" '
+                f'value="{escape(self.reasons.get(row, ""))}" placeholder=" " '
+                f'aria-label="Justificativa: {escape(first.row_label)}"{flag}></td>'
+            )
+        return html
+
+
+@dataclass
 class Layout:
     typed: Mapping[str, str]
     errors: Mapping[str, str]
@@ -58,48 +82,52 @@ class Layout:
     locked: Container[str] = ()
     # Those that hold the previous period's value, unconfirmed.
     carried: Container[str] = ()
+    # Those of them that the user has ticked or changed, and not yet saved.
+    confirmed: Container[str] = ()
+    ends: RowEnds = field(default_factory=RowEnds)
 
-    def tables(self, grid: Grid) -> list[dict[str, Any]]:
+    def tables(self, grid: Grid, shown: Iterable[str] | None = None) -> list[dict[str, Any]]:
         """One for the contract's own measurements and one for each group of units."""
         groups = grid.case.mechanism.declaration.groups
-        by_group: dict[str, dict[str, list[Cell]]] = {}
-        for cell in grid.cells.values():
-            by_group.setdefault(cell.unit.group if cell.unit else "", {}).setdefault(
-                cell.row, []
-            ).append(cell)
+        by_group: dict[str, list[list[Cell]]] = {}
+        for key in grid.rows if shown is None else shown:
+            unit = grid.rows[key][0].unit
+            by_group.setdefault(unit.group if unit else "", []).append(grid.rows[key])
         tables = []
         for group, rows in by_group.items():
-            cells = [cell for row in rows.values() for cell in row]
+            cells = [cell for row in rows for cell in row]
             used = {cell.ref.name for cell in cells if self.typed.get(cell.item)}
             named = {
                 name: Column(cell.symbol.heading, cell.is_extra, cell.is_extra and name not in used)
                 for name, cell in {cell.ref.name: cell for cell in cells}.items()
             }
             columns = named if group else {"": Column("Valor", False, False)}
+            body = "\n".join(self._row(row, columns) for row in rows)
             tables.append(
                 {
                     "title": groups[group].label if group else "Contrato",
                     "by_unit": bool(group),
                     "headings": list(columns.values()),
-                    "rows": [self._row(row, columns) for row in rows.values()],
+                    "body": mark_safe(body),  # noqa: S308 - `_row` escapes every value.
                 }
             )
         return tables
 
-    def _row(self, cells: list[Cell], columns: dict[str, Column]) -> dict[str, Any]:
+    def _row(self, cells: list[Cell], columns: dict[str, Column]) -> str:
+        """Not a template: with hundreds of cells, that would take most of the page's time."""
         first = cells[0]
         found = {cell.ref.name if cell.unit else "": cell for cell in cells}
-        html = "".join(self._cell(found.get(name), column) for name, column in columns.items())
-        return {
-            "key": first.row,
-            "label": first.unit.name if first.unit else first.symbol.label,
-            "full_label": first.unit.label if first.unit else first.symbol.label,
-            "note": "" if first.unit else first.symbol.note,
-            "cells": mark_safe(html),  # noqa: S308 - `_cell` escapes every value.
-        }
+        heading = escape(first.unit.name if first.unit else first.symbol.label)
+        if first.symbol.note and not first.unit:
+            heading += f'<small class="block">{escape(first.symbol.note)}</small>'
+        changed = ' class="changed"' if first.row in self.ends.effects else ""
+        fields = "".join(self._cell(found.get(name), column) for name, column in columns.items())
+        return (
+            f'<tr data-row="{escape(first.row)}"{changed}><th scope="row">{heading}</th>'
+            f"{fields}{self.ends.cells(first)}</tr>"
+        )
 
     def _cell(self, cell: Cell | None, column: Column) -> str:
-        """Not a template: with hundreds of cells, that would take most of the page's time."""
         beside = ""
         if self.reference and not column.is_extra:
             text = cell.shown(self.reference.get(cell.item)) if cell else ""
@@ -112,15 +140,14 @@ class Layout:
         item = cell.item
         (identity, attributes), error = _naming(item, cell.label), self.errors.get(item, "")
         attributes += ' aria-invalid="true"' if error else ""
-        field = self._field(cell, attributes, self.typed.get(item, ""))
+        control = self._field(cell, attributes, self.typed.get(item, ""))
         if item in self.carried:
-            field += (
+            ticked = " checked" if item in self.confirmed else ""
+            control += (
                 f'<label class="carried"><input type="checkbox" name="confirmed" value="{escape(item)}" '
-                f'aria-label="Confirmar o valor copiado de {escape(cell.label)}"> Copiado: confirmar</label>'
+                f'aria-label="Confirmar o valor copiado de {escape(cell.label)}"{ticked}> Copiado: confirmar</label>'
             )
-        return (
-            f'{beside}{slot}{field}<p class="fault" id="{identity}-fault">{escape(error)}</p></td>'
-        )
+        return f'{beside}{slot}{control}<p class="fault" id="{identity}-fault">{escape(error)}</p></td>'
 
     def _field(self, cell: Cell, attributes: str, text: str) -> str:
         is_locked = cell.item in self.locked

@@ -12,6 +12,9 @@ from contracts.grid import Cell
 from measurements.calculator import Calculator, Values
 from portal.numbers import to_centavos
 
+# A row with no line of its own takes a whole calculation to price. This bounds rows times values.
+MAX_REPRICED_VALUES = 500_000
+
 
 def same_value(cell: Cell, one: Stored | None, other: Stored | None) -> bool:
     return (one or False) == (other or False) if cell.is_checkbox else one == other
@@ -36,7 +39,7 @@ def compare(
     reasons: Mapping[str, str],
     cells: Mapping[str, Cell],
 ) -> list[dict[str, Any]]:
-    """Plain data. A row's `effect` is None where the totals cannot be calculated."""
+    """Plain data. A row's `effect` is None where the totals cannot be calculated, or not in time."""
     rows: dict[str, list[Cell]] = {}
     for item, cell in cells.items():
         if not same_value(cell, before.get(item), after.get(item)):
@@ -49,14 +52,18 @@ def compare(
     start = {**before, **common}
     (old, _), (new, _) = amounts_by_unit(calculator, start), amounts_by_unit(calculator, after)
     old_total = calculator.total(start)
+    unpriced = sum(row not in old or row not in new for row in rows)
+    prices_each = unpriced * len(after) <= MAX_REPRICED_VALUES
 
     def effect(row: str, changed: list[Cell]) -> int | None:
         if changed[0].unit and row in old and row in new:
             return new[row] - old[row]
+        if old_total is None or (changed[0].unit and not prices_each):
+            return None
         total = calculator.total(
             {**start, **{cell.item: after[cell.item] for cell in changed if cell.item in after}}
         )
-        return None if total is None or old_total is None else total - old_total
+        return None if total is None else total - old_total
 
     return [
         {

@@ -9,7 +9,7 @@ from contracts.engine.values import Stored
 from contracts.grid import Cell, Reading
 from contracts.roles import Role
 from measurements.calculator import Calculator
-from measurements.comparison import compare
+from measurements.comparison import compare, same_value
 from measurements.drift import remainder_rows
 from measurements.models import Draft
 from measurements.selectors import earlier_values
@@ -64,9 +64,20 @@ class Drafting:
         items = set(self.draft.carried or ())
         return [cell for item, cell in self.grid.cells.items() if item in items]
 
+    @property
+    def reference(self) -> dict[str, Stored] | None:
+        """The values to compare this draft's with."""
+        return self.declared or (self.earlier[1] if self.earlier else None)
+
+    @property
+    def reference_label(self) -> str:
+        return "Declarado" if self.declared else "Período anterior" if self.reference else ""
+
     def with_rulings(self, typed: dict[str, str]) -> dict[str, str]:
         """What a decision fixed is not the verifier's to change."""
         fixed = {item: ruling["value"] for item, ruling in self.report.rulings.items()}
+        if not fixed:
+            return typed
         return typed | {
             item: text for item, text in self.grid.as_typed(fixed).items() if item in fixed
         }
@@ -87,6 +98,21 @@ class Drafting:
             cells[item].row: r["source"] for item, r in self.report.rulings.items() if item in cells
         }
         return {row: text for row, text in self.draft.reasons.items() if text.strip()} | ruled
+
+    def unexplained_rows(self, values: dict[str, Stored]) -> set[str]:
+        """Those that the verifier changed and gave no reason for."""
+        version = self.report.version if self.is_verifier else None
+        changed = {
+            cell.row
+            for item, cell in self.grid.cells.items()
+            if (version and not same_value(cell, version.values.get(item), values.get(item)))
+            or (
+                self.declared
+                and cell.symbol.supplier == Role.CONCESSIONAIRE.value
+                and not same_value(cell, self.declared.get(item), values.get(item))
+            )
+        }
+        return changed - self.reasons().keys()
 
     def review(self) -> Review:
         review = Review(self.grid.read(self.draft.typed))

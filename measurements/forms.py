@@ -14,6 +14,7 @@ class DraftForm(RevisionForm):
 
 class SendForm(DraftForm):
     expected_total = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    expected_evidence = forms.CharField(widget=forms.HiddenInput, required=False)
 
 
 class ReturnForm(RevisionForm):

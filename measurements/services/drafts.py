@@ -2,10 +2,13 @@ from collections.abc import Container, Mapping
 
 from django.db import transaction
 
+from contracts.gridview import REASON_PREFIX, VALUE_PREFIX
+from contracts.models import Membership
 from contracts.roles import Right
 from contracts.services.events import record
 from measurements.calculator import Calculator
 from measurements.drafting import Drafting
+from measurements.edits import NOTES, PART_PREFIX, Edits
 from measurements.models import Draft, Report
 from measurements.selectors import writing_refusal
 from measurements.services.stages import refuse, report_begin
@@ -13,22 +16,25 @@ from portal import clock
 from portal.dates import format_moment
 from portal.errors import ConflictError
 from portal.models import Audience, User
+from portal.text import printable
 
 
 def drafting_begin(report: Report, role: str, draft_revision: int | None) -> Drafting:
     calculator = Calculator(report)
     refuse(writing_refusal(report, role, calculator.starter))
     drafting = Drafting(calculator, role)
-    draft = drafting.draft
-    if draft_revision is not None and draft_revision != draft.revision:
-        when = (
-            f" em {format_moment(report.contract.local(draft.saved_at))}" if draft.saved_at else ""
-        )
-        raise ConflictError(
-            f"{draft.saved_by or 'Alguém'} salvou este rascunho{when}, depois que você abriu a página. "
-            "Nada foi sobrescrito."
-        )
+    if draft_revision is not None and draft_revision != drafting.draft.revision:
+        raise _overtaken(drafting)
     return drafting
+
+
+def _overtaken(drafting: Drafting) -> ConflictError:
+    draft, contract = drafting.draft, drafting.report.contract
+    when = f" em {format_moment(contract.local(draft.saved_at))}" if draft.saved_at else ""
+    return ConflictError(
+        f"{draft.saved_by or 'Alguém'} salvou este rascunho{when}, depois que você abriu a página. "
+        "Nada foi sobrescrito."
+    )
 
 
 @transaction.atomic
@@ -50,21 +56,47 @@ def draft_save(
     """
     member, report = report_begin(actor, report, Right.WRITE_DRAFT, revision)
     drafting = drafting_begin(report, member.role, draft_revision)
+    vouched = typed if confirmed is None else confirmed
+    return _store(member, drafting, typed, reasons or {}, parts or {}, notes, vouched)
+
+
+@transaction.atomic
+def draft_edit(
+    *, actor: User, report: Report, edits: Edits, revision: int, draft_revision: int
+) -> Draft:
+    """Saves one page's edits beside any saved since it opened, unless both changed one field."""
+    member, report = report_begin(actor, report, Right.WRITE_DRAFT, revision)
+    drafting = drafting_begin(report, member.role, None)
+    if draft_revision != drafting.draft.revision and edits.clashes(drafting):
+        raise _overtaken(drafting)
+    typed, reasons, parts = map(edits.under, (VALUE_PREFIX, REASON_PREFIX, PART_PREFIX))
+    return _store(member, drafting, typed, reasons, parts, edits.texts.get(NOTES), edits.confirmed)
+
+
+def _store(
+    member: Membership,
+    drafting: Drafting,
+    typed: Mapping[str, str],
+    reasons: Mapping[str, str],
+    parts: Mapping[str, str],
+    notes: str | None,
+    confirmed: Container[str],
+) -> Draft:
     draft = drafting.draft
     draft.carried = [
         cell.item
         for cell in drafting.carried
         if typed.get(cell.item, draft.typed[cell.item]).strip() == draft.typed[cell.item]
-        and cell.item not in (typed if confirmed is None else confirmed)
+        and cell.item not in confirmed
     ]
     draft.typed = drafting.with_rulings(
-        draft.typed | {i: t for i, t in typed.items() if i in drafting.grid.cells}
+        draft.typed | {i: printable(t) for i, t in typed.items() if i in drafting.grid.cells}
     )
-    draft.reasons |= reasons or {}
-    draft.parts |= parts or {}
-    draft.notes = draft.notes if notes is None else notes
+    draft.reasons |= {row: printable(text) for row, text in reasons.items()}
+    draft.parts |= {name: printable(text) for name, text in parts.items()}
+    draft.notes = draft.notes if notes is None else printable(notes)
     draft.revision += 1
-    draft.saved_by, draft.saved_at = actor, clock.now()
+    draft.saved_by, draft.saved_at = member.user, clock.now()
     draft.save()
-    record(member, report, "draft.saved", "Rascunho salvo.", Audience.OWN)
+    record(member, drafting.report, "draft.saved", "Rascunho salvo.", Audience.OWN)
     return draft

@@ -3,8 +3,11 @@ import json
 
 from django.db import transaction
 
+from contracts.access import lock
+from contracts.models import Membership
 from contracts.roles import Right, Role
 from contracts.services.attachments import (
+    attachments_digest,
     attachments_listed,
     attachments_share,
     private_attachments,
@@ -42,6 +45,16 @@ def review_for_sending(drafting: Drafting, expected_total: int | None) -> Review
             "aditivo ou índice novo. Confira-o de novo."
         )
     return review
+
+
+def evidence_require_seen(member: Membership, report: Report, digest: str) -> None:
+    """Call in the transaction that sends the draft: files change without changing its revision."""
+    lock(report.contract_id)
+    if digest and digest != attachments_digest(private_attachments(member, report.subject)):
+        raise ConflictError(
+            "Uma evidência foi anexada ou retirada depois que você abriu a revisão. "
+            "Confira a lista de novo."
+        )
 
 
 @transaction.atomic

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from contracts.access import authorize, fetch, page_context
 from contracts.models import Membership
+from contracts.paging import RowPages
 from contracts.roles import Right, Role
 from contracts.selectors import (
     attachments_of,
@@ -160,11 +161,13 @@ def submission_detail(request: HttpRequest, pk: int) -> HttpResponse:
         if item in submission.values:
             text = f"{cell.symbol.heading}: {cell.shown(submission.values[item])}"
             declared.setdefault(cell.unit.label if cell.unit else "Contrato", []).append(text)
+    row_pages = RowPages(request)
     context = report_context(
         member,
         submission.report,
         submission=submission,
-        declared=declared,
+        declared=dict(row_pages.of(list(declared.items()), lambda row: row[0])),
+        row_pages=row_pages,
         attachments=attachments_of(member, submission.subject),
     )
     return render(request, "measurements/submission.html", context)

@@ -4,12 +4,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_http_methods, require_safe
 
+from contracts.gridview import REASON_PREFIX, VALUE_PREFIX
 from contracts.importing import Importing
 from contracts.imports.blanks import values_sheet
 from contracts.imports.values import SheetValues, study_values
+from contracts.paging import MAX_UNPAGED_ROWS
 from measurements.comparison import amounts_by_unit, compare
-from measurements.forms import DraftForm
-from measurements.views.editing import fetch_drafting, leave, revisions
+from measurements.edits import Edits
+from measurements.views.editing import fetch_drafting, leave
+from measurements.views.gridpage import hidden_fields
 from measurements.views.reports import report_context
 from portal.actions import form_data
 from portal.files import attachment_response
@@ -73,12 +76,16 @@ def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     given = typed_in(found)
     typed = drafting.with_rulings(drafting.draft.typed | given)
     before, after = grid.read(drafting.draft.typed), grid.read(typed)
+    texts = {VALUE_PREFIX + item: text for item, text in given.items()}
+    if drafting.is_verifier:
+        texts |= {REASON_PREFIX + row: text for row, text in found.reasons.items()}
+    changes = compare(calculator, before.values, after.values, found.reasons, grid.cells)
+    if len(changes) > MAX_UNPAGED_ROWS:
+        changes.sort(key=lambda row: -abs(row["effect"] or 0))
     context |= {
-        "form": DraftForm(initial=revisions(drafting)),
-        "typed": typed,
-        "given": given,
-        "reasons": found.reasons if drafting.is_verifier else {},
-        "changes": compare(calculator, before.values, after.values, found.reasons, grid.cells),
+        "hidden": hidden_fields(drafting, Edits(texts)),
+        "changes": changes[:MAX_UNPAGED_ROWS],
+        "more_changes": len(changes[MAX_UNPAGED_ROWS:]),
         "old_total": calculator.total(before.values),
         "new_total": calculator.total(after.values),
         "untouched": [

@@ -7,18 +7,19 @@ const YES = /^(sim|s|x|1|true|verdadeiro)$/i;
 const NO = /^(n[aã]o|n|0|false|falso|)$/i;
 let timer = 0;
 let latest = 0;
-let isDirty = false;
+let isDirty = form.hasAttribute("data-unsaved");
 
 async function recalculate() {
   const request = ++latest;
   const data = new FormData(form);
   data.delete("files");
+  data.delete("form_author"); // Or an ended session would keep a copy of the form at each keystroke.
   data.set("csrfmiddlewaretoken", document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "");
   let result;
   try {
     result = await (await fetch(form.dataset.totalUrl, { method: "POST", body: new URLSearchParams(data) })).json();
   } catch {
-    result = { total: "—", remark: "Sem conexão, ou a sessão expirou. Entre de novo em outra aba e depois salve aqui." };
+    result = { total: "—", remark: "Sem conexão, ou a sessão terminou. Se foi a sessão, salve: o que você digitou volta depois de entrar." };
   }
   if (request !== latest) return;
   document.getElementById("running-total").textContent = result.total;
@@ -60,10 +61,11 @@ function vouch(input) {
 }
 
 form.addEventListener("input", (event) => {
+  if (event.target.closest("[data-moves]")) return;
   vouch(event.target);
   changed();
 });
-form.addEventListener("submit", () => (isDirty = false));
+form.addEventListener("submit", (event) => (isDirty &&= event.defaultPrevented));
 window.addEventListener("beforeunload", (event) => isDirty && event.preventDefault());
 
 form.addEventListener("keydown", (event) => {
@@ -87,7 +89,7 @@ form.addEventListener("paste", (event) => {
   const isBox = (cell) => cell.input.type === "checkbox";
   const misfit = cells.find((cell) => (cell.input ? isBox(cell) && !YES.test(cell.value) && !NO.test(cell.value) : cell.value));
   if (misfit) {
-    const cause = misfit.input ? "não é sim nem não" : "fica fora da tabela";
+    const cause = misfit.input ? "não é sim nem não" : "fica fora da tabela desta página";
     remark.textContent = `Nada foi colado: “${misfit.value}” (linha ${misfit.down + 1}, coluna ${misfit.right + 1} do bloco) ${cause}.`;
     return;
   }
