@@ -38,7 +38,7 @@ class RowPages:
         page = Paginator([r for r in rows if matches(label(r))], PAGE_ROWS).get_page(self._number)
         if self.page is None or page.paginator.count > self.page.paginator.count:
             self.page = page
-        return page.object_list
+        return list(page)
 
     def of_labelled(self, rows: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
         return self.of(rows, lambda row: row["label"])

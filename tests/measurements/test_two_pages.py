@@ -111,7 +111,7 @@ def test_seventy_units_have_one_page(db, clock):
 
 
 def large_world(clock):
-    """Recife's 70 units and 180 more, each of which is worth 78% of R$ 15.000,00."""
+    """Recife's 70 units and 180 more, each of which is worth R$ 15.000,00."""
     facts = parameters(CPMAX_TI="35000000.00", CPMAX_BRT="15000000.00")
     for n in range(180):
         facts += [
@@ -164,8 +164,8 @@ def test_searching_saves_and_the_total_counts_every_page(large):
     page = visitor.send(page, {"v:DESCONTO[p179]": "10%"}, busca="ONIBUS 003", go="")
     fields = form_of(page, **{"v:DESCONTO[p3]": "50%"})[1]
     running = visitor.post(report.page("report_total"), fields).json()
-    assert running["remark"].endswith("Diferença: -R$ 7.020,00.")
-    assert running["amounts"] == {"p3": "R$ 5.850,00"}
+    assert running["remark"].endswith("Diferença: -R$ 9.000,00.")
+    assert running["amounts"] == {"p3": "R$ 7.500,00"}
     assert rows(visitor.send(page, busca="", filtro="alterados", go="")) == ["p179"]
     assert "Nenhuma linha corresponde" in text_of(visitor.send(page, busca="nada", go=""))
 
@@ -210,7 +210,7 @@ def test_a_large_import_survives_a_conflict_and_its_review_has_pages(large):
     ]
     assert draft.notes == "Outra aba"
     assert ("Página 1 de 3" in text_of(review), "Ônibus 179" in text_of(review)) == (True, False)
-    assert "R$ 1.170,00" in visitor.read(report.page("report_review") + "?busca=onibus+179")
+    assert "R$ 1.500,00" in visitor.read(report.page("report_review") + "?busca=onibus+179")
     receipt = visitor.send(review)
     assert "Ônibus 179" not in text_of(receipt)
     assert "Ônibus 179 Desconto: 90%" in visitor.read(receipt.wsgi_request.path + "?pagina=3")
