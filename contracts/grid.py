@@ -1,10 +1,10 @@
 """The cells that a person fills in for one period, and the reading of what was typed in them."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
 
 from contracts.engine import values
 from contracts.engine.case import Case
@@ -16,19 +16,20 @@ from contracts.engine.syntax import Name, Node, walk
 from contracts.engine.values import Kind, Ref, Stored
 
 
-class Cell(NamedTuple):
+@dataclass(slots=True)
+class Cell:
     ref: Ref
     symbol: Measurement
     unit: Unit | None
     required: bool
+    # Not properties: one page asks for them thousands of times.
+    item: str = field(init=False)
+    row: str = field(init=False)
+    is_checkbox: bool = field(init=False)
 
-    @property
-    def item(self) -> str:
-        return self.ref.item
-
-    @property
-    def row(self) -> str:
-        return self.unit.id if self.unit else self.ref.name
+    def __post_init__(self) -> None:
+        self.item, self.row = self.ref.item, self.unit.id if self.unit else self.ref.name
+        self.is_checkbox = self.symbol.kind is Kind.YES_NO
 
     @property
     def row_label(self) -> str:
@@ -37,10 +38,6 @@ class Cell(NamedTuple):
     @property
     def label(self) -> str:
         return f"{self.unit.label}: {self.symbol.label}" if self.unit else self.symbol.label
-
-    @property
-    def is_checkbox(self) -> bool:
-        return self.symbol.kind is Kind.YES_NO
 
     @property
     def is_extra(self) -> bool:
@@ -76,18 +73,25 @@ class Grid:
             name for name, m in measurements.items() if _reads_report(evaluator, m.guard)
         }
         asked = {name: symbol for name, symbol in measurements.items() if wanted(symbol)}
+        uniform = {name for name, symbol in asked.items() if not _reads_unit(evaluator, symbol)}
+        # By measurement and group: whether it is required, or None where it does not apply.
+        needs: dict[tuple[str, str | None], bool | None] = {}
         for unit in (None, *case.units.values()):
+            group, unit_id = (unit.group, unit.id) if unit else (None, None)
             for name, symbol in asked.items():
                 if not (unit.belongs_to(symbol.scope) if unit else symbol.scope == CONTRACT):
                     continue
-                ref = Ref(name, unit.id if unit else None, month)
+                ref, key = Ref(name, unit_id, month), (name, group)
+                if not evaluator.has_unit(ref):
+                    continue
                 if name in conditional:
-                    if evaluator.has_unit(ref):
-                        self.cells[ref.item] = Cell(ref, symbol, unit, required=False)
-                elif applies(evaluator, symbol, ref):
-                    self.cells[ref.item] = Cell(
-                        ref, symbol, unit, is_required(evaluator, symbol, ref)
-                    )
+                    needs[key] = False
+                elif key not in needs or name not in uniform:
+                    is_asked = applies(evaluator, symbol, ref)
+                    needs[key] = is_required(evaluator, symbol, ref) if is_asked else None
+                if (required := needs[key]) is not None:
+                    cell = Cell(ref, symbol, unit, required)
+                    self.cells[cell.item] = cell
 
     @cached_property
     def rows(self) -> dict[str, list[Cell]]:
@@ -99,28 +103,42 @@ class Grid:
         return {row: cells for rows in groups.values() for row, cells in rows.items()}
 
     def as_typed(self, stored: Mapping[str, Stored]) -> dict[str, str]:
-        typed = {}
-        for item, cell in self.cells.items():
-            try:
-                typed[item] = cell.as_typed(stored.get(item))
-            except ValueError:
-                typed[item] = ""  # An amendment changed this measurement's kind.
+        typed = dict.fromkeys(self.cells, "")
+        for item, value in stored.items():
+            if value is not False and item in typed:
+                with suppress(ValueError):  # An amendment changed this measurement's kind.
+                    typed[item] = self.cells[item].as_typed(value)
         return typed
 
     def read(self, typed: Mapping[str, str]) -> Reading:
         reading = Reading()
+        # Most of a column holds the same few texts.
+        known: dict[tuple[str, str], Stored] = {}
         for item, cell in self.cells.items():
             text = typed.get(item, "").strip() or ("não" if cell.is_checkbox else "")
-            try:
-                if text:
-                    reading.values[item] = values.store(
-                        cell.symbol.kind, cell.symbol.read_typed(text)
-                    )
-                elif cell.required:
+            if not text:
+                if cell.required:
                     reading.blanks.append(cell)
+                continue
+            key = (cell.ref.name, text)
+            try:
+                if key not in known:
+                    known[key] = values.store(cell.symbol.kind, cell.symbol.read_typed(text))
+                reading.values[item] = known[key]
             except ValueError as error:
                 reading.errors[item] = str(error)
         return reading
+
+
+def _reads_unit(evaluator: Evaluator, symbol: Measurement) -> bool:
+    """Whether its conditions may differ between two units of a group."""
+    shapes = evaluator.mechanism.shapes
+    return any(
+        isinstance(node, Name) and node.name in shapes and shapes[node.name][0] != CONTRACT
+        for condition in (symbol.guard, symbol.required_when)
+        if condition
+        for _, node in walk(condition)
+    )
 
 
 def _reads_report(evaluator: Evaluator, node: Node | None) -> bool:

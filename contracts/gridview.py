@@ -39,14 +39,65 @@ def cell_id(item: str) -> str:
     return "c-" + item.replace("[", "-").removesuffix("]")
 
 
-@lru_cache(maxsize=8192)
-def _naming(item: str, label: str) -> tuple[str, str]:
-    """A field's id, and the attributes that name it."""
-    identity = escape(cell_id(item))
-    return identity, (
-        f'data-cell id="{identity}" name="{escape(VALUE_PREFIX + item)}" '
-        f'aria-label="{escape(label)}" aria-describedby="{identity}-fault"'
+class _Control(NamedTuple):
+    """What a measurement's fields look like."""
+
+    label: str
+    is_checkbox: bool
+    options: tuple[str, ...]
+    classes: str
+
+    @classmethod
+    def of(cls, cell: Cell) -> "_Control":
+        symbol = cell.symbol
+        classes = _CLASSES.get(symbol.kind, "")
+        return cls(symbol.label, cell.is_checkbox, tuple(symbol.options), classes)
+
+    def field(self, attributes: str, text: str, is_locked: bool) -> str:
+        if self.is_checkbox:
+            flags = (" checked" if text == "sim" else "") + (" disabled" if is_locked else "")
+            return f'<input type="checkbox" value="sim" {attributes}{flags}>'
+        if self.options and not is_locked:
+            options = (
+                f"<option{' selected' if o == text else ''}>{escape(o)}</option>"
+                for o in ("", *self.options)
+            )
+            return f"<select {attributes}>{''.join(options)}</select>"
+        flags = self.classes + (" readonly" if is_locked else "")
+        return f'<input type="text" autocomplete="off" value="{escape(text)}" {attributes}{flags}>'
+
+
+def _slot(
+    control: _Control,
+    item: str,
+    unit: str,
+    text: str,
+    error: str,
+    is_locked: bool,
+    is_confirmed: bool | None,
+) -> str:
+    """A field and its message. `is_confirmed` is None unless the value was carried."""
+    identity, label = (
+        escape(cell_id(item)),
+        escape(f"{unit}: {control.label}" if unit else control.label),
     )
+    attributes = (
+        f'data-cell id="{identity}" name="{escape(VALUE_PREFIX + item)}" '
+        f'aria-label="{label}" aria-describedby="{identity}-fault"'
+    )
+    html = control.field(attributes + (' aria-invalid="true"' if error else ""), text, is_locked)
+    if is_confirmed is not None:
+        html += (
+            f'<label class="carried"><input type="checkbox" name="confirmed" value="{escape(item)}" '
+            f'aria-label="Confirmar o valor copiado de {label}"{" checked" if is_confirmed else ""}> '
+            "Copiado: confirmar</label>"
+        )
+    return f'{html}<p class="fault" id="{identity}-fault">{escape(error)}</p>'
+
+
+# Most fields are empty or short, and the same each time that their page is drawn.
+_short_slot = lru_cache(maxsize=8192)(_slot)
+_SHORT_TEXT = 30
 
 
 @dataclass
@@ -85,6 +136,10 @@ class Layout:
     # Those of them that the user has ticked or changed, and not yet saved.
     confirmed: Container[str] = ()
     ends: RowEnds = field(default_factory=RowEnds)
+
+    def __post_init__(self) -> None:
+        self._controls: dict[str, _Control] = {}
+        self._references: dict[tuple[str, str], str] = {}
 
     def tables(self, grid: Grid, shown: Iterable[str] | None = None) -> list[dict[str, Any]]:
         """One for the contract's own measurements and one for each group of units."""
@@ -130,35 +185,31 @@ class Layout:
     def _cell(self, cell: Cell | None, column: Column) -> str:
         beside = ""
         if self.reference and not column.is_extra:
-            text = cell.shown(self.reference.get(cell.item)) if cell else ""
-            if cell and cell.symbol.kind in _COUNTS:
-                text = text.replace(".", "")  # Copied into the field, 18.600 would be ambiguous.
-            beside = f'<td class="number muted">{escape(text)}</td>'
-        slot = '<td data-slot class="idle">' if column.is_idle else "<td data-slot>"
+            text = self._shown(cell, self.reference.get(cell.item)) if cell else ""
+            beside = f'<td class="number muted">{text}</td>'
+        opening = '<td data-slot class="idle">' if column.is_idle else "<td data-slot>"
         if cell is None:
-            return f"{beside}{slot}</td>"
-        item = cell.item
-        (identity, attributes), error = _naming(item, cell.label), self.errors.get(item, "")
-        attributes += ' aria-invalid="true"' if error else ""
-        control = self._field(cell, attributes, self.typed.get(item, ""))
-        if item in self.carried:
-            ticked = " checked" if item in self.confirmed else ""
-            control += (
-                f'<label class="carried"><input type="checkbox" name="confirmed" value="{escape(item)}" '
-                f'aria-label="Confirmar o valor copiado de {escape(cell.label)}"{ticked}> Copiado: confirmar</label>'
-            )
-        return f'{beside}{slot}{control}<p class="fault" id="{identity}-fault">{escape(error)}</p></td>'
+            return f"{beside}{opening}</td>"
+        item, name = cell.item, cell.ref.name
+        if name not in self._controls:
+            self._controls[name] = _Control.of(cell)
+        text = self.typed.get(item, "")
+        slot = (_short_slot if len(text) <= _SHORT_TEXT else _slot)(
+            self._controls[name],
+            item,
+            cell.unit.label if cell.unit else "",
+            text,
+            self.errors.get(item, ""),
+            item in self.locked,
+            item in self.confirmed if item in self.carried else None,
+        )
+        return f"{beside}{opening}{slot}</td>"
 
-    def _field(self, cell: Cell, attributes: str, text: str) -> str:
-        is_locked = cell.item in self.locked
-        if cell.is_checkbox:
-            flags = (" checked" if text == "sim" else "") + (" disabled" if is_locked else "")
-            return f'<input type="checkbox" value="sim" {attributes}{flags}>'
-        if cell.symbol.options and not is_locked:
-            options = (
-                f"<option{' selected' if o == text else ''}>{escape(o)}</option>"
-                for o in ("", *cell.symbol.options)
-            )
-            return f"<select {attributes}>{''.join(options)}</select>"
-        flags = _CLASSES.get(cell.symbol.kind, "") + (" readonly" if is_locked else "")
-        return f'<input type="text" autocomplete="off" value="{escape(text)}" {attributes}{flags}>'
+    def _shown(self, cell: Cell, stored: Stored | None) -> str:
+        key = (cell.ref.name, str(stored))
+        if key not in self._references:
+            text = cell.shown(stored)
+            if cell.symbol.kind in _COUNTS:
+                text = text.replace(".", "")  # Copied into the field, 18.600 would be ambiguous.
+            self._references[key] = escape(text)
+        return self._references[key]

@@ -1,6 +1,7 @@
 """A party's draft as it stands, and all that would stop it from being sent."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from contracts.engine.errors import EngineError, MissingValueError
@@ -11,7 +12,7 @@ from contracts.roles import Role
 from measurements.calculator import Calculator
 from measurements.comparison import compare, same_value
 from measurements.drift import remainder_rows
-from measurements.models import Draft
+from measurements.models import Draft, Report
 from measurements.selectors import earlier_values
 from portal.numbers import to_centavos
 
@@ -42,21 +43,21 @@ class Drafting:
             report.submission.values if self.is_verifier and report.submission else {}
         )
         self.draft = report.drafts.filter(role=role).first() or Draft(report=report, role=role)
-        self.earlier = next(iter(earlier_values(report, 1)), None)
-        start = (
-            report.version.values
-            if report.version
-            else self.declared or (self.earlier[1] if self.earlier else {})
-        )
-        self.is_copied = bool(self.earlier and start is self.earlier[1] and not self.draft.typed)
-        begun = self.grid.as_typed(start)
+        own = report.version.values if report.version else self.declared
+        copied = None if report.version or self.declared else self.earlier
+        self.is_copied = bool(copied and not self.draft.typed)
+        begun = self.grid.as_typed(copied[1] if copied else own)
         self.draft.typed = self.with_rulings(begun | self.draft.typed)
-        if not (self.earlier and start is self.earlier[1]):
+        if not copied:
             self.draft.carried = []
         elif self.draft.carried is None:
             self.draft.carried = [
                 i for i, text in begun.items() if text and self.draft.typed[i] == text
             ]
+
+    @cached_property
+    def earlier(self) -> tuple[Report, dict[str, Stored]] | None:
+        return next(iter(earlier_values(self.report, 1)), None)
 
     @property
     def carried(self) -> list[Cell]:

@@ -32,7 +32,7 @@ def earlier_values(report: Report, count: int) -> list[tuple[Report, dict[str, S
     """Latest first: issued values, else submitted ones."""
     rows = report.contract.reports.filter(period=report.period, month__lt=report.month)
     shared = rows.exclude(version=None, submission=None).select_related("version", "submission")
-    shared = shared.defer(*(name for name in _HEAVY if name != "version__values"))
+    shared = shared.only("contract", "period", "month", "version__values", "submission__values")
     return [
         (row, source.values) for row in shared[:count] if (source := row.version or row.submission)
     ]
@@ -59,8 +59,11 @@ def writing_refusal(report: Report, role: str, starter: str) -> str:
     if report.state == State.HOMOLOGATED:
         return "O relatório já foi homologado."
     # Where the verifier measures and is silent, the concessionária may declare, to be paid provisionally.
-    may_declare = report.state == State.RETURNED or is_overdue(report, Role.VERIFIER)
-    if role == Role.CONCESSIONAIRE and starter != role and not may_declare:
+    if (
+        role == Role.CONCESSIONAIRE
+        and starter != role
+        and not (report.state == State.RETURNED or is_overdue(report, Role.VERIFIER))
+    ):
         return "Neste contrato, quem preenche este relatório é o verificador independente."
     if role == Role.CONCESSIONAIRE:
         return "" if before_issue else "As medições deste relatório já foram enviadas."

@@ -129,8 +129,9 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def last_return(report: Report) -> SubmissionReturn | None:
-    returns = SubmissionReturn.objects.filter(submission__report=report).order_by("pk")
-    return returns.last() if report.state == State.RETURNED else None
+    if report.state != State.RETURNED:
+        return None
+    return SubmissionReturn.objects.filter(submission__report=report).order_by("pk").last()
 
 
 @require_safe

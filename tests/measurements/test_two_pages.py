@@ -10,10 +10,11 @@ from django.urls import reverse
 
 from api.views import token_create
 from contracts.models import Attachment, Fact
-from demo.stories.others import parameters
+from demo.stories.others import parameters, unit
 from measurements.calculator import Calculator
 from measurements.drafting import Drafting
 from measurements.models import Draft
+from measurements.services.submissions import report_submit
 from tests.world import FEB, JAN, PASSWORD, C, V, World, form_of, text_of
 
 BARRO, DERBY = "DESCONTO[ti-barro]", "DESCONTO[brt-derby]"
@@ -55,6 +56,19 @@ def test_a_text_changed_in_both_is_shown_before_it_is_replaced(world, name, labe
     assert form_of(visitor.get(url))[1][name] == ["Primeiro"]
     saved = form_of(visitor.send(page))[1]
     assert (saved[name], saved[f"v:{DERBY}"]) == (["Segundo"], ["3%"])
+
+
+def test_the_parts_of_a_report_are_kept_in_the_same_way(db, clock):
+    facts = parameters(CPMM="1000000.00", INICIO="2026-01", ASSINATURA="2025-10-10")
+    river = World.build(clock, "sp-desassoreamento", facts + unit("a", "trecho", "A", PESO="1"))
+    river.go("2026-04-01")
+    visitor, url = river.browser(V), river.report(JAN, "trimestral").page("report_edit")
+    stale = visitor.get(url)
+    visitor.send(url, {"p:procedimentos": "Batimetria", "p:trechos": "Um"})
+    page = visitor.send(stale, {"p:trechos": "Outro"})
+    assert "com as justificativas: salvo como “Um”; aqui está “Outro”" in text_of(page)
+    visitor.send(page)
+    assert Draft.objects.get().parts == {"procedimentos": "Batimetria", "trechos": "Outro"}
 
 
 def test_a_conflict_keeps_the_confirmations(world):
@@ -211,6 +225,8 @@ def test_a_large_import_survives_a_conflict_and_its_review_has_pages(large):
     assert draft.notes == "Outra aba"
     assert ("Página 1 de 3" in text_of(review), "Ônibus 179" in text_of(review)) == (True, False)
     assert "R$ 1.500,00" in visitor.read(report.page("report_review") + "?busca=onibus+179")
-    receipt = visitor.send(review)
+    receipt = visitor.get(
+        report_submit(actor=large.concessionaire, report=report).get_absolute_url()
+    )
     assert "Ônibus 179" not in text_of(receipt)
     assert "Ônibus 179 Desconto: 90%" in visitor.read(receipt.wsgi_request.path + "?pagina=3")
