@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from contracts.engine.batch import Totals
+from contracts.engine.budget import many_periods
 from contracts.engine.case import Case
 from contracts.engine.casefile import read_case_file
-from contracts.engine.errors import CaseError, EngineError
+from contracts.engine.errors import CaseError, EngineError, TooManyPeriodsError
 from contracts.engine.schema import PERIOD_MONTHS
 from contracts.engine.statement import Statement, calculate
 from portal import dates
@@ -54,7 +55,7 @@ def run(options: Mapping[str, Any], out: Write, err: Write) -> None:
                 account = outcome.account
                 case = _settled(outcome, options["sheet"])
             out(_output(case, options, account))
-        except EngineError as error:
+        except (EngineError, TooManyPeriodsError) as error:
             has_failed = True
             if options["json"]:
                 out(json.dumps({"error": str(error)} | _about(account)))
@@ -79,7 +80,8 @@ def _output(case: Case, options: Mapping[str, Any], account: Account | None) -> 
         else []
     )
     if options["through"]:
-        totals = list(_totals(case, options["through"]))
+        with many_periods():
+            totals = list(_totals(case, options["through"]))
         if not options["json"]:
             return "\n".join([*said, *(text for _, text in totals)])
         totals[0][0].update(_about(account))

@@ -23,6 +23,7 @@ from contracts.engine.schema import CONTRACT, GROUP, PERIOD_MONTHS
 from contracts.engine.statement import calculate_total
 from contracts.engine.syntax import Binary, Brackets, Call, Name, Node, walk
 from contracts.engine.values import Ref
+from portal.dates import add_months
 from portal.numbers import MAX_MAGNITUDE
 
 # Functions whose result does not depend on the month.
@@ -31,6 +32,7 @@ _FAILURES = (EngineError, ValueError, TypeError, OverflowError, RecursionError)
 
 # A part of a formula, prepared once: gives the present month's column for these units.
 Step = Callable[[list[Unit]], Column]
+Measurements = Mapping[Ref, object]
 T = TypeVar("T")
 
 
@@ -93,9 +95,7 @@ class Totals:
         declared = self.mechanism.declaration
         self._component = declared.components[case.component]
         self._context = Context(None, case.month, PERIOD_MONTHS[self._component.period])
-        self._is_plain = not (
-            case.overrides or case.rulings or case.is_sample or declared.rules
-        ) and not any(
+        self._is_plain = not (case.is_sample or declared.rules) and not any(
             unit.dated or unit.since > date.min or unit.until < date.max
             for unit in case.units.values()
         )
@@ -103,18 +103,32 @@ class Totals:
         self._units = {scope: self._evaluator.units_in(scope) for scope in scopes - {CONTRACT}}
         self._named: dict[str, Step] = {}
         self._fixed: dict[str, bool] = {}
+        self._ruled_months = {
+            add_months(ref.month, n)
+            for ref in (*case.overrides, *case.rulings)
+            for n in range(span_of(self.mechanism.symbols[ref.name]))
+            if ref.month
+        }
 
-    def centavos(self, month: date) -> int:
-        amounts = self.by_unit(month)
+    def centavos(self, month: date, measurements: Measurements | None = None) -> int:
+        """`measurements` stand in for the case's own."""
+        amounts = self.by_unit(month, measurements)
         if amounts is None:
-            return int(calculate_total(replace(self.case, month=month)) * 100)
+            return int(calculate_total(self._case_in(month, measurements)) * 100)
         return sum(amounts.values())
 
-    def by_unit(self, month: date) -> dict[str, int] | None:
+    def _case_in(self, month: date, measurements: Measurements | None) -> Case:
+        given = self.case.measurements if measurements is None else measurements
+        return replace(self.case, month=month, measurements=given)
+
+    def by_unit(
+        self, month: date, measurements: Measurements | None = None
+    ) -> dict[str, int] | None:
         """Centavos, with the contract's own under "". None leaves the month to the evaluator."""
-        if not self._is_plain:
+        months = (add_months(month, n) for n in range(self._context.span))
+        if not (self._is_plain and self._ruled_months.isdisjoint(months)):
             return None
-        self._evaluator = Evaluator(replace(self.case, month=month))
+        self._evaluator = Evaluator(self._case_in(month, measurements))
         self._context = self._context._replace(month=month)
         amounts: dict[str, int] = {}
         try:
@@ -167,7 +181,12 @@ class Totals:
         return name == GROUP or name in declared.attributes
 
     def _step(self, node: Node) -> Step:
-        step = self._build(node)
+        compute = self._build(node)
+
+        def step(units: list[Unit]) -> Column:
+            self._evaluator.budget.spend(len(units))
+            return compute(units)
+
         return _remembering(step) if self._is_timeless(node) else step
 
     def _build(self, node: Node) -> Step:
@@ -181,8 +200,10 @@ class Totals:
                 return self._step(inner)
             case Binary(first, sign, second):
                 left, right = self._step(first), self._step(second)
-                combine = _remembering(columns.combine)
-                return lambda units: combine(left(units), sign, right(units))
+                combine = _remembering(
+                    lambda a, b: columns.combine(a, sign, b, self._evaluator.budget)
+                )
+                return lambda units: combine(left(units), right(units))
             case Call("SE", arguments):
                 return _either(*map(self._step, arguments))
             case Call("OCORREU", (Name(name), until)) if (
@@ -215,8 +236,8 @@ class Totals:
         """Computed once a month, however many formulas read it."""
         if node.name not in self._named:
             step = self._symbol(node)
-            monthly = _remembering(lambda _month, units: step(units))
-            self._named[node.name] = lambda units: monthly(self._context.month, units)
+            monthly = _remembering(lambda _evaluator, units: step(units))
+            self._named[node.name] = lambda units: monthly(self._evaluator, units)
         return self._named[node.name]
 
     def _symbol(self, node: Name) -> Step:
@@ -261,9 +282,6 @@ class Totals:
 
     def _measurement(self, name: str) -> Step:
         symbol = self.mechanism.declaration.measurements[name]
-        stored: Mapping[Any, object] = self.case.measurements
-        # In a dict, a plain tuple finds a Ref, and is quicker to make.
-        key = tuple if type(stored) is dict else Ref._make
         is_numeric = symbol.kind.is_numeric
 
         @lru_cache(maxsize=None, typed=True)
@@ -276,6 +294,9 @@ class Totals:
         def step(units: list[Unit]) -> Column:
             self._require_scope(name, units)
             month = self._context.month
+            stored: Mapping[Any, object] = self._evaluator.case.measurements
+            # In a dict, a plain tuple finds a Ref, and is quicker to make.
+            key = tuple if type(stored) is dict else Ref._make
             usual = stored.get(Ref(name, EVERY_UNIT, month))
             raws = [stored.get(key((name, unit.id, month)), usual) for unit in units]
             cells = list(map(read, raws))

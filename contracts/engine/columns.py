@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import lcm
 from typing import Any, NamedTuple
 
+from contracts.engine.budget import Budget
 from contracts.engine.evaluator import operate
 from portal.numbers import Rounding, rounded_ratio
 
@@ -37,8 +38,17 @@ Column = Numbers | list[Any]
 
 
 def from_ratios(ratios: Sequence[tuple[int, int]]) -> Numbers:
-    common = lcm(*{bottom for _, bottom in ratios})
-    return Numbers([top * (common // bottom) for top, bottom in ratios], common)
+    common = 1
+    for bottom in {bottom for _, bottom in ratios}:
+        if (common := lcm(common, bottom)) > MAX_PART:
+            raise OverflowError
+    return _bounded([top * (common // bottom) for top, bottom in ratios], common)
+
+
+def _bounded(tops: list[int], bottom: int) -> Numbers:
+    if max(bottom, max(tops, default=0), -min(tops, default=0)) > MAX_PART:
+        raise OverflowError
+    return Numbers(tops, bottom)
 
 
 def column_of(values: list[Any]) -> Column:
@@ -49,7 +59,7 @@ def column_of(values: list[Any]) -> Column:
 
 def repeated(value: object, count: int) -> Column:
     if type(value) is Fraction:
-        return Numbers([value.numerator] * count, value.denominator)
+        return _bounded([value.numerator] * count, value.denominator)
     return [value] * count
 
 
@@ -59,25 +69,23 @@ def values_of(column: Column) -> list[Any]:
     return column
 
 
-def combine(left: Column, sign: str, right: Column) -> Column:
+def combine(left: Column, sign: str, right: Column, budget: Budget | None = None) -> Column:
     if not (isinstance(left, Numbers) and isinstance(right, Numbers) and sign in "+-*"):
         pairs = zip(values_of(left), values_of(right), strict=True)
-        return column_of([operate(a, sign, b) for a, b in pairs])
+        return column_of([operate(a, sign, b, budget) for a, b in pairs])
     if sign == "*":
         tops, bottom = list(map(operator.mul, left.tops, right.tops)), left.bottom * right.bottom
     else:
         bottom = lcm(left.bottom, right.bottom)
         action = operator.add if sign == "+" else operator.sub
         tops = list(map(action, left.over(bottom), right.over(bottom)))
-    if max(bottom, max(tops), -min(tops)) > MAX_PART:
-        raise OverflowError
-    return Numbers(tops, bottom)
+    return _bounded(tops, bottom)
 
 
 def choose(conditions: list[bool], yes: Column, no: Column) -> Column:
     if isinstance(yes, Numbers) and isinstance(no, Numbers):
         bottom = lcm(yes.bottom, no.bottom)
-        return Numbers(_pick(conditions, yes.over(bottom), no.over(bottom)), bottom)
+        return _bounded(_pick(conditions, yes.over(bottom), no.over(bottom)), bottom)
     return _pick(conditions, values_of(yes), values_of(no))
 
 

@@ -1,4 +1,5 @@
 from contracts.engine.values import Ref
+from portal.errors import RuleError
 
 
 class EngineError(Exception):
@@ -19,6 +20,28 @@ class FormulaError(EngineError):
 
 class CalculationError(EngineError):
     pass
+
+
+class TooMuchWorkError(CalculationError):
+    """One period passed its budget. `place` is the formula that was being calculated."""
+
+    def __init__(self, place: str = "") -> None:
+        super().__init__(
+            f"{place}{': o' if place else 'O'} cálculo é longo demais. Há muitas somas, uma dentro "
+            "da outra, ou números com algarismos demais. Dê a cada soma interna a sua própria "
+            "fórmula, e arredonde as potências com ARRED."
+        )
+        self.place = place
+
+
+class TooManyPeriodsError(RuleError):
+    """Not an EngineError: no period is at fault, so none may be taken as one that does not close."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "O cálculo de todos estes períodos é longo demais. Escolha menos períodos, ou "
+            "simplifique as somas e as potências do mecanismo."
+        )
 
 
 class MissingValueError(CalculationError):

@@ -7,8 +7,21 @@ from datetime import date, timedelta
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from contracts.engine.budget import (
+    ANNIVERSARY_STEPS,
+    BITS_PER_STEP,
+    TERM_STEPS,
+    Budget,
+    bits_of,
+    steps_for,
+)
 from contracts.engine.case import EVERY_UNIT, Case
-from contracts.engine.errors import CalculationError, FormulaError, MissingValueError
+from contracts.engine.errors import (
+    CalculationError,
+    FormulaError,
+    MissingValueError,
+    TooMuchWorkError,
+)
 from contracts.engine.functions import FUNCTIONS, Context, whole_number
 from contracts.engine.indices import Readjusted
 from contracts.engine.mechanism import Unit
@@ -28,7 +41,6 @@ from portal.numbers import round_to
 MAX_EXPONENT = 600
 MAX_BITS = 100_000
 MAX_DAY_SHIFT = 36_500
-MAX_TERMS = 300_000
 
 T = TypeVar("T")
 
@@ -48,7 +60,7 @@ class Evaluator:
         self.rounding = case.rounding
         # Every value asked for so far; None is an input that was not given.
         self.known: dict[Ref, Value | None] = {}
-        self._terms = 0
+        self.budget = Budget(case)
         self.readjusted: dict[Ref, Readjusted] = {}
         declared = self.mechanism.declaration
         self.expressions = {name: f.expression for name, f in declared.formulas.items()}
@@ -62,6 +74,7 @@ class Evaluator:
         """For side questions, which must not count as something that the result needed."""
         twin = copy.copy(self)
         twin.known, twin.readjusted = dict(self.known), dict(self.readjusted)
+        twin.budget = copy.copy(self.budget)
         return twin
 
     def units_in(self, scope: str) -> list[Unit]:
@@ -75,15 +88,15 @@ class Evaluator:
             for unit in self.units_in(scope)
             if closes or unit.is_present(context.month, context.span)
         ]
+        self.budget.spend(len(self.case.units) // TERM_STEPS)
         self.spend(len(units))
         return units
 
     def spend(self, terms: int) -> None:
-        self._terms += terms
-        if self._terms > MAX_TERMS:
-            raise CalculationError(
-                "O cálculo é longo demais: há muitas somas, uma dentro da outra."
-            )
+        self.budget.spend(terms * TERM_STEPS)
+
+    def operate(self, left: Value, sign: str, right: Value) -> Value:
+        return operate(left, sign, right, self.budget)
 
     def has_unit(self, ref: Ref) -> bool:
         if ref.unit is None or ref.month is None or ref.name in self.mechanism.closing_symbols:
@@ -122,6 +135,10 @@ class Evaluator:
                 self.known[ref] = self._sampled(ref, found) if self.case.is_sample else found
             except (FormulaError, ValueError, OverflowError) as error:
                 raise CalculationError(f"{self.case.describe(ref)}: {error}") from None
+            except TooMuchWorkError as error:
+                if error.place or type(self.mechanism.symbols[ref.name]) is not Formula:
+                    raise
+                raise TooMuchWorkError(self.case.describe(ref)) from None
             except RecursionError:
                 raise CalculationError("Há fórmulas demais, uma dependendo da outra.") from None
         return self.known[ref]
@@ -188,6 +205,7 @@ class Evaluator:
         ]
         anniversaries = readjustment.anniversaries(max(starts, default=date.min), ref.month)
         self.readjusted[ref] = Readjusted.of(stated, anniversaries, self.rounding)
+        self.budget.spend(ANNIVERSARY_STEPS * len(self.readjusted[ref].steps))
         return self.readjusted[ref].value
 
     def _compute(self, ref: Ref, formula: Formula) -> Value:
@@ -217,14 +235,14 @@ class Evaluator:
         return self.evaluate(node, context)
 
     def evaluate(self, node: Node, context: Context) -> Value:
+        self.budget.spend(1)
         if isinstance(node, Name):
             if node.name == GROUP and context.unit:
                 return context.unit.group
             return self.value(self.ref(node.name, context))
         if isinstance(node, Binary):
-            return operate(
-                self.evaluate(node.left, context), node.operator, self.evaluate(node.right, context)
-            )
+            left, right = self.evaluate(node.left, context), self.evaluate(node.right, context)
+            return operate(left, node.operator, right, self.budget)
         if isinstance(node, Literal):
             return node.value
         if isinstance(node, Call):
@@ -241,13 +259,13 @@ def _in_force(
     return usual if found is None else found
 
 
-def operate(left: Value, sign: str, right: Value) -> Value:
+def operate(left: Value, sign: str, right: Value, budget: Budget | None = None) -> Value:
+    if type(left) is Fraction and type(right) is Fraction:
+        return _on_numbers(left, sign, right, budget)
     same_type = type(left) is type(right)
     if sign in _COMPARISONS:
-        if same_type and (sign in ("=", "<>") or isinstance(left, Fraction | date)):
+        if same_type and (sign in ("=", "<>") or isinstance(left, date)):
             return _COMPARISONS[sign](left, right)
-    elif type(left) is Fraction and type(right) is Fraction:
-        return _arithmetic(left, sign, right)
     elif isinstance(left, date) and isinstance(right, date) and sign == "-":
         return Fraction((left - right).days)
     elif isinstance(left, date) and isinstance(right, Fraction) and sign in "+-":
@@ -258,14 +276,14 @@ def operate(left: Value, sign: str, right: Value) -> Value:
     )
 
 
-def _bits(value: Fraction) -> int:
-    numerator, denominator = value.as_integer_ratio()
-    return numerator.bit_length() + denominator.bit_length()
-
-
-def _arithmetic(left: Fraction, sign: str, right: Fraction) -> Fraction:
+def _on_numbers(left: Fraction, sign: str, right: Fraction, budget: Budget | None) -> Value:
     exponent = whole_number(right, -MAX_EXPONENT, MAX_EXPONENT, "O expoente") if sign == "^" else 1
-    if _bits(left) * abs(exponent) + _bits(right) > MAX_BITS:
+    bits = bits_of(left) * abs(exponent) + bits_of(right)
+    if budget and bits >= BITS_PER_STEP:
+        budget.spend(steps_for(min(bits, 2 * MAX_BITS)))
+    if sign in _COMPARISONS:
+        return _COMPARISONS[sign](left, right)
+    if bits > MAX_BITS:
         raise FormulaError("O resultado tem algarismos demais.")
     try:
         return left**exponent if sign == "^" else _ARITHMETIC[sign](left, right)

@@ -6,6 +6,7 @@ from datetime import date
 from fractions import Fraction
 from typing import Literal, NamedTuple, Protocol, TypeVar
 
+from contracts.engine.budget import BITS_PER_STEP, Budget, bits_of, steps_for
 from contracts.engine.errors import FormulaError
 from contracts.engine.mechanism import Mechanism, Unit
 from contracts.engine.syntax import Name, Node
@@ -32,12 +33,14 @@ class Context(NamedTuple):
 class Machine(Protocol):
     mechanism: Mechanism
     rounding: Rounding
+    budget: Budget
 
     def evaluate(self, node: Node, context: Context) -> Value: ...
     def expect(self, wanted: type[T], node: Node, context: Context) -> T: ...
     def optional(self, node: Node, context: Context) -> Value | None: ...
     def terms_in(self, scope: str, context: Context, term: Node | None) -> list[Unit]: ...
     def spend(self, terms: int) -> None: ...
+    def operate(self, left: Value, sign: str, right: Value) -> Value: ...
 
 
 Implementation = Callable[[Machine, Arguments, Context], Value]
@@ -109,24 +112,24 @@ def _happened(machine: Machine, args: Arguments, context: Context) -> Value:
     return machine.expect(date, args[0], context) <= machine.expect(date, args[1], context)
 
 
-def _comparable(machine: Machine, args: Arguments, context: Context) -> list[Fraction] | list[date]:
-    if isinstance(machine.evaluate(args[0], context), date):
-        return [machine.expect(date, arg, context) for arg in args]
-    return [machine.expect(Fraction, arg, context) for arg in args]
+def _extreme(machine: Machine, args: Arguments, context: Context, sign: str) -> Value:
+    best = machine.evaluate(args[0], context)
+    if not isinstance(best, date | Fraction):
+        machine.expect(Fraction, args[0], context)
+    for arg in args[1:]:
+        other = machine.expect(type(best), arg, context)
+        best = other if machine.operate(other, sign, best) else best
+    return best
 
 
 @function("MINIMO MIN", 1, None)
 def _minimum(machine: Machine, args: Arguments, context: Context) -> Value:
-    found = _comparable(machine, args, context)
-    found.sort()
-    return found[0]
+    return _extreme(machine, args, context, "<")
 
 
 @function("MAXIMO MAX", 1, None)
 def _maximum(machine: Machine, args: Arguments, context: Context) -> Value:
-    found = _comparable(machine, args, context)
-    found.sort()
-    return found[-1]
+    return _extreme(machine, args, context, ">")
 
 
 @function("ABS", 1, 1)
@@ -134,8 +137,13 @@ def _absolute(machine: Machine, args: Arguments, context: Context) -> Value:
     return abs(machine.expect(Fraction, args[0], context))
 
 
+def _weighed(machine: Machine, value: Fraction) -> Fraction:
+    machine.budget.spend(steps_for(bits_of(value)))
+    return value
+
+
 def _rounded(machine: Machine, args: Arguments, context: Context, mode: Rounding) -> Fraction:
-    value, places = (machine.expect(Fraction, arg, context) for arg in args)
+    value, places = (_weighed(machine, machine.expect(Fraction, arg, context)) for arg in args)
     return round_to(value, whole_number(places, -MAX_PLACES, MAX_PLACES, "O número de casas"), mode)
 
 
@@ -151,7 +159,9 @@ def _truncate(machine: Machine, args: Arguments, context: Context) -> Value:
 
 @function("CENTAVOS", 1, 1)
 def _centavos(machine: Machine, args: Arguments, context: Context) -> Value:
-    return round_to(machine.expect(Fraction, args[0], context), 2, machine.rounding)
+    return round_to(
+        _weighed(machine, machine.expect(Fraction, args[0], context)), 2, machine.rounding
+    )
 
 
 def _name(node: Node) -> str:
@@ -164,6 +174,8 @@ def _look_up(machine: Machine, args: Arguments, context: Context) -> Value:
     name = _name(args[0])
     table = machine.mechanism.lookups.get(name) or machine.expect(Lookup, args[0], context)
     wanted = machine.evaluate(args[1], context)
+    if isinstance(wanted, Fraction):
+        machine.budget.spend((1 + len(table.bands)) * (1 + bits_of(wanted) // BITS_PER_STEP))
     found = table.find(wanted) if isinstance(wanted, Fraction | str) else None
     if found is None:
         raise FormulaError(f"A tabela {name} não tem linha para {show(Kind.NUMBER, wanted)}.")
@@ -195,20 +207,27 @@ def _month_count(machine: Machine, node: Node, context: Context) -> int:
     return whole_number(machine.expect(Fraction, node, context), 0, MAX_MONTHS, "O número de meses")
 
 
-def _mean(terms: list[Fraction]) -> Fraction:
+def _total(machine: Machine, terms: list[Fraction]) -> Value:
+    total: Value = Fraction(0)
+    for term in terms:
+        total = machine.operate(total, "+", term)
+    return total
+
+
+def _mean(machine: Machine, terms: list[Fraction]) -> Value:
     if not terms:
         raise FormulaError("Não há valores para calcular a média.")
-    return sum(terms, Fraction(0)) / len(terms)
+    return machine.operate(_total(machine, terms), "/", Fraction(len(terms)))
 
 
 @function("SOMA", 2, 3, "group")
 def _sum(machine: Machine, args: Arguments, context: Context) -> Value:
-    return sum(_over_units(machine, args, context), Fraction(0))
+    return _total(machine, _over_units(machine, args, context))
 
 
 @function("MEDIA", 2, 3, "group")
 def _average(machine: Machine, args: Arguments, context: Context) -> Value:
-    return _mean(_over_units(machine, args, context))
+    return _mean(machine, _over_units(machine, args, context))
 
 
 @function("CONTAR", 1, 2, "group")
@@ -218,12 +237,12 @@ def _count(machine: Machine, args: Arguments, context: Context) -> Value:
 
 @function("SOMA_MESES", 1, 2, "monthly")
 def _sum_months(machine: Machine, args: Arguments, context: Context) -> Value:
-    return sum(_over_months(machine, args, context), Fraction(0))
+    return _total(machine, _over_months(machine, args, context))
 
 
 @function("MEDIA_MESES", 1, 2, "monthly")
 def _average_months(machine: Machine, args: Arguments, context: Context) -> Value:
-    return _mean(_over_months(machine, args, context))
+    return _mean(machine, _over_months(machine, args, context))
 
 
 def _shifted(machine: Machine, args: Arguments, context: Context, direction: int) -> Value:
@@ -276,4 +295,5 @@ def _months_later(machine: Machine, args: Arguments, context: Context) -> Value:
 def _count_recent(machine: Machine, args: Arguments, context: Context) -> Value:
     window = _month_count(machine, args[1], context)
     months = machine.expect(tuple, args[0], context)
+    machine.budget.spend(len(months))
     return Fraction(sum(0 <= dates.months_between(m, context.month) < window for m in months))

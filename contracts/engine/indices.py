@@ -97,12 +97,18 @@ class Readjustment:
     indices: Mapping[str, Series]
     # By first month in force: the reason.
     rejected: dict[date, str] = field(default_factory=dict)
+    # Every later month asks for them again.
+    _found: dict[date, Anniversary] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     def anniversaries(self, after: date, through: date) -> Iterator[Anniversary]:
         for year in range(1, dates.months_between(self.base_date, through) // 12 + 1):
             effective_from = dates.add_months(self.base_date, 12 * year + 1)
             if after < effective_from <= through:
-                yield self._anniversary(effective_from)
+                if effective_from not in self._found:
+                    self._found[effective_from] = self._anniversary(effective_from)
+                yield self._found[effective_from]
 
     def _anniversary(self, effective_from: date) -> Anniversary:
         title = f"O reajuste de {dates.format_period(effective_from)}"

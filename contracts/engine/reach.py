@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import date
 from fractions import Fraction
 
+from contracts.engine.budget import SPARE_STEPS
 from contracts.engine.case import Case
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import FUNCTIONS
@@ -14,13 +15,17 @@ from portal.dates import add_months
 
 
 def periods_read(case: Case) -> dict[str, set[date]]:
-    """A number of months that is not written as a constant is not followed."""
+    """A number of months that is not written as a constant is not followed, nor is endless nesting."""
     expressions = Evaluator(case).expressions
     found: dict[str, set[date]] = defaultdict(set)
     lines = case.mechanism.declaration.components[case.component].lines
     pending: list[tuple[Node, date, int]] = [(Name(line.symbol), case.month, 1) for line in lines]
-    while pending:
-        node, month, span = pending.pop()
+    seen, steps = set(), 0
+    while pending and (steps := steps + 1) < SPARE_STEPS:
+        node, month, span = place = pending.pop()
+        if place in seen:
+            continue
+        seen.add(place)
         if isinstance(node, Name) and (symbol := case.mechanism.symbols.get(node.name)):
             start = case.period_start(month, span_of(symbol))
             if isinstance(symbol, Formula) and start not in found[node.name]:
@@ -29,7 +34,7 @@ def periods_read(case: Case) -> dict[str, set[date]]:
                 ]
             found[node.name].add(start)
         elif isinstance(node, Call) and FUNCTIONS[node.function].first in ("monthly", "shifted"):
-            pending += [(node.arguments[0], *place) for place in _months(node, month, span)]
+            pending += [(node.arguments[0], *when) for when in _months(node, month, span)]
         else:
             pending += [(child, month, span) for child in children(node)]
     return found

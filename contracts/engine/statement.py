@@ -4,8 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+from contracts.engine.budget import Budget
 from contracts.engine.case import Adjustment, Case
-from contracts.engine.errors import CalculationError, EngineError, FormulaError, MissingValueError
+from contracts.engine.errors import (
+    CalculationError,
+    EngineError,
+    FormulaError,
+    MissingValueError,
+    TooMuchWorkError,
+)
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import Context
 from contracts.engine.mechanism import Unit
@@ -24,6 +31,8 @@ from portal.dates import add_months
 from portal.numbers import MAX_MAGNITUDE, decimal_text
 
 MAX_LISTED_ERRORS = 100
+# Explaining or exporting a result reads its formulas several times over.
+EXPLAINING_TIMES = 20
 
 
 @dataclass(frozen=True)
@@ -113,6 +122,7 @@ def calculate(case: Case) -> Statement:
     notices = [n.text for n in declared.notices if probe.holds(n.when, context._replace(span=1))]
     steps = [step for readjusted in evaluator.readjusted.values() for step, _ in readjusted.steps]
     notices += dict.fromkeys(step.remark for step in steps if step.factor is None)
+    evaluator.budget = Budget(case, EXPLAINING_TIMES)
     return Statement(evaluator, lines, summary, [p for p in panels if p.rows], notices)
 
 
@@ -122,6 +132,8 @@ def calculate_total(case: Case) -> Fraction:
 
 def _every_line(evaluator: Evaluator, *, columns: bool) -> list[StatementLine]:
     lines, errors = calculate_lines(evaluator, columns=columns)
+    if errors and isinstance(errors[-1], TooMuchWorkError):
+        raise errors[-1]
     errors = [*map(CalculationError, broken_rules(evaluator, evaluator.known)), *errors]
     if errors:
         raise _combined(errors)
@@ -142,12 +154,14 @@ def calculate_lines(
     """The lines that can be calculated, and why the others cannot."""
     declared = evaluator.mechanism.declaration
     lines: list[StatementLine] = []
-    errors = []
+    errors: list[CalculationError] = []
     for line in declared.components[evaluator.case.component].lines:
         scope = declared.formulas[line.symbol].scope
         for unit in [None] if scope == CONTRACT else evaluator.units_in(scope):
             try:
                 lines += _line(evaluator, line, unit, line.columns if columns else [])
+            except TooMuchWorkError as error:
+                return lines, [*errors, error]
             except CalculationError as error:
                 errors.append(error)
     return lines, errors

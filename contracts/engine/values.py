@@ -82,7 +82,7 @@ class Ref(NamedTuple):
 
     @property
     def key(self) -> str:
-        return f"{self.item}@{self.month:%Y-%m}" if self.month else self.item
+        return f"{self.item}@{self.month.isoformat()[:7]}" if self.month else self.item
 
     @classmethod
     def from_key(cls, key: str) -> "Ref":
