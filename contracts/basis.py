@@ -1,10 +1,11 @@
 """Turns a contract's facts and its reports' values into cases for the engine."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -16,7 +17,15 @@ from contracts.engine.evaluator import Evaluator
 from contracts.engine.indices import Point
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
-from contracts.engine.schema import CONTRACT, GROUP, LAST_DAY, LAST_MONTH, Formula, Measurement
+from contracts.engine.schema import (
+    CONTRACT,
+    GROUP,
+    LAST_DAY,
+    LAST_MONTH,
+    PERIOD_MONTHS,
+    Formula,
+    Measurement,
+)
 from contracts.engine.statement import Statement, calculate
 from contracts.engine.values import Ref, Stored
 from contracts.indices import StoredIndices
@@ -53,6 +62,13 @@ def mechanism_by_hash(sha256: str) -> Mechanism:
     return load_mechanism(_source_of(sha256))
 
 
+class _Reading(NamedTuple):
+    """The facts as a case, which serves every month until one of them says otherwise."""
+
+    data: dict[str, Any]
+    totals: Totals
+
+
 class Basis:
     """The contract as its facts describe it, in any month."""
 
@@ -68,18 +84,32 @@ class Basis:
         self._history: dict[str, dict[str, list[Fact]]] = defaultdict(dict)
         for fact in sorted(self.facts, key=lambda fact: fact.effective_from or dates.BEGINNING):
             self._history[fact.kind].setdefault(fact.key, []).append(fact)
+        self._earlier: dict[int, Basis] = {}
+        self._read: dict[tuple[object, ...], _Reading] = {}
 
-    @property
+    @cached_property
     def last_fact_id(self) -> int:
         return max(fact.pk or 0 for fact in self.facts)
 
     def as_known_at(self, last_fact_id: int) -> "Basis":
-        return Basis(
-            self.contract, [fact for fact in self.facts if fact.pk <= last_fact_id], self.indices
-        )
+        if last_fact_id not in self._earlier:
+            known = [fact for fact in self.facts if fact.pk <= last_fact_id]
+            self._earlier[last_fact_id] = Basis(self.contract, known, self.indices)
+        return self._earlier[last_fact_id]
 
     def supposing(self, facts: Iterable[Fact]) -> "Basis":
         return Basis(self.contract, [*self.facts, *facts], self.indices)
+
+    def as_if_recorded(self, facts: Iterable[Fact]) -> "Basis":
+        """Like `supposing`, but they are later than all that is known."""
+        numbered = [Fact.from_claim(fact.as_claim()) for fact in facts]
+        for pk, fact in enumerate(numbered, start=self.last_fact_id + 1):
+            fact.pk = pk
+        return self.supposing(numbered)
+
+    @cached_property
+    def fixed_values(self) -> dict[Ref, Fact]:
+        return {Ref.from_key(key): fact for key, fact in self.in_force(Kind.VALUE).items()}
 
     def fact(self, kind: str, key: str = "", month: date = date.max) -> Fact | None:
         history = reversed(self._history[kind].get(key, []))
@@ -101,18 +131,21 @@ class Basis:
 
     def may_affect(self, facts: Iterable[Fact], end: date) -> bool:
         """False only where these facts surely leave a period that ends on `end` as it was."""
-        calculated = [fact for fact in facts if fact.kind not in (Kind.INTEREST, Kind.SUM)]
-        if calculated and any(mechanism.looks_ahead for mechanism in self.mechanisms()):
-            return True
-        for fact in calculated:
-            month = (
-                Ref.from_key(fact.key).month
-                if fact.kind in (Kind.VALUE, Kind.OVERRIDE, Kind.LINE)
-                else fact.effective_from
-            )
-            if month is None or month <= end:
-                return True
-        return False
+        first = self.first_affected(facts)
+        return first is not None and first <= end
+
+    def first_affected(self, facts: Iterable[Fact]) -> date | None:
+        """These facts leave as it was every period that ends before this month; None for all."""
+        months = [
+            Ref.from_key(fact.key).month
+            if fact.kind in (Kind.VALUE, Kind.OVERRIDE, Kind.LINE)
+            else fact.effective_from
+            for fact in facts
+            if fact.kind not in (Kind.INTEREST, Kind.SUM)
+        ]
+        if months and any(mechanism.looks_ahead for mechanism in self.mechanisms()):
+            return dates.BEGINNING
+        return min((month or dates.BEGINNING for month in months), default=None)
 
     def last_day(self) -> date | None:
         """The last day of service: the earlier, where both a month and a day are set."""
@@ -147,16 +180,50 @@ class Basis:
         self, component: str, month: date, reports: ReportLoader = no_reports, span: int = 1
     ) -> "Trial":
         """`span` is the component's length: the contract is taken as it stands in its last month."""
-        as_of = dates.add_months(month, span - 1)
+        month, as_of = dates.add_months(month, 0), dates.add_months(month, span - 1)
+        data, totals = self._reading(component, month, as_of)
+        values = _Values(self, totals.mechanism, reports)
+        case = replace(totals.case, month=month, measurements=values, sources={})
+        data = data | {"month": f"{month:%Y-%m}", "component": case.component}
+        return Trial(self, case, data, values, as_of, totals=totals)
+
+    def _reading(self, component: str, month: date, as_of: date) -> _Reading:
         mechanism = self.mechanism(as_of)
-        data = self._case_data(mechanism, as_of) | {"month": f"{month:%Y-%m}"}
-        data |= {"component": component} if component else {}
-        case = read_case(
-            data, mechanism=mechanism, indices=self.indices, any_component=not component
+        key = component, bisect(self._turning_months, as_of), *self._ruled_lines(mechanism, as_of)
+        found = self._read.get(key)
+        if found and component:
+            span = PERIOD_MONTHS[mechanism.declaration.components[component].period]
+            if found.totals.case.period_start(month, span) != month:
+                found = None  # Reading it anew says what is wrong.
+        if found is None:
+            data = self._case_data(mechanism, as_of) | {"month": f"{month:%Y-%m}"}
+            data |= {"component": component} if component else {}
+            case = read_case(
+                data, mechanism=mechanism, indices=self.indices, any_component=not component
+            )
+            found = self._read[key] = _Reading(data, Totals(replace(case, is_from_file=False)))
+        return found
+
+    @cached_property
+    def _turning_months(self) -> list[date]:
+        """A case holds the whole history of every other kind of fact."""
+        kinds = (Kind.MECHANISM, Kind.READING, Kind.ROUNDING)
+        return sorted(
+            {f.effective_from for f in self.facts if f.effective_from and f.kind in kinds}
         )
-        values = _Values(self, mechanism, reports)
-        case = replace(case, measurements=values, is_from_file=False)
-        return Trial(self, case, data | {"component": case.component}, values, as_of)
+
+    @cached_property
+    def _line_rulings(self) -> dict[Ref, Fact]:
+        return {Ref.from_key(key): fact for key, fact in self.in_force(Kind.LINE).items()}
+
+    def _ruled_lines(self, mechanism: Mechanism, month: date) -> list[Ref]:
+        return [
+            ref
+            for ref in self._line_rulings
+            if ref.name in mechanism.line_symbols
+            and ref.month
+            and 0 <= dates.months_between(ref.month, month) < mechanism.shapes[ref.name][1]
+        ]
 
     def _case_data(self, mechanism: Mechanism, month: date) -> dict[str, Any]:
         """Facts about names that this month's mechanism does not have are left out."""
@@ -176,14 +243,9 @@ class Basis:
             if ref.name in declared.formulas and ref.unit in (None, *present):
                 overrides.append(_entry(ref, fact.value) | {"reason": fact.source})
         rulings = [
-            _entry(ref, fact.value) | {"reason": fact.source}
-            for key, fact in self.in_force(Kind.LINE).items()
-            if (ref := Ref.from_key(key)).name in mechanism.line_symbols
-            and ref.unit in (None, *present)
-            and ref.month
-            and ref.month
-            <= month
-            < dates.add_months(ref.month, span_of(mechanism.symbols[ref.name]))
+            _entry(ref, self._line_rulings[ref].value) | {"reason": self._line_rulings[ref].source}
+            for ref in self._ruled_lines(mechanism, month)
+            if ref.unit is None or ref.unit in present
         ]
         rounding = self.in_force(Kind.ROUNDING, month).get("")
         return {
@@ -250,24 +312,32 @@ class _Values(Mapping[Ref, object]):
         self._basis, self._mechanism, self._load = basis, mechanism, reports
         self.reports: dict[ReportKey, Mapping[str, Supplied]] = {}
         self.used: dict[Ref, Supplied] = {}
+        self._holders: dict[tuple[str, date | None], Mapping[str, Supplied]] = {}
 
-    def __getitem__(self, ref: Ref) -> object:
-        symbol = self._mechanism.symbols[ref.name]
-        fact = self._basis.fact(Kind.VALUE, ref.key)
-        supplied = None
-        if isinstance(symbol, Measurement) and symbol.is_reported and ref.month:
-            key = ReportKey(symbol.period, ref.month)
-            if key not in self.reports and not self._basis.is_before_portal(
-                ref.month, span_of(symbol)
-            ):
-                self.reports[key] = self._load(key)
-            supplied = self.reports.get(key, {}).get(ref.item)
-        if fact and fact.value is not None:
-            supplied = Supplied(fact.value, fact.source)
+    def get(self, ref: Ref, default: Any = None) -> Any:
+        place = ref.name, ref.month
+        if place not in self._holders:
+            self._holders[place] = self._report_with(*place)
+        fact = self._basis.fixed_values.get(ref)
+        supplied = Supplied(fact.value, fact.source) if fact else self._holders[place].get(ref.item)
         if supplied is None:
-            raise KeyError(ref)
+            return default
         self.used[ref] = supplied
         return supplied.value
+
+    def _report_with(self, name: str, month: date | None) -> Mapping[str, Supplied]:
+        symbol = self._mechanism.symbols[name]
+        if not (isinstance(symbol, Measurement) and symbol.is_reported and month):
+            return {}
+        key = ReportKey(symbol.period, month)
+        if key not in self.reports and not self._basis.is_before_portal(month, span_of(symbol)):
+            self.reports[key] = self._load(key)
+        return self.reports.get(key, {})
+
+    def __getitem__(self, ref: Ref) -> object:
+        if (value := self.get(ref, ...)) is ...:
+            raise KeyError(ref)
+        return value
 
     def __iter__(self) -> Iterator[Ref]:
         return iter(self.used)
@@ -286,6 +356,8 @@ class Trial:
     values: _Values
     as_of: date
     index_points: dict[str, set[Point]] = field(default_factory=lambda: defaultdict(set))
+    # Shared with the trials of other months, which repeat most of the work.
+    totals: Totals | None = None
 
     @property
     def reports_read(self) -> list[ReportKey]:
@@ -295,7 +367,7 @@ class Trial:
         """A new trial of the same facts, on other reports' values."""
         values = _Values(self.basis, self.case.mechanism, reports)
         case = replace(self.case, measurements=values, sources=dict(self.case.sources))
-        return Trial(self.basis, case, self.data, values, self.as_of)
+        return Trial(self.basis, case, self.data, values, self.as_of, totals=self.totals)
 
     def calculate(self) -> Statement:
         statement = calculate(self.case)
@@ -308,7 +380,8 @@ class Trial:
 
     def total(self) -> int:
         """In centavos, without the values that are only shown."""
-        return Totals(self.case).centavos(self.case.month)
+        totals = self.totals if self.totals and not self.case.is_sample else Totals(self.case)
+        return totals.centavos(self.case.month, self.case.measurements)
 
     def case_data(self) -> dict[str, Any]:
         """After `calculate`: the case with exactly the measurements that it used."""

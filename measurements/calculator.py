@@ -1,6 +1,7 @@
 """Calculates a report from any set of values: a draft's, a submission's or a version's."""
 
 from collections.abc import Mapping
+from datetime import date
 from functools import cached_property
 
 from contracts.basis import Basis, ReportKey, Supplied, Trial
@@ -29,13 +30,18 @@ class StoredReports:
             self._found[key] = rows.filter(period=key.period, month=key.month).first()
         return self._found[key]
 
+    def load_since(self, month: date) -> None:
+        """For reading many: one query brings every issued report from this month on."""
+        rows = self._contract.reports.filter(month__gte=month).exclude(version=None)
+        unread = ("reasons", "corrections", "changes", "parts", "notes")
+        for report in rows.select_related("version").defer(*(f"version__{n}" for n in unread)):
+            self._found.setdefault(report.key, report)
+
     def __call__(self, key: ReportKey) -> Mapping[str, Supplied]:
         report = self.get(key)
         if report and report.version:
-            return {
-                item: Supplied(v, report.version.sources[item])
-                for item, v in report.version.values.items()
-            }
+            sources = report.version.sources
+            return {item: Supplied(v, sources[item]) for item, v in report.version.values.items()}
         if report and report.submission:
             source = f"{report.submission.byline}, recibo nº {report.submission.number}"
             return {

@@ -58,6 +58,12 @@ def accounted_for(instalment: Instalment) -> int:
     )
 
 
+def corrections_of(contract: Contract) -> Counter[int]:
+    """The second part of `accounted_for`, for every instalment by its id."""
+    rows = contract.entries.filter(kind__in=LedgerEntry.CORRECTING).values_list("instalment")
+    return Counter({pk: int(total) for pk, total in rows.order_by().annotate(Sum("centavos"))})
+
+
 @dataclass
 class LedgerRow:
     instalment: Instalment

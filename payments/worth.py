@@ -1,6 +1,7 @@
 """What a period is worth under the facts, and what further facts would change. Stores nothing."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -8,6 +9,7 @@ from functools import cached_property
 from django.db.models import QuerySet
 
 from contracts.basis import Basis, ReportKey, Supplied, Trial
+from contracts.engine.budget import many_periods
 from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.schema import PERIOD_MONTHS
@@ -19,7 +21,7 @@ from measurements.models import Report
 from payments.accounts import is_void, last_billed_month
 from payments.models import SETTLEMENT, Instalment
 from payments.readiness import instalment_trial, needs_data, readiness_of
-from payments.selectors import accounted_for
+from payments.selectors import accounted_for, corrections_of
 from portal import dates
 from portal.numbers import to_centavos
 
@@ -70,13 +72,24 @@ def worth_of(
     if is_void(instalment, basis):
         return 0, []
     if instalment.final_id:
-        found = readiness_of(instalment, basis, reports)
-        total = to_centavos(found.statement.total) if found.statement and found.is_final else None
-        return total, found.obstacles
+        with suppress(EngineError):
+            trial = instalment_trial(instalment, basis, reports)
+            total, read = trial.total(), map(reports.get, trial.reports_read)
+            if all(report and report.state == Report.State.HOMOLOGATED for report in read):
+                return total, []
+        return _worth_in_full(instalment, basis, reports)
     try:
         return standing_trial(instalment, basis, reports).total(), []
     except EngineError as error:
         return None, needs_data(basis, str(error))
+
+
+def _worth_in_full(
+    instalment: Instalment, basis: Basis, reports: StoredReports
+) -> tuple[int | None, Obstacles]:
+    found = readiness_of(instalment, basis, reports)
+    total = to_centavos(found.statement.total) if found.statement and found.is_final else None
+    return total, found.obstacles
 
 
 def open_claims(reports: Iterable[Report]) -> dict[str, list[Fact]]:
@@ -111,23 +124,48 @@ def _is_below(total: int | None, limit: int) -> bool:
 
 def books_difference(instalment: Instalment, basis: Basis, reports: StoredReports) -> Difference:
     """What it is worth now, but for a part still withheld, against what the books hold."""
+    return _against(accounted_for(instalment), instalment, basis, reports)
+
+
+def _against(held: int, instalment: Instalment, basis: Basis, reports: StoredReports) -> Difference:
     worth, obstacles = worth_of(instalment, basis, reports)
     if worth and instalment.withheld_for and (billed := instalment.provisional):
         claims = open_claims(instalment.reports.all())
         still = [claims[subject] for subject in instalment.withheld_for if subject in claims]
         withheld = billed.total_centavos - billed.base_centavos
         worth -= min(withheld, part_in_dispute(instalment, basis, still, reports))
-    return Difference(instalment, accounted_for(instalment), worth, obstacles)
+    return Difference(instalment, held, worth, obstacles)
 
 
+def _affected(supposed: Basis, facts: list[Fact], reports: StoredReports) -> list[Instalment]:
+    """The billed instalments that these facts may move, with their reports at hand."""
+    first = supposed.first_affected(facts)
+    if first is None:
+        return []
+    # An instalment ends less than a year after its first month.
+    rows = billed_instalments(supposed).filter(month__gte=dates.add_months(first, -11))
+    found = [instalment for instalment in rows if instalment.end_date >= first]
+    if len(found) > 1:
+        reports.load_since(found[0].month)
+    return found
+
+
+@many_periods()
 def differences(basis: Basis, facts: list[Fact]) -> list[Difference]:
     """What recording these facts would enter for each billed instalment."""
     supposed, reports = basis.supposing(facts), StoredReports(basis.contract)
-    found = (
-        books_difference(instalment, supposed, reports)
-        for instalment in billed_instalments(basis)
-        if supposed.may_affect(facts, instalment.end_date)
-    )
+    corrections, found = corrections_of(basis.contract), []
+    # A new mechanism must also be able to show each statement, and not only to total it.
+    is_new_mechanism = any(fact.kind == Fact.Kind.MECHANISM for fact in facts)
+    for instalment in _affected(supposed, facts, reports):
+        assert instalment.billed
+        held = instalment.billed.base_centavos + corrections[instalment.pk]
+        difference = _against(held, instalment, supposed, reports)
+        if is_new_mechanism and difference.after and instalment.final_id:
+            worth, obstacles = _worth_in_full(instalment, supposed, reports)
+            if worth is None:
+                difference = Difference(instalment, held, None, obstacles)
+        found.append(difference)
     return [difference for difference in found if difference.centavos or difference.after is None]
 
 
@@ -159,15 +197,15 @@ class Forecast:
         self._worths: dict[int, int | None] = {}
         self._lines_now: dict[tuple[str, date], _Lines] = {}
 
+    @many_periods()
     def differences(self, facts: list[Fact]) -> list[Difference]:
         supposed, found = self.basis.supposing(facts), []
-        for instalment in self._billed:
-            if supposed.may_affect(facts, instalment.end_date):
-                if instalment.pk not in self._worths:
-                    self._worths[instalment.pk] = worth_of(instalment, self.basis, self.reports)[0]
-                if (before := self._worths[instalment.pk]) is not None:
-                    after, obstacles = worth_of(instalment, supposed, self.reports)
-                    found.append(Difference(instalment, before, after, obstacles))
+        for instalment in _affected(supposed, facts, self.reports):
+            if instalment.pk not in self._worths:
+                self._worths[instalment.pk] = worth_of(instalment, self.basis, self.reports)[0]
+            if (before := self._worths[instalment.pk]) is not None:
+                after, obstacles = worth_of(instalment, supposed, self.reports)
+                found.append(Difference(instalment, before, after, obstacles))
         changed = [each for each in found if each.centavos or each.after is None]
         return [*changed, *self.unbilled_differences(facts)]
 
@@ -200,10 +238,6 @@ class Forecast:
         reports = filter(None, map(self.reports.get, read))
         is_private = self._issued_only and any(r.submission and not r.version for r in reports)
         return not is_private and self._without not in read
-
-    @cached_property
-    def _billed(self) -> list[Instalment]:
-        return list(billed_instalments(self.basis))
 
     @cached_property
     def _unbilled(self) -> list[Instalment]:

@@ -1,5 +1,6 @@
 """Brings a contract's money up to date. Safe to run at any time, any number of times."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from django.db import transaction
@@ -55,7 +56,23 @@ def account_refresh(contract: Contract) -> None:
     certificates_sync(terms)
 
 
+def may_issue(basis: Basis) -> bool:
+    """False only where `account_refresh` would surely issue no statement on these facts."""
+    accounts = Accounts(basis)
+    if accounts.apart or accounts.has_ended(accounts.main) or any(_unopened(basis)):
+        return True
+    waiting = basis.contract.instalments.filter(final=None)
+    found = (readiness_as_agreed(i, basis) for i in waiting if not is_void(i, basis))
+    return any(each.is_final and each.statement and each.statement.lines for each in found)
+
+
 def _open_instalments(basis: Basis, rules: RuleSet) -> None:
+    for instalment in _unopened(basis):
+        instalment.rules = rules
+        instalment.save()
+
+
+def _unopened(basis: Basis) -> Iterator[Instalment]:
     contract = basis.contract
     existing = set(contract.instalments.values_list("component", "month"))
     kinds = {
@@ -72,8 +89,9 @@ def _open_instalments(basis: Basis, rules: RuleSet) -> None:
                 dates.last_day(month, span)
             ).paid_components.get(name)
             if component:
-                contract.instalments.create(
-                    component=name, month=month, span=span, label=component.label[:200], rules=rules
+                label = component.label[:200]
+                yield Instalment(
+                    contract=contract, component=name, month=month, span=span, label=label
                 )
 
 
