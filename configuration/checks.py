@@ -6,7 +6,7 @@ from datetime import date
 
 from configuration.changes import Change, shown_month
 from contracts.basis import Basis, Trial
-from contracts.engine.errors import EngineError, MissingValueError
+from contracts.engine.errors import EngineError, MissingValueError, TooMuchWorkError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.rules import broken_rules
 from contracts.engine.schema import LAST_DAY, PERIOD_MONTHS
@@ -17,6 +17,7 @@ from contracts.rulebook import RuleBook
 from contracts.selectors import calendar_of
 from disputes.finality import reopened_by
 from portal import clock, dates
+from portal.errors import RuleError
 
 # Far enough from the start for every lag to be in effect.
 SAMPLE_MONTHS_IN = 6
@@ -35,6 +36,27 @@ def sample_trial(basis: Basis, component: str = "") -> Trial:
     span = PERIOD_MONTHS[components[component].period]
     trial = basis.trial(component, basis.period_start(month, span), span=span)
     return replace(trial, case=replace(trial.case, is_sample=True))
+
+
+def in_force_at_once(basis: Basis, change: Change) -> Basis:
+    """For trying a mechanism that only holds from a later month."""
+    month = basis.contract.today().replace(day=1)
+    return basis.supposing(
+        Fact(kind=fact.kind, key=fact.key, value=fact.value, effective_from=month)
+        for fact in change.facts
+    )
+
+
+def check_affordable(basis: Basis, change: Change) -> None:
+    """An example that does not close is only a warning, but no data mends one that is too long."""
+    at_once = in_force_at_once(basis, change)
+    for name in at_once.mechanism().paid_components:
+        try:
+            sample_trial(at_once, name).calculate()
+        except TooMuchWorkError as error:
+            raise RuleError(str(error)) from None
+        except EngineError:
+            continue
 
 
 def missing_data(basis: Basis, month: date) -> Iterator[tuple[str, str]]:

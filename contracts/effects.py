@@ -14,7 +14,7 @@ from contracts.models import Membership
 from contracts.roles import role_label
 from contracts.selectors import open_deadlines
 from portal.dates import format_date
-from portal.effects import SEEN, Effect, UnseenEffectError
+from portal.effects import SEEN, Effect, Unconfirmed, UnseenEffectError
 from portal.numbers import format_centavos
 
 T = TypeVar("T")
@@ -80,4 +80,4 @@ def previewed(
             raise UnseenEffectError(effect)
         return address
 
-    return perform_if_seen
+    return perform_if_seen if request.POST[SEEN] else Unconfirmed(perform_if_seen)

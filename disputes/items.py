@@ -9,6 +9,7 @@ from typing import Any
 
 from contracts.basis import Basis, Trial
 from contracts.engine import values
+from contracts.engine.budget import many_periods
 from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import span_of
@@ -312,6 +313,7 @@ def target_of(subject: Disputed, basis: Basis | None = None) -> AnyTarget:
     return Target(subject, basis)
 
 
+@many_periods()
 def effects_in_turn(target: AnyTarget, choices: list[Choice]) -> list[int | None]:
     """What each adds to those before it, so that they add up to the whole.
 

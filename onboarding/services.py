@@ -27,6 +27,7 @@ from payments.services.account import account_refresh
 from portal.dates import format_date, format_period
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import Audience, User
+from portal.rehearsal import rehearsal
 from portal.sheets import SheetError
 from portal.sheets.account import NO_ANSWERS, Answers, Outcome
 from portal.text import counted
@@ -102,14 +103,12 @@ def _study(drafting: _Drafting, content: bytes, answers: Answers) -> Outcome[lis
     return study_opening(content, drafting.basis.mechanism().paid_components, accept, answers)
 
 
-@transaction.atomic
+@rehearsal()
 def opening_study(
     *, actor: User, contract: Contract, content: bytes, answers: Answers
 ) -> Outcome[list[Item]]:
     """Stores nothing. Raises SheetError for a file that cannot be read at all."""
-    outcome = _study(_Drafting(actor, contract), content, answers)
-    transaction.set_rollback(True)
-    return outcome
+    return _study(_Drafting(actor, contract), content, answers)
 
 
 @transaction.atomic

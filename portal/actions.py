@@ -3,6 +3,7 @@
 import hashlib
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from django import forms
@@ -12,10 +13,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from portal.accounts import signed_in
-from portal.effects import UnseenEffectError
+from portal.effects import Unconfirmed, UnseenEffectError
 from portal.errors import ConflictError, RuleError
 from portal.files import StorageError
 from portal.models import CompletedAction, User
+from portal.rehearsal import needs_private_copy, rehearsal
 
 logger = logging.getLogger(__name__)
 
@@ -64,15 +66,21 @@ def action_page(
     done: str,
     context: dict[str, Any],
     template: str = "action.html",
+    preview: Callable[[], dict[str, Any]] = dict,
 ) -> HttpResponse:
-    """Shows `form`; once it is valid, runs `perform` and goes to the address that it returns."""
+    """Shows `form`; once it is valid, runs `perform` and goes to the address that it returns.
+
+    `preview` gives more context, and is called only if the page is shown.
+    """
     status = 200
     if form.is_valid():
         data = form.cleaned_data
+        act = partial(once, signed_in(request), form_token(request, data), partial(perform, data))
         try:
-            address, is_new = once(
-                signed_in(request), form_token(request, data), lambda: perform(data)
-            )
+            if isinstance(perform, Unconfirmed) and needs_private_copy():
+                with rehearsal():
+                    act()
+            address, is_new = act()
         except RuleError as error:
             status = refuse_form(form, error)
         except UnseenEffectError as unseen:
@@ -91,7 +99,7 @@ def action_page(
     return render(
         request,
         template,
-        {"form": form, "conflict": status == 409, **ACTION_DEFAULTS, **context},
+        {"form": form, "conflict": status == 409, **ACTION_DEFAULTS, **context, **preview()},
         status=status,
     )
 

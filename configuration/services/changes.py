@@ -4,12 +4,13 @@ from typing import Any
 from django.db import transaction
 
 from configuration.changes import Change
-from configuration.checks import activation_gaps, change_faults, settled_matters
+from configuration.checks import activation_gaps, change_faults, check_affordable, settled_matters
 from configuration.models import Amendment
-from contracts.access import begin_setup
+from contracts.access import authorize_setup, begin_setup
 from contracts.basis import Basis
+from contracts.engine.budget import many_periods
 from contracts.models import Attachment, Cause, Contract, Fact
-from contracts.roles import Role
+from contracts.roles import Right, Role
 from contracts.services.attachments import attachments_share
 from contracts.services.contracts import SET_UP
 from contracts.services.events import notify, notify_others, record
@@ -18,16 +19,18 @@ from measurements.services.periods import unneeded_reports_close
 from payments.models import LedgerEntry
 from payments.owed import Outstanding, Owed
 from payments.reviews import SUPPOSED
-from payments.services.account import account_refresh
+from payments.services.account import account_refresh, may_issue
 from payments.standing import accruing_charges
 from payments.worth import Difference, differences, unissued_differences
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
 from portal.numbers import format_centavos
+from portal.rehearsal import rehearsal
 
 MAX_SUMMARY_LINES = 6
 
 
+@many_periods()
 def change_check(basis: Basis, change: Change) -> list[dict[str, Any]]:
     """What it would do to each month already issued. Raises RuleError if it cannot be recorded."""
     if not change.facts:
@@ -39,6 +42,8 @@ def change_check(basis: Basis, change: Change) -> list[dict[str, Any]]:
         )
     if faults := change_faults(basis, change):
         raise RuleError("\n".join(faults))
+    if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
+        check_affordable(basis, change)
     found = differences(basis, change.facts)
     if blocked := [
         f"{d.instalment} deixaria de fechar. {d.obstacles[0]['text']}"
@@ -81,11 +86,20 @@ def _other_amounts(
             yield f"Encargos da fatura vencida, até hoje ({instalment})", before, after
 
 
-@transaction.atomic
 def statements_foreseen(
     *, actor: User, contract: Contract, facts: Sequence[Fact] = ()
 ) -> list[tuple[str, int]]:
     """The statements that these facts, or activation, would issue at once. Stores nothing."""
+    contract = authorize_setup(actor, contract.pk, Right.CONFIGURE).contract
+    if not may_issue(Basis(contract).as_if_recorded(facts)):
+        return []
+    return _statements_issued(actor, contract, facts)
+
+
+@rehearsal()
+def _statements_issued(
+    actor: User, contract: Contract, facts: Sequence[Fact]
+) -> list[tuple[str, int]]:
     contract = begin_setup(actor, contract.pk).contract
     if contract.is_active:
         account_refresh(contract)
@@ -93,9 +107,7 @@ def statements_foreseen(
     facts_record(contract, [Fact.from_claim(fact.as_claim()) for fact in facts], source="")
     account_refresh(contract)
     new = contract.statements.select_related("instalment").order_by("number")[issued:]
-    found = [(str(statement.instalment), statement.payable_centavos) for statement in new]
-    transaction.set_rollback(True)
-    return found
+    return [(str(statement.instalment), statement.payable_centavos) for statement in new]
 
 
 @transaction.atomic

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from django.db import transaction
-
 from contracts.effects import measured
 from contracts.models import Contract, Membership
 from contracts.roles import Role
 from portal.effects import Effect
+from portal.rehearsal import rehearsal
 
 
 def index_effect(member: Membership | None, act: Callable[[], object]) -> Effect:
@@ -15,16 +14,15 @@ def index_effect(member: Membership | None, act: Callable[[], object]) -> Effect
     if member and member.contract.is_active:
         return _tried(member, act)
     groups: dict[str, list[tuple[str, str]]] = {}
-    for contract in () if member else Contract.objects.filter(is_active=True):
-        effect = _tried(Membership(contract=contract, role=Role.AGENCY), act)
-        groups |= {
-            f"{contract.name}: {title.lower()}": rows for title, rows in effect.groups.items()
-        }
+    if member is None:
+        with rehearsal():  # One private copy serves them all.
+            for contract in Contract.objects.filter(is_active=True):
+                effect = _tried(Membership(contract=contract, role=Role.AGENCY), act)
+                for title, rows in effect.groups.items():
+                    groups[f"{contract.name}: {title.lower()}"] = rows
     return Effect(groups)
 
 
-@transaction.atomic
+@rehearsal()
 def _tried(member: Membership, act: Callable[[], object]) -> Effect:
-    _, effect = measured(member, act)
-    transaction.set_rollback(True)
-    return effect
+    return measured(member, act)[1]

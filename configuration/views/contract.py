@@ -33,6 +33,7 @@ from contracts.services.contracts import contract_create
 from contracts.terms import listed_terms
 from portal.accounts import signed_in
 from portal.actions import action_page, form_data
+from portal.errors import RuleError
 from portal.forms import ActionForm
 from portal.models import AuditEntry
 from portal.views import listing, searched
@@ -145,12 +146,20 @@ def activate(request: HttpRequest, pk: int) -> HttpResponse:
         refusal="O contrato já está ativo." if member.contract.is_active else "",
         is_under_way=member.contract.first_month < member.contract.today().replace(day=1),
         past_gaps=past_gaps(basis) if is_ready else [],
-        foreseen=is_ready and statements_foreseen(actor=member.user, contract=member.contract),
     )
+
+    def preview() -> dict[str, Any]:
+        try:
+            found = is_ready and statements_foreseen(actor=member.user, contract=member.contract)
+        except RuleError as error:
+            return {"foreseen": [], "refusal": str(error)}
+        return {"foreseen": found}
+
     return action_page(
         request,
         ActionForm(*form_data(request)),
         perform,
+        preview=preview,
         done="Contrato ativado.",
         context=context,
         template="configuration/activate.html",

@@ -29,7 +29,7 @@ from contracts.services.sweep import contract_sweep
 from portal.accounts import signed_in
 from portal.actions import ACTION_DEFAULTS, action_page, form_data, refuse_form
 from portal.dates import months_between
-from portal.effects import SEEN, Effect, UnseenEffectError
+from portal.effects import SEEN, Effect, Unconfirmed, UnseenEffectError
 from portal.errors import RuleError
 from portal.forms import ActionForm, KeptSheetForm, text_area
 from portal.models import INSTALLATION
@@ -205,4 +205,5 @@ def index_withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         return str(context["back_url"])
 
     form = WithdrawalForm(*form_data(request))
-    return action_page(request, form, perform, done="Importação retirada.", context=context)
+    guarded = perform if request.POST.get(SEEN) else Unconfirmed(perform)
+    return action_page(request, form, guarded, done="Importação retirada.", context=context)

@@ -11,7 +11,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from configuration.changes import Change
-from configuration.checks import change_warnings, sample_trial
+from configuration.checks import change_warnings, in_force_at_once, sample_trial
 from configuration.forms.facts import ChangeForm, ConfirmForm
 from configuration.services.changes import change_check, change_record, statements_foreseen
 from contracts.access import authorize_setup, page_context
@@ -83,7 +83,7 @@ def propose(
     status = 200
     try:
         if form.is_valid() and (change := build() if build else form.change()):  # type: ignore[attr-defined]
-            change_check(Basis(contract), change)
+            found = change_check(Basis(contract), change)
             proposal = signing.dumps(
                 [change.as_data(), back_url], salt=_salt(member), compress=True
             )
@@ -94,6 +94,7 @@ def propose(
                 change,
                 back_url,
                 more.get("importing"),
+                found,
             )
     except RuleError as error:
         status = refuse_form(form, error)
@@ -123,8 +124,9 @@ def _confirmation(
     change: Change,
     back_url: str,
     importing: Importing | None = None,
+    differences: list[dict[str, Any]] | None = None,
 ) -> HttpResponse:
-    contract, basis = member.contract, Basis(member.contract)
+    contract = member.contract
     uploads = Uploads(request, member, form, label="Documento") if contract.is_active else None
 
     def perform(data: dict[str, Any]) -> str:
@@ -138,27 +140,14 @@ def _confirmation(
         )
         return amendment.get_absolute_url() if amendment else back_url
 
-    found, foreseen, warnings = [], [], []
-    with suppress(RuleError):  # Confirming says why.
-        found = change_check(basis, change)
-        warnings = list(change_warnings(basis, change))
-        if contract.is_active:
-            foreseen = statements_foreseen(actor=member.user, contract=contract, facts=change.facts)
     context = page_context(
         member,
         "contract",
         change=change,
-        differences=found,
         uploads=uploads,
         back_url=back_url,
-        trials=[],
         importing=importing,
-        foreseen=foreseen,
-        warnings=warnings,
     )
-    if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
-        context |= _trial_of(basis, change)
-        context["warnings"] = [*context["warnings"], *warnings]
     return action_page(
         request,
         form,
@@ -166,19 +155,33 @@ def _confirmation(
         done="Alteração registrada.",
         context=context,
         template="configuration/confirm.html",
+        preview=lambda: _preview(member, change, differences),
     )
+
+
+def _preview(
+    member: Membership, change: Change, differences: list[dict[str, Any]] | None
+) -> dict[str, Any]:
+    contract, basis = member.contract, Basis(member.contract)
+    foreseen, warnings = [], []
+    with suppress(RuleError):  # Confirming says why.
+        if differences is None:
+            differences = change_check(basis, change)
+        warnings = list(change_warnings(basis, change))
+        if contract.is_active:
+            foreseen = statements_foreseen(actor=member.user, contract=contract, facts=change.facts)
+    shown: dict[str, Any] = {"trials": [], "warnings": []}
+    if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
+        shown = _trial_of(basis, change)
+    return shown | {
+        "differences": differences or [],
+        "foreseen": foreseen,
+        "warnings": [*shown["warnings"], *warnings],
+    }
 
 
 def _trial_of(basis: Basis, change: Change) -> dict[str, Any]:
-    at_once = basis.supposing(
-        Fact(
-            kind=fact.kind,
-            key=fact.key,
-            value=fact.value,
-            effective_from=basis.contract.today().replace(day=1),
-        )
-        for fact in change.facts
-    )
+    at_once = in_force_at_once(basis, change)
     mechanism = at_once.mechanism()
     trials: list[dict[str, Any]] = []
     for name, component in mechanism.paid_components.items():

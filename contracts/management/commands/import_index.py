@@ -12,6 +12,7 @@ from contracts.publishers import index_wanted, indices_update
 from contracts.services.indices import index_import
 from portal.errors import RuleError
 from portal.models import INSTALLATION
+from portal.rehearsal import rehearsal
 from portal.sheets import SheetError
 from portal.sheets.account import Account, add_answer_argument, answers_from
 
@@ -43,11 +44,10 @@ class Command(BaseCommand):
             wanted = index_wanted(INSTALLATION, options["name"], path.name)
             outcome = study_index(path.read_bytes(), wanted, answers_from(options))
             account = outcome.account
-            with transaction.atomic():
+            with rehearsal() if options["dry_run"] else transaction.atomic():
                 said = index_import(
                     actor=None, name=options["name"], file=outcome.settled(), source=path.name
                 )
-                transaction.set_rollback(options["dry_run"])
         except OSError:
             raise CommandError(f"Não foi possível abrir o arquivo {path}.") from None
         except (SheetError, RuleError) as error:
@@ -63,11 +63,10 @@ class Command(BaseCommand):
             self.stdout.write("\n".join([said, *account.as_lines(), *ending]))
 
     def _update(self, *, is_trial: bool) -> None:
-        with transaction.atomic() if is_trial else nullcontext():
+        with rehearsal() if is_trial else nullcontext():
             self.stdout.write("\n".join(indices_update()))
             failed = list(IndexFailure.objects.values_list("name", flat=True))
             if is_trial:
-                transaction.set_rollback(True)
                 self.stdout.write("Nada foi importado.")
         if failed:
             raise CommandError(f"Nenhuma fonte serviu para: {', '.join(failed)}.")
