@@ -13,6 +13,8 @@ from contracts.engine.statement import Statement
 from contracts.engine.tables import Lookup
 from contracts.engine.values import Kind, Ref
 from contracts.engine.workbook.cells import MARK, NOT_NEEDED, Cell, Column, ListColumn, Place
+from contracts.engine.workbook.limits import MAX_COLUMNS
+from contracts.engine.workbook.limits import MAX_FORMULA_LENGTH as MAX_FORMULA_LENGTH
 from contracts.engine.workbook.translate import Translator
 from portal.sheets import writer
 from portal.sheets.cells import column_name
@@ -25,7 +27,6 @@ NUMBER_FORMATS = {
     Kind.DATE: writer.DAY,
     Kind.MONTH: writer.MONTH,
 }
-MAX_FORMULA_LENGTH = 8192
 UNIT_HEADER_ROWS = 5
 SPARE_ROWS = 10
 NO_LIMIT = 10**15
@@ -75,6 +76,10 @@ class _Layout:
         self.tables = {table: 4 * n for n, table in enumerate(tables)}
 
     def write(self, title: str) -> bytes:
+        if len(self.columns) + 2 > MAX_COLUMNS:
+            raise CalculationError(
+                "O cálculo de cada unidade não cabe nas colunas de uma planilha."
+            )
         self._summary(title)
         self._contract()
         if self.columns:

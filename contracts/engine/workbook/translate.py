@@ -1,6 +1,6 @@
 """Translates the syntax tree into spreadsheet formulas, untaken branches included."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from datetime import date
 from fractions import Fraction
 
@@ -23,6 +23,13 @@ from contracts.engine.workbook.cells import (
     Place,
     Plan,
 )
+from contracts.engine.workbook.limits import (
+    MAX_PARTS,
+    MAX_TEXT_LENGTH,
+    is_too_large,
+    regrouped,
+    slices,
+)
 from contracts.engine.workbook.parameters import parameter_place
 from contracts.engine.workbook.rounding import rounded
 from portal import dates
@@ -37,7 +44,10 @@ def _date(day: date) -> str:
 
 
 def _text(text: str) -> str:
-    return '"' + text.replace('"', '""').replace(MARK, "") + '"'
+    plain = text.replace(MARK, "")
+    parts = [plain[n : n + MAX_TEXT_LENGTH] for n in range(0, len(plain) or 1, MAX_TEXT_LENGTH)]
+    joined = "&".join('"' + part.replace('"', '""') + '"' for part in parts)
+    return f"({joined})" if parts[1:] else joined
 
 
 class Translator:
@@ -85,6 +95,26 @@ class Translator:
         return text
 
     def translate(self, node: Node, context: Context) -> str:
+        text = self._whole(node, context)
+        if not is_too_large(text):
+            return text
+        return self._apart(node, node, context, Cell(self._value(node, context), text))
+
+    def _apart(self, key: Hashable, node: Node, context: Context, cell: Cell) -> str:
+        """Gives a part of a formula a cell of its own. If it fails there, only its use is an error."""
+        unit = context.unit.id if context.unit else None
+        place = Place((key, context.month, context.span, unit is None), unit)
+        kind = kind_of(self.mechanism, node) or Kind.NUMBER
+        period = dates.format_period(context.month, context.span)
+        self.plan.put(
+            place, Heading("Parte de uma fórmula", kind, "", period, "", render(node)), cell
+        )
+        address = self.plan.mention(place)
+        return (
+            f'IF({address}="{NOT_NEEDED}",{NO_VALUE},{address})' if cell.value is None else address
+        )
+
+    def _whole(self, node: Node, context: Context) -> str:
         match node:
             case Literal(bool() as value):
                 return "TRUE" if value else "FALSE"
@@ -147,7 +177,7 @@ class Translator:
         return f"{left}{node.operator}{right}"
 
     def _call(self, call: Call, context: Context) -> str:
-        name, nodes = call.function, call.arguments
+        name, nodes = call.function, regrouped(call)
         first = FUNCTIONS[name].first
         if first == "group":
             return self._over_units(call, context)
@@ -252,11 +282,25 @@ class Translator:
             return f"({self.translate(term, context._replace(month=month))})"
         self.evaluator.spend(count)
         months = [dates.add_months(context.month, context.span - count + n) for n in range(count)]
-        total = (
-            "+".join(f"({self.translate(term, Context(context.unit, m, 1))})" for m in months)
-            or "0"
-        )
+        total = self._summed(term, context, months)
         return f"(({total})/{count})" if call.function == "MEDIA_MESES" else f"({total})"
+
+    def _summed(self, term: Node, context: Context, months: list[date]) -> str:
+        each = [Context(context.unit, month, 1) for month in months]
+        if len(months) <= MAX_PARTS:
+            text = "+".join(f"({self.translate(term, inner)})" for inner in each) or "0"
+        else:
+            text = "+".join(
+                self._summed(term, context, months[part]) for part in slices(len(months))
+            )
+        if not is_too_large(text):
+            return text
+        value = self.attempt(
+            lambda: sum(
+                (self.evaluator.expect(Fraction, term, inner) for inner in each), Fraction(0)
+            )
+        )
+        return self._apart((term, months[0], len(months)), term, context, Cell(value, text))
 
     def _look_up(self, call: Call, context: Context) -> str:
         name = render(call.arguments[0])
