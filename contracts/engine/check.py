@@ -162,6 +162,11 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
             conditions.append((path, panel.when, panel.scope, span))
     for period, report in declared.reports.items():
         conditions.append((("relatorios", period), report.guard, CONTRACT, PERIOD_MONTHS[period]))
+        for index, indicator in enumerate(report.indicators):
+            path = ("relatorios", period, "indicadores", index)
+            scope = mechanism.shapes.get(indicator.value, (CONTRACT,))[0]
+            nodes = filter(None, (Name(indicator.value), indicator.least, indicator.most))
+            yield from (Use(path, n, scope, PERIOD_MONTHS[period], Kind.NUMBER) for n in nodes)
         for gauge in report.gauges:
             names = [gauge.value, *(band.limit for band in gauge.bands[:-1])]
             path = ("relatorios", period, "graficos")

@@ -6,6 +6,7 @@ from typing import Any
 from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import Context
+from contracts.engine.indicators import indicator_figures
 from contracts.engine.presentation import RULINGS
 from contracts.engine.schema import PERIOD_MONTHS, Gauge, Waterfall
 from contracts.engine.statement import Statement
@@ -20,6 +21,7 @@ def chart_figures(statement: Statement) -> Data:
     rules = [rule for rule in case.mechanism.reports.values() if rule.component == case.component]
     gauges = [_gauge(evaluator, gauge, context) for rule in rules for gauge in rule.gauges]
     figures: Data = {"gauges": [gauge for gauge in gauges if gauge["rows"]]}
+    figures["indicators"] = indicator_figures(evaluator)
     if fall := statement.component.waterfall:
         figures |= _waterfall(evaluator, fall, context, statement)
     return figures

@@ -128,6 +128,7 @@ class Readjustment:
             (f"{format_percent(weight)} × " if weight != 1 else "") + f"[{ratios[name].working}]"
             for name, weight in self.basket.items()
         )
+        working = f"({working})" if len(self.basket) > 1 else working
         return Anniversary(effective_from, self.weighted(ratios), ratios, working)
 
     def ratios(self, start: date, end: date) -> dict[str, Ratio]:

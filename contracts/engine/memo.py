@@ -1,5 +1,6 @@
 """The memória de cálculo: how each value came about."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -8,7 +9,7 @@ from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import FUNCTIONS, Context
 from contracts.engine.mechanism import span_of
 from contracts.engine.schema import Attribute, Formula, Input, Measurement
-from contracts.engine.syntax import Binary, Call, Name, Node, render
+from contracts.engine.syntax import Binary, Call, Name, Negation, Node, render
 from contracts.engine.typecheck import kind_of
 from contracts.engine.values import Kind, Ref, Value
 from portal.dates import format_period
@@ -21,6 +22,7 @@ SUPPLIERS = {
 }
 # Calls that read better as their result than with their arguments filled in.
 _SHOWN_AS_RESULT = {"PRIMEIRO_DIA", "ULTIMO_DIA", "DIAS_NO_PERIODO"}
+Show = Callable[[Kind, Value | None], str]
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,9 @@ class Step:
 class _Tracer(Evaluator):
     """Evaluates one formula again over known values, recording what it touches."""
 
-    def __init__(self, evaluator: Evaluator, ref: Ref) -> None:
+    def __init__(self, evaluator: Evaluator, ref: Ref, show: Show) -> None:
         self.__dict__.update(evaluator.__dict__)
+        self.show = show
         self.home = self.context(ref)
         self.results: dict[Node, Value | None] = {}
         self.uses: dict[Ref, None] = {}
@@ -82,7 +85,7 @@ class _Tracer(Evaluator):
         else:
             return None
         value = self.results[node]
-        text = values.show(kind, value)
+        text = self.show(kind, value)
         if isinstance(value, str):
             return f'"{text}"'
         return f"({text})" if isinstance(value, Fraction) and value < 0 else text
@@ -95,7 +98,7 @@ class _Tracer(Evaluator):
     def with_choices_made(self, node: Node) -> str | None:
         if (branch := self.chosen(node)) is not node:
             text = render(branch, self.with_choices_made)
-            return f"({text})" if isinstance(branch, Binary) else text
+            return f"({text})" if isinstance(branch, Binary | Negation) else text
         return self.with_values(node)
 
     def _shown_as_result(self, call: Call) -> bool:
@@ -103,13 +106,13 @@ class _Tracer(Evaluator):
         return elsewhere or call.function in _SHOWN_AS_RESULT
 
 
-def explain(evaluator: Evaluator, ref: Ref) -> Step:
+def explain(evaluator: Evaluator, ref: Ref, show: Show = values.show) -> Step:
     case = evaluator.case
     symbol = case.mechanism.symbols[ref.name]
     value = evaluator.find(ref)
     other_period = ref.month is not None and ref.month != case.month
     details = (
-        _derivation(evaluator, ref, symbol)
+        _derivation(evaluator, ref, symbol, show)
         if isinstance(symbol, Formula)
         else _Details(source=_source(evaluator, ref, symbol) if value is not None else "")
     )
@@ -120,7 +123,7 @@ def explain(evaluator: Evaluator, ref: Ref) -> Step:
         unit=case.units[ref.unit].label if ref.unit else "",
         period=format_period(ref.month, span_of(symbol)) if ref.month and other_period else "",
         clause=symbol.clause,
-        value=values.show(symbol.kind, value),
+        value=show(symbol.kind, value),
         given=value is not None,
         readjustments=list(evaluator.readjusted[ref].workings())
         if ref in evaluator.readjusted
@@ -139,10 +142,10 @@ class _Details:
     uses: list[Ref] = field(default_factory=list)
 
 
-def _derivation(evaluator: Evaluator, ref: Ref, formula: Formula) -> _Details:
+def _derivation(evaluator: Evaluator, ref: Ref, formula: Formula, show: Show) -> _Details:
     tree = evaluator.expressions[ref.name]
     details = _Details(formula=render(tree))
-    tracer = _Tracer(evaluator, ref)
+    tracer = _Tracer(evaluator, ref, show)
     if override := evaluator.case.overrides.get(ref):
         details.remark = f"Valor fixado, no lugar da fórmula. {override.reason}".strip()
     elif not evaluator.has_unit(ref):

@@ -225,6 +225,14 @@ class Gauge(Labelled):
     bands: Annotated[list[Band], Field(min_length=2)] = key("faixas")
 
 
+class Indicator(Block):
+    """A result that a report follows from period to period, and its target."""
+
+    value: str = key("valor")
+    least: Expression | None = key("meta_minima", None)
+    most: Expression | None = key("meta_maxima", None)
+
+
 class Component(Labelled):
     period: Period = key("periodo", "mensal")
     is_paid: YesNo = key("pago", True)
@@ -247,6 +255,7 @@ class ReportRule(Labelled):
     homologation_note: str = key("ao_homologar", "")
     terms: dict[TermName, Term] = key("prazos", {})
     gauges: list[Gauge] = key("graficos", [])
+    indicators: list[Indicator] = key("indicadores", [])
 
 
 class Rule(Block):

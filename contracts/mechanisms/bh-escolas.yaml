@@ -422,6 +422,10 @@ relatorios:
     rotulo: Relatório de avaliação
     clausula: 3.1.2
     componente: trimestre
+    # Cada meta é o valor com que nada deixa de ser pago.
+    indicadores:
+      - {valor: ID_APURADO, meta_minima: "3,5"}
+      - {valor: FD_TRIMESTRE, meta_minima: 100%}
     somente_se: OPERARAM > 0
     ao_homologar: Com a homologação, o poder concedente divulga o ID do trimestre (item 3.1.2).
 

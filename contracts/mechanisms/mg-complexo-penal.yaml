@@ -286,6 +286,10 @@ relatorios:
     rotulo: Relatório bimestral de desempenho
     clausula: 2.1.5
     componente: bimestre
+    # Cada meta é o valor com que nada deixa de ser pago.
+    indicadores:
+      - {valor: ID, meta_minima: 1}
+      - {valor: ICQD, meta_minima: 1}
     somente_se: CONTAR(unidade; OCORREU(INICIO_OPERACAO; ULTIMO_DIA())) > 0
     prazos:
       submissao:

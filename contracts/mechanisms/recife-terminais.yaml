@@ -512,6 +512,10 @@ relatorios:
     rotulo: Relatório de avaliação
     clausula: 7.2
     componente: mensal
+    # Cada meta é o valor com que nada deixa de ser pago.
+    indicadores:
+      - {valor: DESCONTO_EFETIVO, meta_maxima: 0%}
+      - {valor: FDISP, meta_minima: 100%}
     somente_se: PRO_RATA > 0
 
 leituras:

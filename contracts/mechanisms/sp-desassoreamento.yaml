@@ -370,6 +370,11 @@ relatorios:
     rotulo: Relatório de avaliação
     clausula: 2.28 e 2.29
     componente: trimestre
+    # Cada meta é o valor com que nada deixa de ser pago.
+    indicadores:
+      - {valor: FCO, meta_minima: 1}
+      - {valor: FD, meta_minima: 1}
+      - {valor: FDES, meta_minima: 1}
     iniciado_por: verificador
     graficos:
       - rotulo: Cota de fundo de cada trecho
