@@ -73,6 +73,15 @@ class Party(models.Model):
         )
 
 
+class Logo(models.Model):
+    """Tied to the organisation too, so that whoever takes its place does not inherit it."""
+
+    party = models.OneToOneField(Party, models.PROTECT, related_name="logo")
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    # A small PNG, as a `data:` address.
+    image = models.TextField()
+
+
 class Membership(models.Model):
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="memberships")
     user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
