@@ -10,7 +10,12 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--concurrency", default="2")
+        parser.add_argument(
+            "--concurrency",
+            default=2,
+            type=int,
+            help="processos: 2 ou mais, pois um nunca gera PDFs",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         quiet = [
@@ -19,4 +24,5 @@ class Command(BaseCommand):
             "--without-heartbeat",
             "--loglevel=WARNING",
         ]
-        app.start(["--quiet", "worker", f"--concurrency={options['concurrency']}", *quiet])
+        app.conf.worker_concurrency = processes = max(int(options["concurrency"]), 2)
+        app.start(["--quiet", "worker", f"--concurrency={processes}", *quiet])
