@@ -1,19 +1,24 @@
+import json
+import tempfile
+from pathlib import Path
+
+import typst
 from django.conf import settings
-from weasyprint import CSS, HTML, Attachment
-from weasyprint.urls import URLFetcher
+
+from portal.printing.glyphs import fonts
+from portal.printing.tree import Tree
 
 
 def render_pdf(html: str, embedded: dict[str, str]) -> bytes:
-    # No protocol is allowed, so nothing in a document can read a local file or a URL.
-    fetcher = URLFetcher(allowed_protocols=())
-    style = (settings.BASE_DIR / "templates" / "portal" / "document.css").read_text("utf-8")
-    attachments = [
-        Attachment(string=text, name=name, description=name, relationship="Data")
-        for name, text in embedded.items()
-    ]
-    pdf: bytes = HTML(string=html, url_fetcher=fetcher).write_pdf(
-        stylesheets=[CSS(string=style, url_fetcher=fetcher)],
-        attachments=attachments,
-        pdf_variant="pdf/a-3b",
-    )
+    """Typst refuses to write a file that breaks PDF/A or PDF/UA, as with a missing glyph."""
+    tree = Tree(html)
+    tree.attach(embedded)
+    layout = (settings.BASE_DIR / "templates" / "portal" / "document.typ").read_bytes()
+    files = tree.files | {"main.typ": layout, "document.json": json.dumps(tree.data).encode()}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in files.items():
+            Path(folder, name).write_bytes(content)
+        compiler = typst.Compiler(str(Path(folder, "main.typ")), folder, fonts())
+        pdf = compiler.compile(format="pdf", pdf_standards=["a-3a", "ua-1"])
+    assert isinstance(pdf, bytes)
     return pdf

@@ -1,7 +1,9 @@
 from typing import Any
 
 from contracts.models import Calculation, Contract
+from contracts.roles import Role
 from contracts.selectors import parties_of
+from contracts.services.logos import logo_of
 from portal import clock
 from portal.dates import format_moment
 from portal.documents import document_request
@@ -19,6 +21,7 @@ def contract_document(
     context: dict[str, Any],
     calculation: Calculation | None = None,
     supersedes: Document | None = None,
+    issuer: Role = Role.GRANTOR,
 ) -> Document:
     """Copies the contract's particulars into the document, which must not change if they do."""
     heading: dict[str, Any] = {
@@ -29,6 +32,7 @@ def contract_document(
             "time_zone": contract.time_zone,
         },
         "parties": parties_of(contract),
+        "logo": logo_of(contract, issuer),
         "issued": format_moment(contract.local(clock.now())),
     }
     if calculation:

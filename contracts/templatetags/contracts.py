@@ -7,12 +7,13 @@ from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
-from contracts import charts
+from contracts import charts, trends
 from contracts.engine.casefile import read_case_text
 from contracts.engine.presentation import present_memo
 from contracts.engine.statement import calculate
 from contracts.models import Calculation, Deadline, Extension, Membership
 from contracts.navigation import setup_sections
+from contracts.printed import Printed
 from contracts.roles import RIGHTS, Right, role_label, role_phrase
 from contracts.services.documents import CASE_FILE_NAME
 from contracts.services.extensions import extension_refusal
@@ -25,6 +26,8 @@ register.filter("role", role_label)
 register.filter("role_after", role_phrase)
 register.filter("setup_sections", setup_sections)
 register.filter("gauge_rows", charts.gauge_rows)
+register.filter("indicator_rows", trends.indicator_rows)
+register.filter("total_chart", trends.total_chart)
 
 
 @register.filter
@@ -79,3 +82,14 @@ def frozen_sheet(calculation: Calculation) -> str:
 def memo_of(document: Document) -> dict[str, Any]:
     """From the very case file that the PDF carries, so that the two cannot disagree."""
     return present_memo(calculate(read_case_text(document.embedded[CASE_FILE_NAME])))
+
+
+@register.simple_tag
+def printed_of(document: Document) -> Printed | None:
+    return Printed(document) if CASE_FILE_NAME in document.embedded else None
+
+
+@register.filter
+def summed_effect(rows: list[dict[str, Any]]) -> int | None:
+    effects = [row["effect"] for row in rows]
+    return None if None in effects else sum(effects)

@@ -27,6 +27,7 @@ from measurements.selectors import homologation_refusal, response_refusal
 from measurements.services.drafts import drafting_begin
 from measurements.services.stages import refuse, report_advance, report_begin, report_sync
 from measurements.services.submissions import review_for_sending
+from measurements.trends import periods_until
 from portal import clock
 from portal.dates import format_moment
 from portal.models import User
@@ -89,9 +90,11 @@ def report_issue(
             | {
                 "approvals": [*report_approvals(report), issued],
                 "evidence": attachments_listed(evidence),
+                "periods": periods_until(report, calculation),
             },
             calculation=calculation,
             supersedes=previous.document if previous else None,
+            issuer=Role.VERIFIER,
         ),
         **content,
     )
