@@ -18,13 +18,14 @@ from django.views.decorators.http import require_http_methods, require_safe
 from contracts.access import authorize, page_context
 from contracts.views.downloads import fetch_document
 from dossier.archive import Dossier
+from dossier.logos import ISSUERS
 from dossier.services import document_add_signature
 from dossier.verdicts import verify_code, verify_file
 from portal.accounts import signed_in
 from portal.actions import ACTION_DEFAULTS, form_data, refuse_form
 from portal.copies import signature_checks
 from portal.cpf import format_cpf
-from portal.documents import document_want, unrendered
+from portal.documents import document_progress, document_want, unrendered
 from portal.errors import RuleError
 from portal.forms import MonthField
 from portal.models import Document, SigningCertificate
@@ -89,6 +90,7 @@ def document_list(request: HttpRequest, pk: int) -> HttpResponse:
         rows,
         [(slug(label), label, Q(template__startswith=app)) for app, label in apps.items()],
     )
+    context["issues_documents"] = member.role in ISSUERS
     return render(request, "dossier/documents.html", page_context(member, "documents", **context))
 
 
@@ -108,6 +110,7 @@ def document_detail(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(document)
     if document.file_id is None:
         document_want(document)
+    progress = {} if document.file_id else document_progress(document)
     checks = [
         (
             check,
@@ -116,7 +119,9 @@ def document_detail(request: HttpRequest, pk: int) -> HttpResponse:
         )
         for check in signature_checks(document)
     ]
-    context = page_context(member, "documents", document=document, form=form, checks=checks)
+    context = page_context(
+        member, "documents", document=document, form=form, checks=checks, progress=progress
+    )
     return render(request, "dossier/document.html", context, status=status)
 
 

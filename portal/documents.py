@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -9,15 +10,17 @@ from django.conf import settings
 from django.core.files.base import ContentFile
 from django.db import transaction
 from django.db.models import QuerySet
-from django.template.loader import render_to_string
+from django.template.loader import get_template
 from django.urls import reverse
 
 from portal import clock, retries
+from portal.alerts import Alert
 from portal.audit import audit_head
 from portal.copies import current_file as current_file
 from portal.files import file_store
 from portal.models import Document
 from portal.preservation import preservation_record
+from portal.printing.limits import RenderError, within_limits
 from portal.receipts import Receipt
 
 logger = logging.getLogger(__name__)
@@ -28,6 +31,7 @@ CODE_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 CODE_LENGTH = 16
 CODE_KEYWORD = "apura:"
 ANCHOR_KEYWORD = "auditoria:"
+MAX_RENDER_ATTEMPTS = 3
 
 
 def document_request(
@@ -61,9 +65,45 @@ def unrendered() -> QuerySet[Document]:
     return Document.objects.filter(file=None)
 
 
+def set_aside() -> QuerySet[Document]:
+    return unrendered().filter(next_attempt_at=None)
+
+
+def documents_retry() -> int:
+    """Gives those set aside their attempts again."""
+    count = set_aside().update(attempts=0, next_attempt_at=clock.now(), last_error="")
+    retries.nudge_worker(RENDER_TASK)
+    return count
+
+
+def failure_of(document: Document) -> str:
+    return document.last_error.removeprefix(f"{RenderError.__name__}: ")[:300]
+
+
+def document_alerts() -> Iterator[Alert]:
+    for document in set_aside():
+        text = (
+            f"O PDF de código {document.printed_code} falhou {document.attempts} vezes e foi posto "
+            f"de lado. O ato vale, e o conteúdo está guardado. Causa: {failure_of(document)} Corrija-a, "
+            "ou aumente APURA_RENDER_SECONDS ou APURA_RENDER_MEGABYTES, e rode retry_documents."
+        )
+        yield Alert("document_set_aside", "Um PDF não pôde ser gerado", text, document.code)
+
+
 def document_want(document: Document) -> None:
     """Somebody is waiting for it: it goes ahead of any backlog."""
     unrendered().filter(pk=document.pk).update(wanted_at=clock.now())
+
+
+def document_progress(document: Document) -> dict[str, Any]:
+    """For one that is not ready."""
+    others = unrendered().exclude(pk=document.pk).filter(next_attempt_at__gt=clock.now())
+    return {
+        "is_set_aside": document.next_attempt_at is None,
+        "is_started": bool(document.attempts) and not document.last_error,
+        "ahead": others.filter(last_error="").count(),
+        "failure": failure_of(document),
+    }
 
 
 def documents_nudge() -> None:
@@ -102,6 +142,9 @@ def document_render(document_id: int) -> bool:
     except Exception as error:
         logger.exception("Document %s was not produced", document_id)
         retries.retry_later(rows, document, error)
+        # A missing certificate or a full disk is mended some day, and is tried until then.
+        if isinstance(error, RenderError) and document.attempts >= MAX_RENDER_ATTEMPTS:
+            rows.filter(pk=document_id).update(next_attempt_at=None)
     return True
 
 
@@ -116,6 +159,7 @@ def _signed_pdf(document: Document) -> tuple[bytes, str]:
     import segno
 
     from portal import pdf, signing
+    from portal.printing.glyphs import fonts
     from portal.proof.own import certificate_remember
 
     signer = signing.load_signer()
@@ -130,10 +174,16 @@ def _signed_pdf(document: Document) -> tuple[bytes, str]:
         "document": document,
         "keyword": f"{CODE_KEYWORD}{document.code}, {ANCHOR_KEYWORD}{anchor}",
         "verify_url": address,
-        "qr_code": qr_code.svg_inline(omitsize=True, border=0),
+        "qr_code": qr_code.png_data_uri(scale=10, border=0),
         "signature": {"holder": holder, "icp_brasil": signing.claims_icp_brasil(certificate)},
     }
-    rendered = pdf.render_pdf(render_to_string(document.template, context), document.embedded)
+    template, embedded = get_template(document.template), document.embedded
+    fonts()  # Found once here, and not again by each child.
+    rendered = within_limits(
+        lambda: pdf.render_pdf(template.render(context), embedded),
+        seconds=settings.RENDER_SECONDS,
+        megabytes=settings.RENDER_MEGABYTES,
+    )
     return signing.sign_pdf(
         rendered, signer, reason=CODE_KEYWORD + document.code
     ), certificate.sha256.hex()
