@@ -43,6 +43,12 @@ class RowPages:
     def of_labelled(self, rows: Sequence[dict[str, Any]]) -> Sequence[dict[str, Any]]:
         return self.of(rows, lambda row: row["label"])
 
+    def of_large_sheet(self, sheet: dict[str, Any]) -> dict[str, Any] | None:
+        """None where it fits one page, and so looks the same to every request."""
+        tables = (*sheet["sections"], *sheet["panels"])
+        is_large = any(len(table["rows"]) > MAX_UNPAGED_ROWS for table in tables)
+        return self.of_sheet(sheet) if is_large else None
+
     def of_sheet(self, sheet: dict[str, Any]) -> dict[str, Any]:
         """Its sums remain those of all the rows."""
         return sheet | {

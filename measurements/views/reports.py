@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from contracts.access import authorize, fetch, page_context
-from contracts.models import Membership
+from contracts.models import Calculation, Membership
 from contracts.paging import RowPages
 from contracts.roles import Right, Role
 from contracts.selectors import (
@@ -68,6 +68,19 @@ def version_facts(report: Report) -> list[tuple[str, str]]:
     return facts
 
 
+def _tables(
+    request: HttpRequest, version: ReportVersion | None, calculation: Calculation | None
+) -> dict[str, Any]:
+    row_pages = RowPages(request)
+    return {
+        "changes": row_pages.of_labelled(version.changes if version else []),
+        "corrections": row_pages.of_labelled(version.corrections if version else []),
+        "sheet": calculation and row_pages.of_large_sheet(calculation.sheet),
+        "row_pages": row_pages,
+        "calculation": calculation,
+    }
+
+
 @require_safe
 def report_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
@@ -116,7 +129,6 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
         can_homologate=is_homologable and member.role == Role.GRANTOR,
         shown=shown,
         drift=version_notices(report),
-        calculation=shown and shown.calculation,
         attachments=attachments_of(member, shown.subject) if shown else [],
         submissions=submissions,
         returned=last_return(report) if submissions else None,
@@ -124,6 +136,7 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
             "number", "report", "issued_at", "total_centavos", "document"
         ).prefetch_related("acceptances"),
         history=history_of(member, [report.subject]),
+        **_tables(request, report.version, shown.calculation if shown else None),
     )
     return render(request, "measurements/report.html", context)
 
@@ -147,6 +160,7 @@ def version_detail(request: HttpRequest, pk: int) -> HttpResponse:
         previous=previous,
         difference=version.total_centavos - previous.total_centavos if previous else None,
         attachments=attachments_of(member, version.subject),
+        **_tables(request, version, version.calculation),
     )
     return render(request, "measurements/version.html", context)
 

@@ -229,4 +229,10 @@ def test_a_large_import_survives_a_conflict_and_its_review_has_pages(large):
         report_submit(actor=large.concessionaire, report=report).get_absolute_url()
     )
     assert "Ônibus 179" not in text_of(receipt)
+    large.issue(large.report(JAN), {f"DESCONTO[p{n}]": "0" for n in range(180)})
+    for address in (report.get_absolute_url(), large.report(JAN).version.get_absolute_url()):
+        assert "Ônibus 179" not in visitor.read(address)
+        found = visitor.read(address + "?busca=179")
+        assert "Ônibus 179: Desconto 90% 0% +R$ 13.500,00" in found
+        assert found.count("Ônibus 179") > 1
     assert "Ônibus 179 Desconto: 90%" in visitor.read(receipt.wsgi_request.path + "?pagina=3")
