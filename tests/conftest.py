@@ -1,6 +1,8 @@
+import gc
 import logging
 import os
 from datetime import date
+from itertools import chain
 
 import pytest
 from django.core.cache import caches
@@ -12,6 +14,8 @@ from hypothesis import settings as hypothesis_settings
 
 from portal import clock as portal_clock
 from portal.immutability import triggers_remove
+from tests import replay
+from tests.processes import demo_data_create
 from tests.world import Clock, World
 
 hypothesis_settings.register_profile(
@@ -23,8 +27,39 @@ hypothesis_settings.register_profile(
 )
 hypothesis_settings.load_profile("seeded")
 
+# These start first, longest first, so that neither worker ends the run alone.
+LONG_FILES = """
+test_demo_in_chromium test_permissions test_lives test_installation test_demo test_faults test_api
+test_version_1 test_alterations test_workbook
+""".split()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-replay", action="store_true", help="take every step of a world for real")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    places = {name: place for place, name in enumerate(LONG_FILES)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
+
+
+def pytest_collection_finish():
+    """What is imported by now lives to the end, and the collector would walk it again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+def fixtures_asked_for(item):
+    """By the test or by a fixture of ours; the plugins ask for `monkeypatch` in every test."""
+    fixtures = chain.from_iterable(item._fixtureinfo.name2fixturedefs.values())
+    ours = [fixture for fixture in fixtures if fixture.func.__module__.startswith("tests.")]
+    return {name for asker in (item._fixtureinfo, *ours) for name in asker.argnames}
+
 
 def pytest_runtest_setup(item):
+    is_watched = replay.WATCHERS & fixtures_asked_for(item)
+    replay.is_allowed = not (is_watched or item.config.getoption("no_replay"))
     if item.get_closest_marker("services") and not os.environ.get("APURA_TEST_SERVICES"):
         pytest.skip("needs PostgreSQL and Redis: ./scripts/test --services")
 
@@ -73,6 +108,13 @@ def locks_need_a_transaction():
 def empty_caches():
     for cache in caches.all():
         cache.clear()
+
+
+@pytest.fixture(scope="session")
+def demo_data(tmp_path_factory, worker_id):
+    """The demonstration's folder, loaded once for both workers. A test runs on a copy."""
+    base = tmp_path_factory.getbasetemp()
+    return demo_data_create((base if worker_id == "master" else base.parent) / "demo-data")
 
 
 @pytest.fixture

@@ -1,13 +1,16 @@
 """Real Apura processes, started and stopped by tests."""
 
+import fcntl
 import os
+import shutil
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 import requests
 from django.db import connection
@@ -93,6 +96,31 @@ def kill(process):
     with suppress(ProcessLookupError):
         os.killpg(process.pid, signal.SIGKILL)
     process.wait()
+
+
+def demo_sql(data, statement, *parameters):
+    with closing(sqlite3.connect(data / "apura.sqlite3", timeout=60)) as database, database:
+        return database.execute(statement, parameters).fetchall()
+
+
+def demo_data_create(data):
+    """The history's PDFs are put off, or every copy's worker would render them all."""
+    with data.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not data.exists():
+            partial = data.with_suffix(".partial")
+            result = run(
+                "demo", "--load-only", environment=bare_environment(APURA_DATA_DIR=partial)
+            )
+            assert result.returncode == 0, result.stderr
+            demo_sql(partial, "UPDATE portal_document SET next_attempt_at = '2999-01-01 00:00:00'")
+            partial.rename(data)
+    return data
+
+
+def demo_data_copy(data, folder):
+    """To where `demo(folder)` looks for it."""
+    return shutil.copytree(data, folder / "var" / "demo")
 
 
 @contextmanager

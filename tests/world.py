@@ -7,6 +7,7 @@ from html.parser import HTMLParser
 from zoneinfo import ZoneInfo
 
 from django.contrib.auth.hashers import make_password
+from django.forms import model_to_dict
 from django.test import Client
 
 from configuration.changes import Change
@@ -16,7 +17,7 @@ from contracts.basis import Basis
 from contracts.engine.indexfile import IndexFile
 from contracts.engine.indices import Measure
 from contracts.engine.loader import find_mechanism
-from contracts.models import Fact
+from contracts.models import Contract, Fact
 from contracts.selectors import open_deadlines
 from contracts.services.indices import index_import
 from demo.stage import Stage, accounts_create
@@ -27,6 +28,7 @@ from payments.services.payments import payment_record
 from portal import clock, dates
 from portal.models import OutboxMessage, User
 from portal.numbers import parse_number
+from tests.replay import replayed
 
 PASSWORD = "uma-senha-de-teste"
 C, V, G, A, ADMIN = "concessionaria", "verificador", "concedente", "agencia", "administracao"
@@ -76,14 +78,22 @@ class World(Stage):
     @classmethod
     def build(cls, clock, mechanism, facts, first=JAN, calendar="recife", domain="teste.test"):
         clock.go(max(clock.today, first) if first >= JAN else first)
-        world = cls.create(
-            users(domain),
-            mechanism,
-            name=f"Contrato {mechanism}",
-            calendar=calendar,
-            first_month=first,
-            facts=facts,
+
+        def create():
+            cls.create(
+                users(domain),
+                mechanism,
+                name=f"Contrato {mechanism}",
+                calendar=calendar,
+                first_month=first,
+                facts=facts,
+            )
+
+        source = find_mechanism(mechanism).source
+        replayed(
+            create, mechanism, source, list(map(model_to_dict, facts)), first, calendar, domain
         )
+        world = cls(users(domain), Contract.objects.latest("pk"))
         world.clock = clock
         return world
 
@@ -94,12 +104,17 @@ class World(Stage):
         facts += [Fact(kind=Fact.Kind.UNIT, key=unit, value=None) for unit in dropped]
         world = cls.build(clock, "recife-terminais", facts, first, domain=domain)
         if certified:
-            world.certify(date(2099, 1, 1))
+            world._replayed(lambda: world.certify(date(2099, 1, 1)))
         return world
+
+    def _replayed(self, step, *arguments):
+        actors = {role: user.pk for role, user in self.users.items()}
+        parties = self.concessionaire.pk, self.verifier.pk, self.grantor.pk
+        replayed(step, type(self), self.contract.pk, actors, parties, *arguments)
 
     def go(self, day):
         self.clock.go(day)
-        self.sweep()
+        self._replayed(self.sweep)
 
     def go_past(self, month, span=1, days=1):
         self.go(max(self.clock.today, dates.last_day(month, span) + timedelta(days=days)))
@@ -107,22 +122,31 @@ class World(Stage):
     def submitted(self, month=JAN, typed=None):
         self.go_past(month)
         given = typed or {}
-        self.submit(
-            self.report(month), lambda cell: given.get(cell.item, "0" if cell.required else "")
-        )
+
+        def measure(cell):
+            return given.get(cell.item, "0" if cell.required else "")
+
+        self._replayed(lambda: self.submit(self.report(month), measure), month, given)
         return self.report(month)
 
     def issued(self, month=JAN, typed=None):
-        self.issue(self.submitted(month, typed))
+        report = self.submitted(month, typed)
+        self._replayed(lambda: self.issue(report), month)
         return self.report(month)
 
     def homologated(self, month=JAN, typed=None):
-        self.homologate(self.issued(month, typed))
+        report = self.issued(month, typed)
+        self._replayed(lambda: self.homologate(report), month)
         return self.instalment(month)
 
     def paid(self, month=JAN, typed=None):
-        self.invoice(self.homologated(month, typed))
-        self.pay(self.instalment(month))
+        instalment = self.homologated(month, typed)
+
+        def settle():
+            self.invoice(instalment)
+            self.pay(self.instalment(month))
+
+        self._replayed(settle, month)
         return self.instalment(month)
 
     def decided(self, role, subject, typed, upheld=True):

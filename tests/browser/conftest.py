@@ -5,7 +5,12 @@ from playwright.sync_api import expect, sync_playwright
 
 QUIET = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync"
+    "--disable-component-update --disable-sync "
+    # This list replaces Playwright's. Its last line halves the cost of opening a page.
+    "--disable-features=AutofillServerCommunication,DialMediaRouteProvider,HttpsUpgrades,Translate,"
+    "HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,"
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,OptimizationHints,"
+    "PaintHolding,RenderDocument,InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup"
 )
 expect.set_options(timeout=60_000)
 

@@ -9,25 +9,40 @@ from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from portal import dates
 from portal.numbers import format_money
+from tests.browser.accessibility import Inspector
 from tests.browser.people import attach, press, sees, take_task
 from tests.engine.test_reference_cases import manage
-from tests.processes import demo
+from tests.processes import bare_environment, demo, demo_data_copy, demo_sql, run, wait_for
 
-WCAG = {
-    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
-    "resultTypes": ["violations"],
-}
+DUE = (
+    "UPDATE portal_document SET next_attempt_at = created_at WHERE file_id IS NULL AND attempts = 0"
+NUDGE = "from portal import documents, retries; retries.nudge_worker(documents.RENDER_TASK)"
+)
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    with demo(tmp_path_factory.mktemp("demo")) as running:
+def site(tmp_path_factory, demo_data):
+    """Of the history's PDFs, it renders the opening position and each contract's latest."""
+    folder = tmp_path_factory.mktemp("demo")
+    data = demo_data_copy(demo_data, folder)
+    latest = "SELECT max(id) FROM portal_document GROUP BY scope"
+    openings = "SELECT document_id FROM onboarding_opening"
+    demo_sql(data, f"{DUE} AND id IN ({latest} UNION {openings})")
+    with demo(folder, APURA_SWEEP_SECONDS=120) as running:
+        running.data = data
         yield running
+
+
+def await_pdf(site, pk):
+    if demo_sql(site.data, f"{DUE} AND id = ? RETURNING id", pk):
+        environment = bare_environment(APURA_DEMO=1, APURA_DATA_DIR=site.data)
+        assert run("shell", "-c", NUDGE, environment=environment).returncode == 0
+    rendered = "SELECT id FROM portal_document WHERE id = ? AND file_id IS NOT NULL"
+    wait_for(lambda: demo_sql(site.data, rendered, pk))
 
 
 def test_three_people_carry_a_month_to_its_signed_statement(site, sign_in, tmp_path):
@@ -138,7 +153,8 @@ def test_the_tour_tells_a_whole_life_and_each_link_shows_it(site, sign_in):
 )
 def test_no_page_breaks_wcag_or_a_phone_screen(site, sign_in, role):
     """Follows every link, and looks at one page of each kind; of the richest kinds, at several."""
-    page, axe = sign_in(site.url, role and f"{role}@demo.test", site.password), Axe()
+    page = sign_in(site.url, role and f"{role}@demo.test", site.password)
+    inspector = Inspector(page)
     waiting, seen, faults = ["/", "/nada/"], {}, []
     while waiting:
         address = waiting.pop(0)
@@ -164,17 +180,10 @@ def test_no_page_breaks_wcag_or_a_phone_screen(site, sign_in, role):
         ):
             continue
         seen[kind].add(address)
-        page.set_viewport_size({"width": 1280, "height": 844})
-        assert page.goto(address).status == (404 if address == "/nada/" else 200), address
-        faults += [
-            (address, found["id"], found["nodes"][0]["html"][:150])
-            for found in axe.run(page, options=WCAG).response["violations"]
-        ]
-        page.set_viewport_size({"width": 390, "height": 844})
-        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            faults.append((address, "wider than a phone"))
-        waiting += page.eval_on_selector_all(
-            "a[href^='/']", "links => links.map(a => a.getAttribute('href'))"
-        )
+        if kind == "/documentos/n/":
+            await_pdf(site, parts.path.split("/")[2])
+        assert inspector.open(address).status == (404 if address == "/nada/" else 200), address
+        faults += [(address, *fault) for fault in inspector.faults()]
+        waiting += inspector.links()
     assert faults == []
     assert len(seen) >= (30 if role else 8)

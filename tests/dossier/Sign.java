@@ -15,6 +15,7 @@ import java.security.cert.Certificate;
 import java.security.cert.X509Certificate;
 import java.util.Calendar;
 import java.util.List;
+import java.util.Scanner;
 import org.apache.pdfbox.pdmodel.PDDocument;
 import org.apache.pdfbox.pdmodel.interactive.digitalsignature.PDSignature;
 import org.apache.pdfbox.pdmodel.interactive.digitalsignature.SignatureOptions;
@@ -25,19 +26,35 @@ import org.bouncycastle.cms.CMSProcessableByteArray;
 import org.bouncycastle.cms.CMSSignedDataGenerator;
 import org.bouncycastle.cms.jcajce.JcaSimpleSignerInfoGeneratorBuilder;
 
-/** Arguments: pdfbox|itext, key.p12, in.pdf, out.pdf, SHA256|SHA1, and a stamp's left, bottom, right, top. */
+/**
+ * Signs once for each line of its input, and answers "signed". A line has, between tabs:
+ * pdfbox|itext, key.p12, in.pdf, out.pdf, SHA256|SHA1, and a stamp's left, bottom, right, top.
+ */
 public class Sign {
     static PrivateKey key;
     static X509Certificate certificate;
     static String digest;
     static float[] box;
 
-    public static void main(String[] arguments) throws Exception {
+    public static void main(String[] none) {
+        for (Scanner input = new Scanner(System.in); input.hasNextLine(); ) {
+            try {
+                sign(input.nextLine().split("\t"));
+                System.out.println("signed");
+            } catch (Exception error) {
+                error.printStackTrace();
+                System.out.println("failed");
+            }
+        }
+    }
+
+    static void sign(String[] arguments) throws Exception {
         char[] password = "senha".toCharArray();
         KeyStore store = KeyStore.getInstance(new File(arguments[1]), password);
         key = (PrivateKey) store.getKey("holder", password);
         certificate = (X509Certificate) store.getCertificate("holder");
         digest = arguments[4];
+        box = null;
         if (arguments.length > 5) {
             box = new float[4];
             for (int i = 0; i < 4; i++) box[i] = Float.parseFloat(arguments[5 + i]);

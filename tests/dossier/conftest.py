@@ -20,18 +20,25 @@ def trusted(settings, tmp_path):
 def java_sign(tmp_path_factory):
     """Signs with PDFBox 2 or iText 5."""
     folder = tmp_path_factory.mktemp("java")
-    path = ":".join([*(f"/usr/share/java/{jar}.jar" for jar in JARS), str(folder)])
-    subprocess.run(
-        ["javac", "-cp", path, "-d", folder, Path(__file__).with_name("Sign.java")], check=True
-    )
+    path = ":".join(f"/usr/share/java/{jar}.jar" for jar in JARS)
+    # Given a source file, Java compiles it first. A short run is not worth its optimiser.
+    command = [
+        "java",
+        "-XX:TieredStopAtLevel=1",
+        "-cp",
+        path,
+        Path(__file__).with_name("Sign.java"),
+    ]
 
     def sign(tool, holder, pdf, box=(), digest="SHA256"):
         source, result = folder / "in.pdf", folder / "out.pdf"
         source.write_bytes(pdf)
         key = holder.save(folder / "key.p12", b"senha")
-        command = ["java", "-cp", path, "Sign", tool, key, source, result, digest, *map(str, box)]
-        done = subprocess.run(command, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+        print(tool, key, source, result, digest, *box, sep="\t", file=java.stdin, flush=True)
+        assert java.stdout.readline() == "signed\n"
         return result.read_bytes()
 
-    return sign
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as java:
+        yield sign

@@ -18,6 +18,7 @@ from portal.models import Document
 from portal.proof.examination import Examined
 from portal.proof.own import certificate_remember
 from tests.dossier.pki import Holder
+from tests.replay import replayed
 from tests.world import A, text_of
 
 CPF_ONE, CPF_OTHER = "12345678909", "98765432100"
@@ -27,13 +28,16 @@ OTHER = Holder("Signatário Dois", ROOT, cpf=CPF_OTHER)
 
 
 def rendered(document):
-    document_render(document.pk)
+    replayed(lambda: document_render(document.pk), document.pk)
     return Document.objects.get(pk=document.pk)
 
 
 def render_all():
-    while document_render_next():
-        pass
+    def render():
+        while document_render_next():
+            pass
+
+    replayed(render)
 
 
 def version_1_pdf():

@@ -7,6 +7,7 @@ import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.management import CommandError
+from django.db import connection
 
 from contracts.models import Attachment
 from dossier.archive import Dossier
@@ -29,11 +30,8 @@ from tests.dossier.papers import command, content, dossier_of, render_all, verdi
 from tests.dossier.pki import Holder
 from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, text_of
 
-
-@pytest.fixture
-def world(transactional_db, clock):
-    """PostgreSQL drops no trigger inside a transaction that has written to its table."""
-    return World.recife(clock)
+# PostgreSQL drops no trigger inside a transaction that has written to its table.
+pytestmark = pytest.mark.django_db(transaction=connection.vendor == "postgresql")
 
 
 def rebuild(world, action="report.homologated"):

@@ -8,7 +8,7 @@ from aiosmtpd.controller import Controller
 
 from portal import dates
 from tests.processes import free_port
-from tests.world import World
+from tests.world import UNITS, World
 
 
 class Mailbox:
@@ -44,10 +44,11 @@ def mailbox():
 
 
 @pytest.fixture
-def past(transactional_db, clock):
+def past(request, transactional_db, clock):
     """A contract whose clock stands ten days before the real one, which other processes read."""
     today = datetime.now(ZoneInfo("America/Recife")).date()
-    world = World.recife(clock, first=dates.add_months(today, -2), units=None)
+    units = getattr(request, "param", UNITS)
+    world = World.recife(clock, first=dates.add_months(today, -2), units=units)
     world.month = world.contract.first_month
     clock.go(today - timedelta(days=10))
     return world

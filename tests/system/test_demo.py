@@ -1,4 +1,5 @@
 import re
+import shutil
 import signal
 import subprocess
 from datetime import date
@@ -35,7 +36,8 @@ def test_the_history_has_work_for_everyone_on_any_day(db, clock, today):
     ] == [True] * 4
 
 
-def test_ctrl_c_stops_everything_and_a_second_run_keeps_the_data(tmp_path):
+def test_ctrl_c_stops_everything_and_a_second_run_keeps_the_data(tmp_path, demo_data):
+    shutil.copytree(demo_data, tmp_path / "dados")
     with demo(tmp_path, APURA_DATA_DIR=tmp_path / "dados") as first:
         assert all(f"{role}@demo.test" in first.output() for role in Role.values)
         client, clock_url = (

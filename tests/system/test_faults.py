@@ -81,6 +81,7 @@ def test_mail_waits_for_a_server_that_is_down(past, mailbox):
     assert len(mailbox.to(past.concessionaire, "Recibo nº 1")) == 1
 
 
+@pytest.mark.parametrize("past", [None], ids=["every unit"], indirect=True)
 def test_a_worker_killed_in_mid_render_leaves_one_document(past):
     document = past.issued(past.month).version.document
     with background(APURA_LEASE_SECONDS=10) as worker:

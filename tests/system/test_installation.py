@@ -18,7 +18,14 @@ from django.db import connection
 from portal.documents import document_render_next
 from portal.models import StoredFile
 from tests.engine.test_reference_cases import annex_example
-from tests.processes import bare_environment, demo, on_the_test_database, run, session
+from tests.processes import (
+    bare_environment,
+    demo,
+    demo_data_copy,
+    on_the_test_database,
+    run,
+    session,
+)
 from tests.shared import ROOT
 from tests.world import FEB, G, World
 
@@ -134,7 +141,7 @@ def test_a_good_backup_is_never_lost_to_a_later_one(transactional_db, clock, tmp
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_works_from_an_empty_folder(source, tmp_path):
+def test_an_installed_package_works_from_an_empty_folder(source, tmp_path, request):
     clone, prefix, empty = tmp_path / "clone", tmp_path / "prefix", tmp_path / "empty"
     shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "var", "__pycache__"))
     empty.mkdir()
@@ -142,23 +149,25 @@ def test_an_installed_package_works_from_an_empty_folder(source, tmp_path):
     def call(*command):
         subprocess.run(command, check=True, cwd=clone, env=bare_environment())
 
-    # The dependencies are borrowed from this environment; pip still checks them against the metadata.
-    call(sys.executable, "-m", "venv", prefix)
-    (next(prefix.glob("lib/*/site-packages")) / "borrowed.pth").write_text(
-        sysconfig.get_path("purelib")
-    )
-    if source == "wheel":
-        call(sys.executable, "-m", "build", "--wheel", "--no-isolation")
-    else:
+    # pip and the dependencies are borrowed from this environment; pip still checks them against the metadata.
+    call(sys.executable, "-m", "venv", "--without-pip", prefix)
+    packages = next(prefix.glob("lib/*/site-packages"))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    if source == "git":
         call(
             "sh",
             "-c",
             "git init -q && git add . && git -c user.name=t -c user.email=t@t.test commit -qm t",
         )
-    package = next(clone.glob("dist/*.whl")) if source == "wheel" else f"git+file://{clone}"
-    call(
-        prefix / "bin" / "pip", "install", "--quiet", "--no-index", "--no-build-isolation", package
-    )
+    call(sys.executable, "-m", "build", "--wheel", "--no-isolation")
+    wheel = next(clone.glob("dist/*.whl"))
+    install = ("-m", "pip", "install", "--quiet", "--no-index", "--no-build-isolation")
+    call(prefix / "bin" / "python", *install, wheel if source == "wheel" else f"git+file://{clone}")
+    with zipfile.ZipFile(wheel) as archive:
+        for name in archive.namelist():
+            assert ".dist-info/" in name or (packages / name).read_bytes() == archive.read(name)
+    if source == "git":  # The files are the wheel's, which is seen to load the history itself.
+        demo_data_copy(request.getfixturevalue("demo_data"), empty)
     shutil.rmtree(clone)
     apura = [prefix / "bin" / "apura"]
     (empty / "caso.json").write_text(json.dumps(annex_example()))
@@ -169,6 +178,7 @@ def test_an_installed_package_works_from_an_empty_folder(source, tmp_path):
         ).stdout
     )
     with demo(empty, program=apura) as running:
+        assert ("Criando o histórico" in running.output()) == (source == "wheel")
         client = session(running.url, "verificador@demo.test", running.password)
         assert [
             client.get(running.url + path).status_code

@@ -74,7 +74,8 @@ class Command(BaseCommand):
             self.stdout.write("Criando o histórico fictício…")
             self.stdout.flush()
             history_create(password, timezone.localdate(clock.now()))
-        unrendered().update(next_attempt_at=clock.now())  # Ctrl-C may have cut one off.
+        # Ctrl-C may have cut one off.
+        unrendered().exclude(attempts=0).update(next_attempt_at=clock.now())
         connections.close_all()
         return password
 
