@@ -1,4 +1,4 @@
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any
 
 from django import forms
@@ -7,12 +7,15 @@ from django.http import QueryDict
 from contracts.forms import ConsentForm as ConsentForm
 from contracts.forms import ExtensionForm as ExtensionForm
 from contracts.gridview import posted_text
+from contracts.paging import matcher
 from disputes.items import AnyTarget
 from disputes.models import Dispute, DisputeItem
 from disputes.services.decision import Ruling
 from portal.forms import ActionForm, text_area, yes_or_no
 
 MAX_ROWS = 100
+# Past the first, the lists hold only what a search finds, up to the second.
+MAX_UNSEARCHED, MAX_FOUND = 2000, 300
 
 
 class ClaimRows:
@@ -22,16 +25,21 @@ class ClaimRows:
         items = [
             item for item in target.items.values() if item.is_disputable or not disputable_only
         ]
-        self.groups = [
-            (group, list(found)) for group, found in groupby(items, lambda item: item.group)
-        ]
         pairs = zip(data.getlist("item")[:MAX_ROWS], data.getlist("valor"), strict=False)
         self.pairs = [
             (option.replace("\0", ""), text.replace("\0", "")[:200])
             for option, text in pairs
             if option or text
         ]
-        self.is_single = len(items) == 1
+        self.is_single, self.is_searched = len(items) == 1, len(items) > MAX_UNSEARCHED
+        self.words = posted_text(data, "busca")[:200]
+        if self.is_searched:
+            matches, chosen = matcher(self.words), dict(self.pairs)
+            found = (i for i in items if i.option not in chosen and matches(i.label))
+            items = [*(i for i in items if i.option in chosen), *islice(found, MAX_FOUND)]
+        self.groups = [
+            (group, list(listed)) for group, listed in groupby(items, lambda item: item.group)
+        ]
         self.rows = [
             *self.pairs,
             *[(items[0].option if self.is_single else "", "")]

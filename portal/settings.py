@@ -211,6 +211,8 @@ BACKUP_RECIPIENTS = env.list("APURA_BACKUP_RECIPIENTS", default=[])
 MAX_UPLOAD_BYTES = 50 * 1024 * 1024
 # The grid posts one field for each measurement of each unit.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
+# Past `portal.limits.MAX_FILES` they are skipped, which keeps the form's text; past this, refused.
+DATA_UPLOAD_MAX_NUMBER_FILES = 10_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 1024 * 1024
 
 vars().update(

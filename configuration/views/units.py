@@ -30,6 +30,7 @@ from contracts.importing import UPLOAD_PAGE, Importing
 from contracts.imports.blanks import units_sheet, values_sheet
 from contracts.imports.units import study_units
 from contracts.imports.values import study_values
+from contracts.paging import RowPages
 from portal import dates
 from portal.actions import form_data
 from portal.errors import RuleError
@@ -53,13 +54,14 @@ class ValuesSheetForm(SheetChangeForm):
 def unit_list(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = reading_setup(request, pk)
     case, wanted = basis.case(shown_month(basis)), slug(request.GET.get("busca", ""))
-    declared, tables = case.mechanism.declaration, []
+    declared, tables, row_pages = case.mechanism.declaration, [], RowPages(request)
     for group_id, group in declared.groups.items():
         units = [
             unit
             for unit in case.units.values()
             if unit.group == group_id and wanted in slug(unit.label)
         ]
+        count, units = len(units), list(row_pages.of(units, lambda unit: unit.label))
         columns = {
             name: symbol
             for name, symbol in declared.attributes.items()
@@ -79,10 +81,13 @@ def unit_list(request: HttpRequest, pk: int) -> HttpResponse:
                 "group": group,
                 "headings": [symbol.heading for symbol in columns.values()],
                 "rows": rows,
+                "count": count,
             }
         )
     warnings = [text for _, text in unit_warnings(case.mechanism, list(case.units.values()))]
-    return setup_page(request, member, "units", tables=tables, warnings=warnings, filters=[])
+    return setup_page(
+        request, member, "units", tables=tables, warnings=warnings, filters=[], page=row_pages.page
+    )
 
 
 def _presence(unit: Unit) -> str:

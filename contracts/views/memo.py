@@ -12,6 +12,7 @@ from contracts.engine.presentation import present_readings, present_sheet
 from contracts.engine.statement import Statement, calculate
 from contracts.engine.workbook import statement_workbook
 from contracts.models import Calculation, Membership
+from contracts.paging import RowPages
 from contracts.roles import Right
 from portal.files import attachment_response
 from portal.sheets.writer import XLSX
@@ -33,8 +34,10 @@ def memo_page(
     evaluator = statement.evaluator
     key = request.GET.get("valor")
     if not key:
+        row_pages = RowPages(request)
+        sheet = row_pages.of_sheet(present_sheet(statement))
         return render(
-            request, "contracts/memo_total.html", context | {"sheet": present_sheet(statement)}
+            request, "contracts/memo_total.html", context | {"sheet": sheet, "row_pages": row_pages}
         )
     ref = next((ref for ref in evaluator.known if ref.key == key), None)
     if ref is None:

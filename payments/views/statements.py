@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from contracts.access import authorize, fetch, page_context
 from contracts.basis import Basis
 from contracts.models import Membership
+from contracts.paging import RowPages
 from contracts.roles import Right
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
 from measurements.drift import version_notices
@@ -131,10 +132,13 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
 def statement_detail(request: HttpRequest, pk: int) -> HttpResponse:
     rows = Statement.objects.select_related("instalment", "calculation").defer("calculation__case")
     statement, member = fetch(request, rows, pk)
+    calculation, row_pages = statement.calculation, RowPages(request)
+    sheet = calculation and row_pages.of_large_sheet(calculation.sheet)
     return render(
         request,
         "payments/statement.html",
-        instalment_context(member, statement.instalment, statement=statement),
+        {"calculation": calculation, "sheet": sheet, "row_pages": row_pages}
+        | instalment_context(member, statement.instalment, statement=statement),
     )
 
 

@@ -125,8 +125,7 @@ def files(count):
     return [SimpleUploadedFile(f"foto-{n}.jpg", b"%d" % n) for n in range(1, count + 1)]
 
 
-def test_files_past_the_limit_cost_neither_the_text_nor_the_other_files(world, settings):
-    settings.DATA_UPLOAD_MAX_NUMBER_FILES = 10_000
+def test_files_past_the_limit_cost_neither_the_text_nor_the_other_files(world):
     world.go_past(JAN)
     before, url = Attachment.objects.count(), world.report(JAN).page("report_edit")
     page = world.browser(C).send(url, files=files(102), notes="Fotos", next="review")

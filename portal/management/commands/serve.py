@@ -23,6 +23,7 @@ class Command(BaseCommand):
         arguments = [
             *("--bind", f"{options['host']}:{settings.PORT}"),
             *("--workers", str(options["workers"]), "--threads", str(options["threads"])),
+            *("--limit-request-line", "8190"),  # A simulation carries its items in the address.
             *("--timeout", "120", "--graceful-timeout", "5", "--log-level", "warning"),
             *("--pythonpath", str(Path(__file__).resolve().parents[3])),
             *("--preload", "--no-control-socket"),
