@@ -141,9 +141,14 @@ def _sweep() -> Iterator[Finding]:
 
 
 def _documents() -> Iterator[Finding]:
-    from weasyprint import HTML  # Fails here, not at start-up, if a system library is missing.
+    from portal.pdf import render_pdf  # Slow to load.
+    from portal.printing.glyphs import missing_families
 
-    HTML(string="<p>Apura</p>").write_pdf()
+    if missing := missing_families():
+        names = " e ".join(missing)
+        yield Finding(f"Faltam fontes: {names}. Instale fonts-liberation e fonts-dejavu-core.")
+        return
+    render_pdf("<h1>Apura</h1>", {})
     if count := health.backlog()["stuck_documents"]:
         failed = unrendered().exclude(last_error="").first()
         cause = f"Último erro: {failed.last_error}" if failed else "Confira apura worker."
@@ -238,7 +243,7 @@ def checks() -> list[Check]:
         Check("Arquivos", _storage, f"Não foi possível gravar e ler. Confira {storage}."),
         Check("Fila", _broker, "Não responde. Confira REDIS_URL, e se o Redis está no ar."),
         Check("Varredura", _sweep, "Confira o banco de dados.", (database,)),
-        Check("Documentos", _documents, "Um PDF não foi gerado. Instale o Pango.", (database,)),
+        Check("Documentos", _documents, "Um PDF de teste não foi gerado.", (database,)),
         Check("E-mail", _mail, f"A conexão com {smtp} falhou. Confira EMAIL_URL."),
         web,
         Check("Endereço público", _public_address, "Confira APURA_BASE_URL.", (configured, web)),

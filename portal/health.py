@@ -42,11 +42,12 @@ def backlog() -> dict[str, Any]:
     now = clock.now()
     sweep = Turn.objects.filter(name=Turn.SWEEP).first()
     allowed = max(timedelta(seconds=5 * settings.SWEEP_SECONDS), timedelta(minutes=2))
+    waiting_documents = unrendered().filter(next_attempt_at__isnull=False)
     waiting_mail = OutboxMessage.objects.filter(next_attempt_at__isnull=False)
     return {
         "last_sweep": sweep and sweep.taken_at.isoformat(),
         "sweep": "ok" if sweep and now - sweep.taken_at < allowed else "late",
-        "stuck_documents": unrendered().filter(created_at__lt=now - STUCK_AFTER).count(),
+        "stuck_documents": waiting_documents.filter(created_at__lt=now - STUCK_AFTER).count(),
         "stuck_mail": waiting_mail.filter(created_at__lt=now - STUCK_AFTER).count(),
     }
 

@@ -256,7 +256,7 @@ SWEEP_SECONDS = env.int("APURA_SWEEP_SECONDS", 10 if DEMO else 60)
 LEASE_SECONDS = env.int("APURA_LEASE_SECONDS", 300)
 # The time and memory caps of one PDF's rendering.
 RENDER_SECONDS = env.int("APURA_RENDER_SECONDS", 120)
-RENDER_MEGABYTES = env.int("APURA_RENDER_MEGABYTES", 450)
+RENDER_MEGABYTES = env.int("APURA_RENDER_MEGABYTES", 280)
 # In order: each step may leave work for a later one.
 CONTRACT_SWEEP_STEPS = [
     "measurements.services.periods.reports_open_due",
@@ -284,6 +284,7 @@ ALERT_SOURCES = [
     "portal.proof.alerts.certificate_alerts",
     "portal.proof.alerts.authority_alerts",
     "portal.proof.alerts.timestamp_alerts",
+    "portal.documents.document_alerts",
     "portal.mail_alerts.mail_alerts",
     "contracts.services.reach.refusal_alerts",
     "contracts.publishers.index_alerts",
@@ -305,7 +306,7 @@ else:
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-# In KiB. WeasyPrint's memory grows on long tables.
+# In KiB. With RENDER_MEGABYTES on top, a worker stays under 500 MB.
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 220_000
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {

@@ -74,6 +74,7 @@ TABLE = [
         "holidays_import calendar_close calendar_reopen",
     ),
     ("contract", "C", "certificate_new"),
+    ("contract", "VG", "logo_edit"),
     ("contract", "G", "lump_sum_new"),
     ("contract", "CG", "opening_sheet opening_import opening_remove opening_propose"),
     ("opening_line", "CG", "opening_item"),

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 
 import typst
-from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
+from fontTools.ttLib import TTFont
 
 # In the order of templates/portal/document.typ.
 FAMILIES = ("Liberation Sans", "DejaVu Sans")
@@ -15,6 +15,11 @@ _UNUSUAL = re.compile(r"[^\n -~\xa0-\xac\xae-\xff“”‘’–—…≈≤≥�
 @cache
 def fonts() -> typst.Fonts:
     return typst.Fonts(include_embedded_fonts=False)
+
+
+def missing_families() -> list[str]:
+    installed = {face.family for face in fonts().fonts()}
+    return [family for family in FAMILIES if family not in installed]
 
 
 @cache
