@@ -20,8 +20,8 @@ from tests.processes import bare_environment, demo, demo_data_copy, demo_sql, ru
 
 DUE = (
     "UPDATE portal_document SET next_attempt_at = created_at WHERE file_id IS NULL AND attempts = 0"
-NUDGE = "from portal import documents, retries; retries.nudge_worker(documents.RENDER_TASK)"
 )
+NUDGE = "from portal import documents, retries; retries.nudge_worker(documents.RENDER_TASK)"
 
 
 @pytest.fixture(scope="module")
