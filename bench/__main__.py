@@ -3,19 +3,49 @@ import json
 import os
 import secrets
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import django
+from django.core.management import call_command
 
 from demo.certificate import certificate_create
+
+GROUPS = {
+    "calculator": ("vs_libreoffice", "growth_10x"),
+    "portal": ("page_vs_login", "load_errors"),
+}
+FIGURES = (
+    *GROUPS["calculator"],
+    "pdf_vs_first_release",
+    *GROUPS["portal"],
+    "amendment_vs_libreoffice",
+    "worker_peak_mb",
+)
+
+
+def _measures(folder: Path) -> dict[str, Callable[[], float]]:
+    from bench import amendment, calculator, documents, portal
+
+    return {
+        "vs_libreoffice": lambda: calculator.against_libreoffice(folder),
+        "growth_10x": calculator.growth,
+        "pdf_vs_first_release": lambda: documents.against_first_release(folder),
+        "page_vs_login": portal.pages_against_login,
+        "load_errors": portal.load_errors,
+        "amendment_vs_libreoffice": lambda: amendment.against_libreoffice(folder),
+        "worker_peak_mb": documents.worker_peak,
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench")
-    parser.add_argument("--json", action="store_true", help="end with the four figures as JSON")
-    parser.add_argument("--only", choices=["calculator", "portal"])
+    parser.add_argument("--json", action="store_true", help="end with the figures as JSON")
+    parser.add_argument(
+        "--only", choices=[*FIGURES, *GROUPS], action="append", help="may be repeated"
+    )
     options = parser.parse_args()
-    figures: dict[str, float] = {}
+    wanted = {f for name in options.only or FIGURES for f in GROUPS.get(name, (name,))}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         certificate_create(folder / "certificate.p12")
@@ -28,15 +58,10 @@ def main() -> None:
             "EMAIL_URL": "dummymail://",
         }
         django.setup()
-        from bench import calculator, portal
-
-        if options.only != "portal":
-            figures |= {
-                "vs_libreoffice": calculator.against_libreoffice(folder),
-                "growth_10x": calculator.growth(),
-            }
-        if options.only != "calculator":
-            figures |= portal.measure()
+        if wanted - set(GROUPS["calculator"]):
+            call_command("migrate", verbosity=0)
+        measures = _measures(folder)
+        figures = {figure: measures[figure]() for figure in FIGURES if figure in wanted}
     rounded = {key: round(value, 2) for key, value in figures.items()}
     print(
         json.dumps(rounded)

@@ -56,7 +56,7 @@ def _case(unit_ids: list[str], months: list[date], units: dict[str, Any]) -> dic
     }
 
 
-def _workbook(case: dict[str, Any], path: Path) -> None:
+def _workbook(case: dict[str, Any], path: Path, months: list[date]) -> None:
     """As lean as a person could make it: no formatting, and one formula for each unit and month."""
     book = xlsxwriter.Workbook(path)
     totals, units, discounts, works, lines = (book.add_worksheet(name) for name in "TUDOC")
@@ -70,15 +70,16 @@ def _workbook(case: dict[str, Any], path: Path) -> None:
             else 0
             for w in WORKS
         ]
-        maximum = float(MAXIMA[unit.group] * Fraction(str(unit.attributes["PARTICIPACAO"])))
+        price = Fraction(case["parameters"][f"CPMAX_{unit.group.upper()}"])
+        maximum = float(price * Fraction(str(unit.attributes["PARTICIPACAO"])))
         units.write_column(0, columns[unit.id], [maximum, max(days), *weights, *days])
-    rows = {f"{month:%Y-%m}": n for n, month in enumerate(MONTHS)}
+    rows = {f"{month:%Y-%m}": n for n, month in enumerate(months)}
     for entry in case["values"]:
         sheet = {"RL_EA": totals, "DESCONTO": discounts, "EM_OBRAS": works}[entry["name"]]
         by_unit = entry["value"] if isinstance(entry["value"], dict) else {"": entry["value"]}
         for unit_id, value in by_unit.items():
             sheet.write_number(rows[entry["period"]], columns.get(unit_id, 2), float(value))
-    for row, month in enumerate(MONTHS, start=1):
+    for row, month in enumerate(months, start=1):
         totals.write_number(row - 1, 1, (dates.last_day(month) - date(1899, 12, 30)).days)
         totals.write_formula(
             row - 1, 0, f"=ROUND(SUM(C!A{row}:BR{row})-ROUND(0.3*MAX(C{row},0),2),2)"
@@ -102,62 +103,66 @@ def _seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def against_libreoffice(folder: Path) -> float:
+def in_turns(*actions: Callable[[], object]) -> list[float]:
+    """The median seconds of each. In turns, so that a slow moment falls on all alike."""
+    rounds = [[_seconds(action) for action in actions] for _ in range(RUNS)]
+    return [median(side) for side in zip(*rounds, strict=True)]
+
+
+def thirty_years(months: list[date]) -> dict[str, Any]:
     chance = random.Random(2)
     accepted = {
         unit.id: {
-            f"ACEITE_{w}": str(chance.choice(MONTHS[:60]).replace(day=15))
+            f"ACEITE_{w}": str(chance.choice(months[:60]).replace(day=15))
             for w in WORKS
             if unit.attributes.get(f"PESO_{w}")
         }
         for unit in UNITS
     }
-    case = _case(list(accepted), MONTHS, accepted)
-    (folder / "case.json").write_text(json.dumps(case))
-    _workbook(case, folder / "years.xlsx")
-    (folder / "profile" / "user").mkdir(parents=True)
-    (folder / "profile" / "user" / "registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
-    ours = [
-        sys.executable,
-        "-m",
-        "portal",
-        "calculate",
-        "--json",
-        str(folder / "case.json"),
-        "--through",
-        f"{MONTHS[-1]:%Y-%m}",
-    ]
-    theirs = [
-        "soffice",
-        f"-env:UserInstallation=file://{folder}/profile",
-        "--headless",
-        "--convert-to",
-        "csv",
-        "--outdir",
-        str(folder),
-        str(folder / "years.xlsx"),
-    ]
+    return _case(list(accepted), months, accepted)
 
-    def run(command: list[str]) -> str:
-        # An installed package has its bytecode on disk; a clone gets it from the first run.
-        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-        return subprocess.check_output(command, env=environment, text=True, stderr=subprocess.PIPE)
 
-    run(theirs)  # Also warms both up: LibreOffice's first start builds its profile.
-    totals = [Fraction(json.loads(line)["total"]) for line in run(ours).splitlines()]
-    recalculated = [
-        Fraction(row[0]) for row in csv.reader((folder / "years.csv").read_text().splitlines())
-    ]
-    if totals != recalculated or len(totals) != len(MONTHS):
-        raise SystemExit(
-            f"The totals differ in {sum(a != b for a, b in zip(totals, recalculated, strict=False))} months."
-        )
-    pairs = [(_seconds(lambda: run(theirs)), _seconds(lambda: run(ours))) for _ in range(RUNS)]
-    office, apura = (median(side) for side in zip(*pairs, strict=True))
+def _run(command: list[str]) -> str:
+    # An installed package has its bytecode on disk; a clone gets it from the first run.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    return subprocess.check_output(command, env=environment, text=True, stderr=subprocess.PIPE)
+
+
+class Office:
+    """LibreOffice Calc, on a case's workbook."""
+
+    def __init__(self, folder: Path, case: dict[str, Any], months: list[date]) -> None:
+        self._folder = folder
+        (folder / "profile" / "user").mkdir(parents=True)
+        (folder / "profile" / "user" / "registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
+        _workbook(case, folder / "years.xlsx", months)
+
+    def recalculate(self) -> None:
+        folder = self._folder
+        start = ["soffice", f"-env:UserInstallation=file://{folder}/profile", "--headless"]
+        _run([*start, "--convert-to", "csv", "--outdir", str(folder), str(folder / "years.xlsx")])
+
+    def totals(self) -> list[Fraction]:
+        """Also warms it up: the first start builds its profile."""
+        self.recalculate()
+        rows = csv.reader((self._folder / "years.csv").read_text().splitlines())
+        return [Fraction(row[0]) for row in rows]
+
+
+def against_libreoffice(folder: Path) -> float:
+    case, path = thirty_years(MONTHS), folder / "case.json"
+    path.write_text(json.dumps(case))
+    office = Office(folder / "calculator", case, MONTHS)
+    command = [sys.executable, "-m", "portal", "calculate", "--json", str(path)]
+    command += ["--through", f"{MONTHS[-1]:%Y-%m}"]
+    totals = [Fraction(json.loads(line)["total"]) for line in _run(command).splitlines()]
+    if totals != office.totals() or len(totals) != len(MONTHS):
+        raise SystemExit("Apura and LibreOffice do not agree.")
+    theirs, ours = in_turns(office.recalculate, lambda: _run(command))
     print(
-        f"30 years of Recife, all 360 totals equal: LibreOffice {office:.2f} s, Apura {apura:.2f} s"
+        f"30 years of Recife, all 360 totals equal: LibreOffice {theirs:.2f} s, Apura {ours:.2f} s"
     )
-    return float(office / apura)
+    return theirs / ours
 
 
 def growth() -> float:

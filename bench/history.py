@@ -2,6 +2,7 @@
 
 The last months are made through the services. The rest are SQL copies of one paid month, with its
 full-size calculations, documents, deadlines and audit entries: making 18.000 would take hours.
+That month also has a decided dispute and an amendment, which are copied once for each year.
 """
 
 from datetime import UTC, date, datetime, time, timedelta
@@ -11,13 +12,19 @@ from django.apps import apps
 from django.contrib.auth.hashers import make_password
 from django.db import connection, transaction
 
+from configuration.changes import Change
+from configuration.services.changes import change_record
+from contracts.basis import Basis
 from contracts.engine.loader import find_mechanism
 from contracts.models import Contract, Fact
+from contracts.roles import Role
+from contracts.services.facts import facts_record
 from demo.stage import Stage, accounts_create
 from demo.stories import recife
 from demo.stories.others import parameters
 from portal import clock, dates
 from portal.documents import document_render_next
+from portal.models import User
 
 CONTRACTS, MONTHS = 50, 360
 PASSWORD = "senha-do-benchmark"
@@ -27,13 +34,18 @@ COPIED = """portal.StoredFile portal.Document portal.AuditEntry contracts.Calcul
 contracts.Deadline contracts.Attachment measurements.Report measurements.Submission
 measurements.ReportVersion measurements.Acceptance payments.Instalment payments.Instalment_reports
 payments.Statement payments.Invoice payments.Payment""".split()
+YEARLY = """disputes.Dispute disputes.DisputeItem disputes.Filing configuration.Amendment
+payments.LedgerEntry""".split()
+COPIED += YEARLY
+DISPUTED = "DESCONTO[brt-derby]"
+
+
+def accounts(domain: str = "bench.test") -> dict[str, User]:
+    return accounts_create(make_password(PASSWORD), domain)
 
 
 def build(today: date) -> list[Stage]:
-    users, first = (
-        accounts_create(make_password(PASSWORD), "bench.test"),
-        dates.add_months(today, -2),
-    )
+    users, first = accounts(), dates.add_months(today, -2)
 
     def contract(number: int) -> Stage:
         facts: list[Fact] = parameters(CPMAX_TI="35000000.00", CPMAX_BRT="15000000.00")
@@ -60,6 +72,11 @@ def build(today: date) -> list[Stage]:
         model.homologate(report)
         model.invoice(model.instalment(first))
         model.pay(model.instalment(first))
+        claim = {f"value:{DISPUTED}@{first:%Y-%m}": "10%"}
+        dispute = model.contest(Role.GRANTOR, model.instalment(first), claim)
+        model.answer(dispute)
+        model.decide(dispute)
+        _amend(model, first)
     model.sweep()
     while document_render_next():
         pass
@@ -70,9 +87,37 @@ def build(today: date) -> list[Stage]:
     with transaction.atomic(), connection.cursor() as cursor:
         for label in COPIED:
             cursor.execute(_copy(apps.get_model(label), model.contract.pk, last_ids[label], first))
+        # Each copied entry has landed, on its own month's statement.
+        cursor.execute(
+            "INSERT INTO payments_landing (entry_id, statement_id) SELECT e.id, i.final_id "
+            "FROM payments_ledgerentry e JOIN payments_instalment i ON i.id = e.instalment_id "
+            "WHERE e.id > %s",
+            [STRIDE],
+        )
         Contract.objects.update(first_month=dates.add_months(first, 3 - MONTHS))
+        for stage in stages:
+            _yearly_facts(stage.contract, first)
     connection.cursor().execute("VACUUM ANALYZE")
     return stages
+
+
+def _amend(stage: Stage, month: date) -> None:
+    (price,) = parameters(CPMAX_TI="35100000.00")
+    price.effective_from = month
+    change = Change(Basis(stage.contract).last_fact_id, month, [price], ["Novo preço fictício"])
+    change_record(actor=stage.grantor, contract=stage.contract, change=change, reference="Fictício")
+
+
+def _yearly_facts(contract: Contract, first: date) -> None:
+    """What each copied ruling and amendment left, which every calculation has to read."""
+    for year in range(MONTHS // 12, 0, -1):
+        month = dates.add_months(first, 11 - 12 * year)
+        (price,) = parameters(CPMAX_TI=f"{35_000_000 - 1000 * year}.00")
+        price.effective_from = month
+        ruling = Fact(kind=Fact.Kind.VALUE, key=f"{DISPUTED}@{month:%Y-%m}", value="0.1")
+        facts_record(contract, [price, ruling], source="Histórico fictício")
+    # The copies' books are taken as settled.
+    contract.instalments.update(last_fact_id=Basis(contract).last_fact_id)
 
 
 def _copy(model: Any, first_contract: int, last_id: int, month: date) -> str:
@@ -107,6 +152,8 @@ def _copy(model: Any, first_contract: int, last_id: int, month: date) -> str:
         "AuditEntry": f"scope = {first_contract} AND subject NOT LIKE 'contract:%'",
         "Attachment": "subject NOT LIKE 'form:%'",
     }.get(model.__name__, "true")
+    if model._meta.label in YEARLY:
+        finished = f"g / {CONTRACTS} % 12 = 0"
     return (
         f"INSERT INTO {model._meta.db_table} ({', '.join(expressions)}) SELECT {', '.join(expressions.values())} "
         f"FROM {model._meta.db_table}, generate_series(0, {CONTRACTS * (MONTHS - 3) - 1}) "

@@ -1,88 +1,48 @@
-"""Pages, load and the signed PDF, on gunicorn, PostgreSQL, Redis and a real worker."""
+"""Pages and load, on gunicorn, PostgreSQL and Redis."""
 
-import os
-import re
-import signal
-import socket
-import subprocess
-import sys
 import time
-from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from html import unescape
-from pathlib import Path
+from functools import cache
 from statistics import median
+from urllib.parse import urlencode
 
 import requests
-from django.core.management import call_command
 from django.db import transaction
-from django.test import Client
 from django.utils import timezone
 
 from bench import history
+from bench.amendment import form_fields
+from bench.processes import served, session_of
+from configuration.models import Amendment
 from contracts.services.contracts import membership_grant
 from demo.stage import Stage
 from demo.stories import recife
+from disputes.models import Dispute
 from measurements.models import Report
 from portal import dates
-from portal.documents import unrendered
 from portal.models import User
 
 SAMPLES, USERS, LOAD_SECONDS = 41, 50, 30
 
 
-@contextmanager
-def _started(command: str, port: int = 0) -> Iterator["subprocess.Popen[bytes]"]:
-    environment = os.environ | {"PORT": str(port), "PYTHONWARNINGS": "ignore"}
-    process = subprocess.Popen(
-        [sys.executable, "-m", "portal", command], env=environment, start_new_session=True
-    )
-    try:
-        yield process
-    finally:
-        os.killpg(process.pid, signal.SIGKILL)
+@cache
+def _history() -> list[Stage]:
+    stages = history.build(timezone.localdate())
+    counts = (model.objects.count() for model in (Report, Dispute, Amendment))
+    print("{} contracts, {} reports, {} disputes, {} amendments".format(len(stages), *counts))
+    return stages
 
 
-def _wait(condition: Callable[[], object]) -> None:
-    give_up = time.monotonic() + 300
-    while not condition():
-        if time.monotonic() > give_up:
-            raise SystemExit("A process did not answer.")
-        time.sleep(0.02)
+def pages_against_login() -> float:
+    stages = _history()
+    with served() as url:
+        return _pages(url, stages[0], stages[-1])
 
 
-def _is_listening(port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
-
-
-def _session(user: User | None) -> requests.Session:
-    session = requests.Session()
-    session.trust_env = False
-    if user:
-        client = Client()
-        client.force_login(user)
-        session.cookies["sessionid"] = client.cookies["sessionid"].value
-    return session
-
-
-def measure() -> dict[str, float]:
-    call_command("migrate", verbosity=0)
-    today = timezone.localdate()
-    stages = history.build(today)
-    print(f"{len(stages)} contracts, {Report.objects.count()} reports")
-    with socket.create_server(("127.0.0.1", 0)) as reserved:
-        port = reserved.getsockname()[1]
-    with _started("serve", port):
-        _wait(lambda: _is_listening(port))
-        url = f"http://127.0.0.1:{port}"
-        figures = {
-            "page_vs_login": _pages(url, stages[0], stages[-1]),
-            "load_errors": _load(url, stages[1:]),
-        }
-    _signed_statement(stages[0])
-    return figures
+def load_errors() -> int:
+    stages = _history()
+    with served() as url:
+        return _load(url, stages[1:])
 
 
 def _pages(url: str, stage: Stage, other: Stage) -> float:
@@ -107,11 +67,23 @@ def _pages(url: str, stage: Stage, other: Stage) -> float:
         "instalment": instalment.get_absolute_url(),
         "statement": instalment.final.get_absolute_url(),
     }
-    sessions = dict.fromkeys(pages, _session(stage.concessionaire)) | {"login": _session(None)}
+    claim = urlencode({"item": f"value:DESCONTO[ti-barro]@{instalment.month:%Y-%m}", "valor": "7%"})
+    assert instalment.final.calculation
+    memo = instalment.final.calculation.get_absolute_url()
+    pages |= {
+        "amendment_list": contract.page("amendment_list"),
+        "dispute": contract.disputes.earliest("pk").get_absolute_url(),
+        "what_if": f"{instalment.page('instalment_simulate')}?{claim}",
+        "memo": memo,
+        "memo_of_a_line": f"{memo}?{urlencode({'valor': f'CP[ti-barro]@{instalment.month:%Y-%m}'})}",
+        "dispute_form": instalment.page("instalment_contest"),
+    }
+    sessions = dict.fromkeys(pages, session_of(stage.concessionaire)) | {"login": session_of(None)}
+    sessions["dispute_form"] = session_of(stage.grantor)
     submitted = other.report(last)
     other.submit(submitted, recife.measure(last))
     pages["verifier_grid"] = submitted.page("report_edit")
-    sessions["verifier_grid"] = _session(other.verifier)
+    sessions["verifier_grid"] = session_of(other.verifier)
     times: dict[str, list[float]] = {name: [] for name in pages}
     for _ in range(SAMPLES):  # In turns, so that a slow moment falls on every page alike.
         for name, path in pages.items():
@@ -138,7 +110,7 @@ def _load(url: str, stages: list[Stage]) -> int:
             membership_grant(stage.contract, user, "concessionaria")
         report = stage.report(dates.add_months(stage.contract.today(), -1))
         seats.append(
-            (_session(user), report, ("DESCONTO[ti-barro]", "DESCONTO[brt-derby]")[number % 2])
+            (session_of(user), report, ("DESCONTO[ti-barro]", "DESCONTO[brt-derby]")[number % 2])
         )
     end = time.monotonic() + LOAD_SECONDS
 
@@ -155,17 +127,7 @@ def _load(url: str, stages: list[Stage]) -> int:
                 replies = [
                     session.get(url + path, timeout=60, allow_redirects=False) for path in reads
                 ]
-                inputs = re.findall(r"<input [^>]*>", replies[-1].text)
-                found = [
-                    dict(re.findall(r'(\w+)="([^"]*)"', tag))
-                    for tag in inputs
-                    if "checkbox" not in tag or " checked" in tag
-                ]
-                fields = {
-                    unescape(f["name"]): unescape(f["value"])
-                    for f in found
-                    if "name" in f and "value" in f
-                }
+                fields = form_fields(replies[-1].text)
                 value = f"0,{len(statuses) + 1:04}"
                 replies.append(
                     session.post(
@@ -196,27 +158,3 @@ def _load(url: str, stages: list[Stage]) -> int:
         f"conflicts, {errors} errors, {lost} lost writes"
     )
     return errors + lost + (not statuses.count(302))
-
-
-def _signed_statement(stage: Stage) -> None:
-    report = stage.report(dates.add_months(stage.contract.today(), -1))
-    with _started("worker") as worker:
-        stage.submit(report, recife.measure(report.month))
-        stage.issue(report)
-        _wait(lambda: not unrendered().exists())
-        peak, start = 0, time.perf_counter()
-        stage.homologate(report)
-        answered = time.perf_counter() - start
-
-        def is_done() -> bool:
-            nonlocal peak
-            for child in Path(f"/proc/{worker.pid}/task/{worker.pid}/children").read_text().split():
-                found = re.search(r"VmHWM:\s+([0-9]+)", Path(f"/proc/{child}/status").read_text())
-                peak = max(peak, int(found[1]) if found else 0)
-            return not unrendered().exists()
-
-        _wait(is_done)
-    print(
-        f"Acceptance and homologation {answered:.1f} s; signed PDF after "
-        f"{time.perf_counter() - start:.1f} s; worker peak {peak / 1024:.0f} MB"
-    )
