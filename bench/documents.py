@@ -26,10 +26,18 @@ ROOT = Path(__file__).resolve().parent.parent
 RUNS, MANY_UNITS = 5, 5000
 
 
-def against_first_release(folder: Path) -> float:
+def _install_first_release(tree: Path) -> None:
+    """Its own packages go beside its source, where only it finds them."""
     archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder / "first-release")
+        tar.extractall(tree)
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pinned = ["--no-deps", "-r", str(ROOT / "bench" / "first-release.txt")]
+    subprocess.check_call([*pip, "--root-user-action=ignore", "--target", str(tree), *pinned])
+
+
+def against_first_release(folder: Path) -> float:
+    _install_first_release(folder / "first-release")
     sides = [
         _signings(tree, folder / name)
         for tree, name in ((folder / "first-release", "then"), (ROOT, "now"))
