@@ -201,7 +201,8 @@ def _early_end(basis: Basis) -> Iterator[str]:
 
 
 def _orphaned_reports(basis: Basis, supposed: Basis) -> Iterator[str]:
-    for report in basis.contract.reports.only("period", "month", "label", "contract"):
+    # A report reads its state as it is loaded: leaving that out would cost a query for each.
+    for report in basis.contract.reports.only("period", "month", "label", "contract", "state"):
         if report.period not in supposed.mechanism(report.end_date).reports:
             yield f"O {report} já existe, e o novo mecanismo não o prevê. Escolha uma vigência posterior."
 

@@ -32,7 +32,9 @@ def earlier_values(report: Report, count: int) -> list[tuple[Report, dict[str, S
     """Latest first: issued values, else submitted ones."""
     rows = report.contract.reports.filter(period=report.period, month__lt=report.month)
     shared = rows.exclude(version=None, submission=None).select_related("version", "submission")
-    shared = shared.only("contract", "period", "month", "version__values", "submission__values")
+    shared = shared.only(
+        "contract", "period", "month", "state", "version__values", "submission__values"
+    )
     return [
         (row, source.values) for row in shared[:count] if (source := row.version or row.submission)
     ]
