@@ -1,6 +1,7 @@
 """A preview holds up nobody, and says what recording the change then does."""
 
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import date
 
@@ -9,8 +10,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from configuration.changes import Change
+from configuration.services import changes
 from configuration.services.changes import change_check, statements_foreseen
 from configuration.services.index_effects import index_effect
+from contracts import effects
 from contracts.basis import Basis
 from contracts.engine import budget
 from contracts.models import Fact, IndexValue
@@ -19,7 +22,7 @@ from measurements.calculator import StoredReports
 from payments.readiness import instalment_trial
 from portal.models import User
 from portal.rehearsal import rehearsal
-from tests.world import APR, FEB, JAN, MAR, G, V, World, import_index, text_of
+from tests.world import APR, FEB, JAN, MAR, C, G, V, World, import_index, text_of
 
 
 @pytest.fixture
@@ -92,6 +95,66 @@ if connection.vendor == "sqlite":
         assert max(world.duties(V).values()) > due
 
 
+def meanwhile(monkeypatch, module, name, act):
+    """Another connection does `act` as soon as the function first returns. Gives what it gave."""
+    original, results = getattr(module, name), []
+
+    def impatiently():
+        is_sqlite = connection.vendor == "sqlite"
+        with closing(connection):
+            connection.cursor().execute(
+                "PRAGMA busy_timeout = 0" if is_sqlite else "SET lock_timeout = 1"
+            )
+            return act()
+
+    def interrupted(*args, **kwargs):
+        found = original(*args, **kwargs)
+        monkeypatch.setattr(module, name, original)
+        with ThreadPoolExecutor(1) as pool:
+            results.append(pool.submit(impatiently).result())
+        return found
+
+    monkeypatch.setattr(module, name, interrupted)
+    return results
+
+
+def test_the_same_contract_is_written_to_while_an_amendment_is_previewed(committed, monkeypatch):
+    world = committed
+    world.homologated(JAN)
+    world.go_past(FEB)
+    grantor = world.browser(G)
+
+    def submit():
+        world.submit(world.report(FEB), lambda cell: "0" if cell.required else "")
+        return world.report(FEB).submission.number
+
+    receipts = meanwhile(monkeypatch, changes, "differences", submit)
+    page = world.contract.page("parameters_edit")
+    shown = grantor.send(page, CPMAX_TI="36.000.000,00", effective_from="2026-01")
+    assert "+R$ 81.432,00" in text_of(shown)
+    assert receipts == [world.report(FEB).submission.number]
+
+
+def test_another_contracts_user_signs_in_and_writes_while_an_act_is_rehearsed(
+    committed, clock, monkeypatch
+):
+    world, other = committed, World.recife(clock, domain="outro.test")
+    world.submitted(JAN)
+    other.sweep()
+    due, grantor = max(world.duties(V).values()), world.browser(G)
+
+    def sign_in_and_submit():
+        other.submit(other.report(JAN), lambda cell: "0" if cell.required else "")
+        return other.browser(C).get(other.contract.page("dashboard")).status_code
+
+    statuses = meanwhile(monkeypatch, effects, "measured", sign_in_and_submit)
+    page = world.contract.page("calendar_close")
+    shown = grantor.send(page, date=due, name="Feriado novo", effect="")
+    assert "Confira o efeito" in text_of(shown)
+    assert statuses == [200] and other.report(JAN).submission
+    assert max(world.duties(V).values()) == due
+
+
 def test_an_act_with_no_effect_is_done_once_after_its_rehearsal(committed):
     grantor = committed.browser(G)
     page = grantor.get(committed.contract.page("calendar_close"))
@@ -148,13 +211,15 @@ def test_a_backdated_change_is_priced_as_the_evaluator_prices_each_month(world):
 
 
 def test_a_preview_asks_the_database_no_more_for_more_months(world):
-    for month in (JAN, FEB, MAR, APR):
-        world.homologated(month)
-
     def queries(month: date) -> int:
         basis = Basis(world.contract)
         with CaptureQueriesContext(connection) as asked:
             change_check(basis, Change(basis.last_fact_id, month, [price_from(month)]))
         return len(asked)
 
-    assert queries(JAN) == queries(MAR)
+    for month in (JAN, FEB):
+        world.homologated(month)
+    of_two_months = queries(JAN)
+    for month in (MAR, APR):
+        world.homologated(month)
+    assert queries(JAN) == queries(MAR) == of_two_months
