@@ -31,6 +31,7 @@ from contracts.engine.values import Ref, Stored
 from contracts.indices import StoredIndices
 from contracts.models import Contract, Fact, MechanismVersion
 from portal import dates
+from portal.numbers import to_centavos
 
 Kind = Fact.Kind
 
@@ -380,8 +381,15 @@ class Trial:
 
     def total(self) -> int:
         """In centavos, without the values that are only shown."""
-        totals = self.totals if self.totals and not self.case.is_sample else Totals(self.case)
-        return totals.centavos(self.case.month, self.case.measurements)
+        return self._totals().centavos(self.case.month, self.case.measurements)
+
+    def lines(self) -> dict[Ref, int]:
+        """Each line's centavos."""
+        quick = self._totals().by_line(self.case.month, self.case.measurements)
+        return quick or {line.ref: to_centavos(line.worth) for line in self.calculate().lines}
+
+    def _totals(self) -> Totals:
+        return self.totals if self.totals and not self.case.is_sample else Totals(self.case)
 
     def case_data(self) -> dict[str, Any]:
         """After `calculate`: the case with exactly the measurements that it used."""

@@ -47,7 +47,11 @@ def barring_item(target: AnyTarget, item: Item, choice: Choice) -> DisputeItem |
             return twin
     if reopened := next(iter(reopened_by(basis, as_facts([choice]))), None):
         return reopened
-    for earlier in _items(basis).exclude(dispute__state=Dispute.State.WITHDRAWN):
+    others = _items(basis).exclude(dispute__state=Dispute.State.WITHDRAWN)
+    if item.kind == Kind.VALUE:
+        # Two measurements never meet in a line, and most of a long history is about measurements.
+        others = others.exclude(key__startswith=f"{Kind.VALUE}:", dispute__entry=None)
+    for earlier in others:
         sides = [(earlier.original, earlier.claimed), (item.original, choice)]
         is_same_period = earlier.dispute.month == month
         if _meet_in_a_line(basis, sides, is_same_period=is_same_period):

@@ -1,4 +1,4 @@
-from itertools import groupby, islice
+from itertools import islice
 from typing import Any
 
 from django import forms
@@ -8,43 +8,45 @@ from contracts.forms import ConsentForm as ConsentForm
 from contracts.forms import ExtensionForm as ExtensionForm
 from contracts.gridview import posted_text
 from contracts.paging import matcher
-from disputes.items import AnyTarget
+from disputes.catalogue import Menu, menu_of, offered
+from disputes.items import AnyTarget, Item
 from disputes.models import Dispute, DisputeItem
 from disputes.services.decision import Ruling
 from portal.forms import ActionForm, text_area, yes_or_no
 
 MAX_ROWS = 100
-# Past the first, the lists hold only what a search finds, up to the second.
-MAX_UNSEARCHED, MAX_FOUND = 2000, 300
+# Of the items that a search finds, where they are too many to list.
+MAX_FOUND = 300
 
 
 class ClaimRows:
     """The rows of item and value that the dispute form and the simulation share."""
 
     def __init__(self, target: AnyTarget, data: QueryDict, *, disputable_only: bool) -> None:
-        items = [
-            item for item in target.items.values() if item.is_disputable or not disputable_only
-        ]
         pairs = zip(data.getlist("item")[:MAX_ROWS], data.getlist("valor"), strict=False)
         self.pairs = [
             (option.replace("\0", ""), text.replace("\0", "")[:200])
             for option, text in pairs
             if option or text
         ]
-        self.is_single, self.is_searched = len(items) == 1, len(items) > MAX_UNSEARCHED
         self.words = posted_text(data, "busca")[:200]
-        if self.is_searched:
-            matches, chosen = matcher(self.words), dict(self.pairs)
-            found = (i for i in items if i.option not in chosen and matches(i.label))
-            items = [*(i for i in items if i.option in chosen), *islice(found, MAX_FOUND)]
-        self.groups = [
-            (group, list(listed)) for group, listed in groupby(items, lambda item: item.group)
-        ]
+        whole = menu_of(target, disputable_only=disputable_only)
+        self._menu = whole or self._found(offered(target, disputable_only=disputable_only))
+        self.is_searched, self.is_single = not whole, bool(whole and whole.only)
         self.rows = [
             *self.pairs,
-            *[(items[0].option if self.is_single else "", "")]
+            *[(self._menu.only if self.is_single else "", "")]
             * (1 if not self.pairs or posted_text(data, "next") == "row" else 0),
         ]
+
+    def _found(self, items: list[Item]) -> Menu:
+        matches, chosen = matcher(self.words), dict(self.pairs)
+        found = (i for i in items if i.option not in chosen and matches(i.label))
+        return Menu.of([*(i for i in items if i.option in chosen), *islice(found, MAX_FOUND)])
+
+    def shown(self) -> list[tuple[str, str]]:
+        """Each row's options, and its text."""
+        return [(self._menu.choosing(option), text) for option, text in self.rows]
 
     def typed(self) -> dict[str, str]:
         """Raises ValueError."""

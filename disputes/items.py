@@ -1,15 +1,16 @@
 """The things in a calculation that can be changed, in a simulation or by a dispute."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from contracts.basis import Basis, Trial
 from contracts.engine import values
 from contracts.engine.budget import many_periods
+from contracts.engine.case import Case
 from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import span_of
@@ -31,6 +32,7 @@ from portal.errors import RuleError
 from portal.numbers import decimal_text, format_centavos, has_places, to_centavos
 from portal.text import slug
 
+T = TypeVar("T")
 NO_DATE = "sem aceite"
 # {"fact": a claim, "text": the value for people}. Where the fact is a difference in reais,
 # "amount" is the value that it led to.
@@ -68,6 +70,12 @@ class Item:
     @property
     def label(self) -> str:
         return f"{self.group}: {self.name}"
+
+    @property
+    def offer(self) -> str:
+        """As a list of items shows it."""
+        ending = f"(hoje: {self.shown})" if self.symbol else f"→ {self.alternative[1]}"
+        return f"{self.label} {ending}"
 
     def _choice(self, stored: object, text: str) -> Choice:
         fact = Fact(
@@ -184,21 +192,34 @@ class Target:
         self.reports = self._forecast.reports
 
     def trial(self, choices: Iterable[Choice] = ()) -> Trial:
-        basis = self.basis.supposing(as_facts(choices))
+        facts = as_facts(choices)
+        basis = self.basis.supposing(facts) if facts else self.basis
         if isinstance(self.subject, Instalment):
             return instalment_trial(self.subject, basis, self.reports)
         component = Calculator(self.subject, basis).rule.component
         return basis.trial(component, self.subject.month, self.reports, self.subject.span)
 
     def calculate(self, choices: Iterable[Choice] = ()) -> Statement:
+        return self._closed(Trial.calculate, choices)
+
+    def lines_with(self, choices: Iterable[Choice]) -> tuple[Case, dict[Ref, int]]:
+        """In centavos, and the case that names their units."""
+        return self._closed(lambda trial: (trial.case, trial.lines()), choices)
+
+    def _closed(self, compute: Callable[[Trial], T], choices: Iterable[Choice]) -> T:
         try:
-            return self.trial(choices).calculate()
+            return compute(self.trial(choices))
         except EngineError as error:
             raise RuleError(f"Com estes valores, o cálculo não fecha. {error}") from None
 
     @cached_property
     def statement(self) -> Statement:
         return self.calculate()
+
+    @cached_property
+    def lines(self) -> dict[Ref, int]:
+        """In centavos."""
+        return {line.ref: to_centavos(line.worth) for line in self.statement.lines}
 
     def stake(self, choices: list[Choice]) -> int:
         """Over every period that the measurements so far pay for."""

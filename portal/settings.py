@@ -136,6 +136,13 @@ _REDIS_TIMEOUTS = {"socket_connect_timeout": 1, "socket_timeout": 5}
 CACHES = {
     # For what is costly to work out and can never change.
     "process": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "TIMEOUT": None},
+    # Its entries are large, so it keeps few.
+    "menus": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "LOCATION": "menus",
+        "TIMEOUT": 900,
+        "OPTIONS": {"MAX_ENTRIES": 24},
+    },
     "default": {"BACKEND": "portal.cache.Cache", "LOCATION": REDIS_URL, "OPTIONS": _REDIS_TIMEOUTS}
     if REDIS_URL
     else {"BACKEND": "portal.cache.FolderCache", "LOCATION": str(DATA_DIR / "cache")},

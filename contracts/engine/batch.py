@@ -125,20 +125,43 @@ class Totals:
         self, month: date, measurements: Measurements | None = None
     ) -> dict[str, int] | None:
         """Centavos, with the contract's own under "". None leaves the month to the evaluator."""
+        lines = self._lines(month, measurements)
+        if lines is None:
+            return None
+        amounts: dict[str, int] = {}
+        for _, sign, found in lines:
+            for owner, centavos in found:
+                amounts[owner] = amounts.get(owner, 0) + sign * centavos
+        return amounts
+
+    def by_line(
+        self, month: date, measurements: Measurements | None = None
+    ) -> dict[Ref, int] | None:
+        """The same for each line. One that does not apply is zero."""
+        lines = self._lines(month, measurements)
+        if lines is None:
+            return None
+        return {
+            Ref(name, owner or None, month): sign * centavos
+            for name, sign, found in lines
+            for owner, centavos in found
+        }
+
+    def _lines(
+        self, month: date, measurements: Measurements | None
+    ) -> list[tuple[str, int, Iterable[tuple[str, int]]]] | None:
         months = (add_months(month, n) for n in range(self._context.span))
         if not (self._is_plain and self._ruled_months.isdisjoint(months)):
             return None
         self._evaluator = Evaluator(self._case_in(month, measurements))
         self._context = self._context._replace(month=month)
-        amounts: dict[str, int] = {}
         try:
-            for line in self._component.lines:
-                sign = -1 if line.subtracts else 1
-                for owner, centavos in self._line(line.symbol):
-                    amounts[owner] = amounts.get(owner, 0) + sign * centavos
+            return [
+                (line.symbol, -1 if line.subtracts else 1, self._line(line.symbol))
+                for line in self._component.lines
+            ]
         except _FAILURES:
             return None
-        return amounts
 
     def _line(self, name: str) -> Iterable[tuple[str, int]]:
         units = self._units.get(scope_of(self.mechanism.symbols[name]))

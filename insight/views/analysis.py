@@ -9,7 +9,8 @@ from django.views.decorators.http import require_safe
 
 from contracts import charts
 from contracts.access import fetch, page_context
-from contracts.engine.statement import Statement as Calculated
+from contracts.engine.case import Case
+from contracts.engine.values import Ref
 from contracts.models import Membership
 from disputes.forms import ClaimRows
 from disputes.items import Target
@@ -20,7 +21,6 @@ from measurements.views.reports import fetch_report
 from payments.models import Instalment, Statement
 from payments.views.statements import fetch_instalment, instalment_context
 from portal.errors import RuleError
-from portal.numbers import to_centavos
 
 
 @require_safe
@@ -38,15 +38,12 @@ def simulate_instalment(request: HttpRequest, pk: int) -> HttpResponse:
     return _simulate(request, instalment, member, is_issued, instalment.page("instalment_contest"))
 
 
-def _line_differences(before: Calculated, after: Calculated) -> list[dict[str, Any]]:
-    old, new = (
-        {line.ref: to_centavos(line.worth) for line in found.lines} for found in (before, after)
-    )
+def _line_differences(case: Case, old: dict[Ref, int], new: dict[Ref, int]) -> list[dict[str, Any]]:
     rows = []
     for ref in dict.fromkeys([*old, *new]):
         if (difference := new.get(ref, 0) - old.get(ref, 0)) != 0:
-            label = after.case.mechanism.symbols[ref.name].label
-            label = f"{after.case.units[ref.unit].label}: {label}" if ref.unit else label
+            label = case.mechanism.symbols[ref.name].label
+            label = f"{case.units[ref.unit].label}: {label}" if ref.unit else label
             rows.append(
                 {
                     "label": label,
@@ -81,7 +78,7 @@ def _simulate(
         tab,
         subject=subject,
         rows=rows,
-        total=to_centavos(target.statement.total),
+        total=sum(target.lines.values()),
         problem="",
         result=None,
         contest_url=contest_url,
@@ -89,10 +86,10 @@ def _simulate(
     try:
         if rows.pairs:
             claims = read_claims(target, rows.typed())
-            after = target.calculate([claim.choice for claim in claims])
-            total = to_centavos(after.total)
+            case, after = target.lines_with([claim.choice for claim in claims])
+            total = sum(after.values())
             context["result"] = {
-                "lines": _line_differences(target.statement, after),
+                "lines": _line_differences(case, target.lines, after),
                 "total": total,
                 "difference": total - context["total"],
             }

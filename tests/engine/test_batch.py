@@ -5,7 +5,7 @@ from datetime import date
 from contracts.engine import batch
 from contracts.engine.casefile import read_case
 from contracts.engine.errors import EngineError
-from contracts.engine.statement import calculate_total
+from contracts.engine.statement import calculate, calculate_total
 from portal.numbers import Rounding
 from tests.engine.cases import entry
 
@@ -92,3 +92,18 @@ def test_columns_alone_give_what_the_evaluator_gives(monkeypatch):
                 assert (found, handed_over) == (expected, []), case.mechanism.source
                 compared += 1
     assert 500 < compared < 800
+
+
+def test_each_line_is_what_the_evaluator_gives():
+    chance, compared = random.Random(2), 0
+    for case in (random_case(chance) for _ in range(100)):
+        found = batch.Totals(case).by_line(case.month)
+        try:
+            lines = calculate(case).lines
+        except EngineError:
+            assert found is None, case.mechanism.source
+        else:
+            expected = {line.ref: line.worth * 100 for line in lines}
+            assert found == dict.fromkeys(found, 0) | expected, case.mechanism.source
+            compared += 1
+    assert 50 < compared < 100
