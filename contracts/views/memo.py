@@ -1,5 +1,8 @@
 """The memória de cálculo of any amount, frozen or in a draft."""
 
+import json
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -7,6 +10,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from contracts.access import authorize, fetch, page_context
+from contracts.engine.casefile import read_case
+from contracts.engine.loader import load_mechanism
 from contracts.engine.memo import explain, explain_all
 from contracts.engine.presentation import present_readings, present_sheet
 from contracts.engine.statement import Statement, calculate
@@ -18,12 +23,35 @@ from portal.files import attachment_response
 from portal.sheets.writer import XLSX
 from portal.text import slug
 
+MAX_KEPT_VALUES = 2000
+
 
 def fetch_calculation(request: HttpRequest, pk: int) -> tuple[Calculation, Membership]:
     calculation, member = fetch(request, Calculation.objects.select_related("mechanism"), pk)
     if not calculation.is_issued:
         authorize(member.user, member.contract_id, Right.READ_SUBMITTED)
     return calculation, member
+
+
+def _recalculated(calculation: Calculation) -> Statement:
+    """A reader opens value after value of one calculation, so a small one is kept."""
+    if len(calculation.case.get("values", ())) > MAX_KEPT_VALUES:
+        return calculate(calculation.load_case())
+    kept = _calculated(calculation.mechanism.source, json.dumps(calculation.case))
+    return replace(kept, evaluator=kept.evaluator.copy())
+
+
+@lru_cache(maxsize=8)
+def _calculated(source: str, case: str) -> Statement:
+    return calculate(read_case(json.loads(case), mechanism=load_mechanism(source)))
+
+
+def _total_page(
+    request: HttpRequest, context: dict[str, Any], sheet: dict[str, Any]
+) -> HttpResponse:
+    row_pages = RowPages(request)
+    context |= {"sheet": row_pages.of_sheet(sheet), "row_pages": row_pages}
+    return render(request, "contracts/memo_total.html", context)
 
 
 def memo_page(
@@ -34,12 +62,8 @@ def memo_page(
     evaluator = statement.evaluator
     key = request.GET.get("valor")
     if not key:
-        row_pages = RowPages(request)
-        sheet = row_pages.of_sheet(present_sheet(statement))
-        return render(
-            request, "contracts/memo_total.html", context | {"sheet": sheet, "row_pages": row_pages}
-        )
-    ref = next((ref for ref in evaluator.known if ref.key == key), None)
+        return _total_page(request, context, present_sheet(statement))
+    ref = next((r for r in evaluator.known if key.startswith(r.name) and r.key == key), None)
     if ref is None:
         raise Http404
     steps = explain_all(evaluator, [ref], across_units=False)
@@ -58,15 +82,15 @@ def memo_page(
 @require_safe
 def calculation_memo(request: HttpRequest, pk: int) -> HttpResponse:
     calculation, member = fetch_calculation(request, pk)
-    statement = calculate(calculation.load_case())
-    return memo_page(
-        request,
-        member,
-        statement,
-        about=calculation.title,
-        back_url=calculation.owner_url,
-        calculation=calculation,
-    )
+    heading: dict[str, Any] = {
+        "about": calculation.title,
+        "back_url": calculation.owner_url,
+        "calculation": calculation,
+    }
+    if request.GET.get("valor"):
+        return memo_page(request, member, _recalculated(calculation), **heading)
+    context = page_context(member, memo_url=request.path, **heading)
+    return _total_page(request, context, calculation.sheet)
 
 
 @require_safe
