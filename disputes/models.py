@@ -3,7 +3,6 @@ from operator import or_
 
 from django.db import models
 from django.db.models import F, Q
-from django.urls import reverse
 
 from contracts.models import Contract, Ruled
 from contracts.models import Extension as AnyExtension
@@ -13,6 +12,7 @@ from payments.models import Instalment, LedgerEntry, LumpSum, Payment
 from portal import clock
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject
+from portal.paths import path_of
 
 Disputed = Report | Instalment | LedgerEntry | LumpSum | Payment
 TARGET_FIELDS = {
@@ -87,7 +87,7 @@ class Dispute(Ruled, Subject):
         return self.page("dispute")
 
     def page(self, route: str) -> str:
-        return reverse(route, args=[self.pk])
+        return path_of(route, self.pk)
 
     @property
     def is_live(self) -> bool:

@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import cache
 
 from django.conf import settings
 from django.utils.module_loading import import_string
 
 _stopped: list[datetime] = []
+_source = cache(import_string)
 
 
 def now() -> datetime:
-    moment: datetime = _stopped[-1] if _stopped else import_string(settings.CLOCK)()
+    moment: datetime = _stopped[-1] if _stopped else _source(settings.CLOCK)()
     return moment
 
 

@@ -9,6 +9,7 @@ from contracts.roles import Right, Role, role_label
 from portal import clock
 from portal.fields import OrderedJSONField
 from portal.models import Audience, StoredFile, Subject, User
+from portal.paths import path_of
 
 
 class Contract(Subject):
@@ -40,7 +41,7 @@ class Contract(Subject):
         return self.page("dashboard" if self.is_active else "contract_overview")
 
     def page(self, route: str) -> str:
-        return reverse(route, args=[self.pk])
+        return path_of(route, self.pk)
 
     def local(self, moment: datetime) -> datetime:
         return moment.astimezone(ZoneInfo(self.time_zone))

@@ -71,12 +71,13 @@ class Deadline(Subject):
 
     @property
     def is_running(self) -> bool:
-        started = self.active_date <= self.contract.today()
-        return self.closed_date is None and started and not (self.lapses and self.days_left < 0)
+        today = self.contract.today()
+        has_lapsed = self.lapses and self.due_date < today
+        return self.closed_date is None and self.active_date <= today and not has_lapsed
 
     @property
     def is_overdue(self) -> bool:
-        return self.is_running and self.days_left < 0
+        return self.days_left < 0 and self.is_running
 
     @property
     def is_negotiable(self) -> bool:

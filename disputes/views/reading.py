@@ -10,7 +10,7 @@ from contracts.access import authorize, fetch, page_context
 from contracts.models import Cause, Deadline, Membership
 from contracts.roles import Right
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
-from disputes.models import Dispute
+from disputes.models import Dispute, Filing
 from disputes.services.clock import deductions_of
 from disputes.services.conflict import asking_refusal, may_report_outcome
 from disputes.services.stakes import joint_stake
@@ -56,10 +56,10 @@ def _step(deadline: Deadline, done: date | None) -> dict[str, Any]:
     return {"deadline": deadline, "stage": stage, "remark": remark}
 
 
-def _timeline(dispute: Dispute) -> list[dict[str, Any]]:
+def _timeline(dispute: Dispute, filings: list[Filing]) -> list[dict[str, Any]]:
     """The latest row of each step; an earlier one was replaced when its start became known."""
     rows = Deadline.objects.filter(owner=dispute.subject).select_related("contract").order_by("pk")
-    filed = dict(dispute.filings.values_list("kind", "filed_date"))
+    filed = {filing.kind: filing.filed_date for filing in filings}
     latest = {
         row.key.partition(":")[0]: row
         for row in sorted(rows, key=lambda row: row.closed_date is None)
@@ -80,6 +80,8 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
     caused = dispute.contract.entries.filter(**Cause.of(dispute).as_fields()).select_related(
         "landing__statement"
     )
+    # Any other dispute deducts only by the entries that it caused.
+    has_others = dispute.report_id or dispute.entry_id or dispute.lump_sum_id
     context = page_context(
         member,
         "disputes",
@@ -90,13 +92,15 @@ def dispute_detail(request: HttpRequest, pk: int) -> HttpResponse:
             for filing in filings
         ],
         filed={filing.kind for filing in filings},
-        timeline=_timeline(dispute),
+        timeline=_timeline(dispute, filings),
         deadlines=deadlines,
         can_decide=any(deadline.key.startswith("decisao") for deadline in deadlines),
-        can_ask_conflict=not asking_refusal(dispute),
-        can_report_outcome=may_report_outcome(dispute),
-        joint=joint_stake(dispute),
-        entries=sorted({*caused, *deductions_of(dispute)}, key=lambda entry: entry.pk),
+        can_ask_conflict=dispute.is_live and not asking_refusal(dispute),
+        can_report_outcome=bool(deadlines) and may_report_outcome(dispute),
+        joint=joint_stake(dispute) if dispute.state == Dispute.State.OPEN else None,
+        entries=sorted(
+            {*caused, *(deductions_of(dispute) if has_others else ())}, key=lambda entry: entry.pk
+        ),
         history=history_of(member, [dispute.subject]),
     )
     return render(request, "disputes/dispute.html", context)

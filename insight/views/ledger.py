@@ -1,6 +1,8 @@
 """The running account, on a page and as a workbook."""
 
+from collections import Counter
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -16,7 +18,7 @@ from insight.selectors import in_dispute
 from payments.accounts import Accounts
 from payments.models import Instalment, LedgerEntry
 from payments.selectors import LedgerRow, account_of, instalments_of, ledger_rows
-from payments.views.statements import FILTERS
+from payments.views.statements import FILTERS, UNLISTED
 from portal.accounts import signed_in
 from portal.files import attachment_response
 from portal.numbers import format_centavos
@@ -50,11 +52,13 @@ def _amounts(row: LedgerRow, disputed: int) -> list[int]:
 
 
 def rows_with_disputes(
-    contract: Contract, instalments: Iterable[Instalment]
+    contract: Contract,
+    instalments: Iterable[Instalment],
+    by_month: Counter[int | date] | None = None,
 ) -> list[tuple[LedgerRow, int]]:
     """A dispute stands on the row of its period's last month, once."""
     listed = list(instalments)
-    disputed = in_dispute([contract.pk], "month")
+    disputed = in_dispute([contract.pk], "month") if by_month is None else by_month.copy()
     return [
         (row, disputed.pop(row.instalment.end_date.replace(day=1), 0))
         for row in ledger_rows(contract, listed)
@@ -72,14 +76,19 @@ def ledger(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     contract = member.contract
     context: dict[str, Any] = listing(
-        request, searched(request, instalments_of(contract), "label", month="month"), FILTERS
+        request,
+        searched(request, instalments_of(contract).defer(*UNLISTED), "label", month="month"),
+        FILTERS,
     )
     shown = [instalment.pk for instalment in context["page"]]
     entries = (
         entries_of(contract)
+        .select_related(None)
+        .select_related("landing__statement")
         .filter(Q(landing=None) | Q(landing__statement__instalment__in=shown))
         .order_by("-pk")
     )
+    by_month = in_dispute([pk], "month")
     context |= {
         "headings": HEADINGS,
         "rows": [
@@ -90,12 +99,12 @@ def ledger(request: HttpRequest, pk: int) -> HttpResponse:
                     for c in _amounts(row, disputed)
                 ],
             )
-            for row, disputed in rows_with_disputes(contract, context["page"])
+            for row, disputed in rows_with_disputes(contract, context["page"], by_month)
         ],
         "names_components": len({instalment.component for instalment in context["page"]}) > 1,
         "entries": entries,
         "account": account_of(contract),
-        "in_dispute": in_dispute([pk], "contract")[pk],
+        "in_dispute": by_month.total(),
     }
     return render(request, "insight/ledger.html", page_context(member, "ledger", **context))
 

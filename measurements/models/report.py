@@ -12,6 +12,7 @@ from contracts.roles import Role
 from portal import clock, dates
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject, User
+from portal.paths import path_of
 
 
 class State(models.TextChoices):
@@ -73,7 +74,7 @@ class Report(ConcurrentTransitionMixin, Ruled, Subject):
         return self.page("report")
 
     def page(self, route: str) -> str:
-        return reverse(route, args=[self.pk])
+        return path_of(route, self.pk)
 
     @property
     def key(self) -> ReportKey:

@@ -1,9 +1,9 @@
 from django.db import models
 from django.db.models import Q
-from django.urls import reverse
 
 from contracts.models import Contract, Ruled
 from portal.models import Subject
+from portal.paths import path_of
 
 
 class LumpSum(Ruled, Subject):
@@ -49,4 +49,4 @@ class LumpSum(Ruled, Subject):
         return self.page("lump_sum")
 
     def page(self, route: str) -> str:
-        return reverse(route, args=[self.pk])
+        return path_of(route, self.pk)

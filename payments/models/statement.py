@@ -10,6 +10,7 @@ from payments.models.lump_sum import LumpSum
 from portal import dates
 from portal.fields import OrderedJSONField
 from portal.models import AppendOnly, Document, Subject
+from portal.paths import path_of
 
 # The component of a statement that holds only ledger entries, after the contract's last one.
 SETTLEMENT = "_acerto"
@@ -74,7 +75,7 @@ class Instalment(Ruled, Subject):
         return self.page("instalment")
 
     def page(self, route: str) -> str:
-        return reverse(route, args=[self.pk])
+        return path_of(route, self.pk)
 
     @property
     def period_text(self) -> str:
@@ -196,7 +197,7 @@ class LedgerEntry(AppendOnly, Caused, Subject):
         return self.page("entry")
 
     def page(self, route: str) -> str:
-        return reverse(route, args=[self.pk])
+        return path_of(route, self.pk)
 
     @property
     def landed_on(self) -> Statement | None:

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from contracts.access import authorize, fetch, page_context
 from contracts.basis import Basis
-from contracts.models import Membership
+from contracts.models import Attachment, Membership
 from contracts.paging import RowPages
 from contracts.roles import Right
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
@@ -36,6 +36,7 @@ from payments.terms import Terms
 from portal.accounts import ask_identity, signed_in
 from portal.actions import action_page, form_data
 from portal.forms import ActionForm, RevisionForm
+from portal.models import Subject
 from portal.numbers import format_centavos, to_centavos
 from portal.views import listing, searched
 
@@ -44,6 +45,8 @@ FILTERS = [
     ("abertos", "Em aberto", Q(is_closed=False)),
     ("quitados", "Quitados", Q(is_closed=True)),
 ]
+# What a list of instalments never shows.
+UNLISTED = ("withheld_for", "provisional__adjustments", "final__adjustments")
 
 
 def fetch_instalment(
@@ -78,7 +81,9 @@ def _unpaid(instalment: Instalment, terms: Terms) -> Unpaid | None:
 def instalment_list(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     context = listing(
-        request, searched(request, instalments_of(member.contract), "label", month="month"), FILTERS
+        request,
+        searched(request, instalments_of(member.contract).defer(*UNLISTED), "label", month="month"),
+        FILTERS,
     )
     terms = Terms(Basis(member.contract))
     invoiced = member.contract.invoices.filter(cancelled_date=None, instalment__is_closed=False)
@@ -99,7 +104,12 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
     # Live, because the sweep may not have seen the latest step of a report yet.
     is_waiting = not (instalment.final or instalment.is_empty or has_left_contract)
     readiness = readiness_as_agreed(instalment, basis) if is_waiting else None
-    payments = instalment.payments.select_related("reversal")
+    payments = list(instalment.payments.select_related("reversal"))
+    files = attachments_of(member, *(row.subject for row in (invoice, *payments) if row))
+
+    def files_of(row: Subject) -> list[Attachment]:
+        return [file for file in files if file.subject == row.subject]
+
     # Each refusal reads the balance again, so it is asked only where the act could apply.
     context = instalment_context(
         member,
@@ -113,12 +123,10 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
         missing_signers=[] if invoice else terms.awaited_signers(instalment),
         unpaid=_unpaid(instalment, terms) if balance > 0 and terms.invoices(instalment) else None,
         rejected=None if invoice else instalment.invoices.last(),
-        statements=instalment.statements.order_by("-number"),
+        statements=list(filter(None, (instalment.final, instalment.provisional))),
         invoice=invoice,
-        invoice_files=attachments_of(member, invoice.subject) if invoice else [],
-        payments=[
-            (p, attachments_of(member, p.subject), charge_of(p, basis).notes) for p in payments
-        ],
+        invoice_files=files_of(invoice) if invoice else [],
+        payments=[(p, files_of(p), charge_of(p, basis).notes) for p in payments],
         balance=balance,
         entries=instalment.entries.select_related("landing__statement"),
         reports=instalment.reports.defer("claims", "rulings"),

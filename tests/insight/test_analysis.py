@@ -135,7 +135,7 @@ def test_the_feed_is_private_and_revocable(world):
 
 def test_no_list_or_dashboard_makes_more_queries_as_the_data_grows(world):
     pinned = {
-        "dashboard": 11, "report_list": 6, "request_list": 7, "dispute_list": 7, "instalment_list": 9, "ledger": 14,
+        "dashboard": 11, "report_list": 6, "request_list": 7, "dispute_list": 7, "instalment_list": 9, "ledger": 13,
         "document_list": 5, "contract_history": 5, "amendment_list": 5, "/": 8, "/contratos/": 10, "/agenda/": 5,
     }  # fmt: skip
 
