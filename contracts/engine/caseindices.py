@@ -9,7 +9,6 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from contracts.engine import values
-from contracts.engine.indexfile import Wanted, check_index_value, read_index_file
 from contracts.engine.indices import Measure, Readjustment, Series
 from contracts.engine.schema import ReadjustmentRule
 from portal import dates
@@ -46,6 +45,9 @@ def _number(text: str) -> Fraction:
 
 def read_series(name: str, given: str | InlineSeries, folder: Path) -> Series:
     """Raises ValueError."""
+    # Imported here because it is slow to load, and a case without indices needs none of it.
+    from contracts.engine.indexfile import Wanted, check_index_value, read_index_file
+
     if isinstance(given, str):
         try:
             content = (folder / given).read_bytes()
