@@ -171,10 +171,17 @@ class _State:
         """Walks both files side by side. Returns the numbers of the objects that it met here."""
         pending: list[tuple[Any, Any, str]] = [(before.catalog, self.catalog, "/Root")]
         seen, reached = set(), {self.reader.root_ref.idnum}
-        while pending:
-            old, new, place = pending.pop()
+        # The tags are most of a file's objects, and have not changed if none of them was rewritten.
+        unexplained, tags = self._rewritten(before), list[tuple[Any, Any, str]]()
+        while pending or (unexplained and tags):
+            old, new, place = (pending or tags).pop()
             if isinstance(new, generic.IndirectObject):
                 reached.add(new.idnum)
+                if getattr(old, "idnum", None) == new.idnum:
+                    if place == "/StructTreeRoot":
+                        tags.append((old, new, "the tags"))
+                        continue
+                    unexplained.discard(new.idnum)
             old, new = old.get_object(), new.get_object()
             if not isinstance(old, dict | list):
                 _require(_is_same_scalar(old, new), f"{place} changed")
@@ -183,6 +190,18 @@ class _State:
                 _require(type(old) is type(new), f"{place} changed")
                 pending += before._children(old, new, place, added)
         return reached
+
+    def _rewritten(self, before: "_State") -> set[int]:
+        """The earlier objects that were written again or freed, but the catalog and the metadata."""
+        xrefs, trailer = before.reader.xrefs, before.reader.trailer_view
+        earlier = {
+            ref.idnum for n in range(len(before.sections)) for ref in xrefs.explicit_refs_in_revision(n)
+        }
+        holders = (trailer, "/Root"), (trailer, "/Info"), (before.catalog, "/Metadata")
+        usual = {getattr(d.raw_get(key), "idnum", 0) for d, key in holders if key in d}
+        sections = self.sections[len(before.sections) :]
+        listed = {entry.idnum for section in sections for entry in self._entries(section)}
+        return (listed & earlier) - usual
 
     def _children(
         self, old: Any, new: Any, place: str, added: set[int]

@@ -207,3 +207,15 @@ def test_a_stamp_over_text_that_was_once_accepted_is_pointed_out(world):
         assert "esconde parte do documento" in world.browser(G).read(address)
     response = world.browser(G).get(f"{document.get_absolute_url()}pdf/?original")
     assert b"".join(response.streaming_content) == original
+
+
+def test_a_tag_that_tells_a_screen_reader_something_else_is_an_alteration(world):
+    signed = ONE.sign(content(rendered(world.issued().version.document)), None)
+
+    def retell(writer):
+        tag = writer.root["/StructTreeRoot"]["/K"][0]["/K"][0]
+        forgeries.put(writer, tag, "/ActualText", b"(A pagar: R$ 99.000.000,00)")
+
+    Examined(signed)
+    with pytest.raises(RuleError, match="foi alterado"):
+        Examined(forgeries.edit(retell)(signed))
