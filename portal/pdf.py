@@ -6,10 +6,20 @@ import typst
 from django.conf import settings
 
 from portal.printing.glyphs import fonts
+from portal.printing.limits import within_limits
 from portal.printing.tree import Tree
 
 
 def render_pdf(html: str, embedded: dict[str, str]) -> bytes:
+    """Always in a child: once a process has started Typst's threads, its later children hang."""
+    return within_limits(
+        lambda: _compiled(html, embedded),
+        seconds=settings.RENDER_SECONDS,
+        megabytes=settings.RENDER_MEGABYTES,
+    )
+
+
+def _compiled(html: str, embedded: dict[str, str]) -> bytes:
     """Typst refuses to write a file that breaks PDF/A or PDF/UA, as with a missing glyph."""
     tree = Tree(html)
     tree.attach(embedded)

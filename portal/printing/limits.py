@@ -15,6 +15,7 @@ from typing import NoReturn
 logger = logging.getLogger(__name__)
 
 WATCH_SECONDS = 0.05
+_is_child = False
 
 
 class RenderError(Exception):
@@ -23,6 +24,8 @@ class RenderError(Exception):
 
 def within_limits(render: Callable[[], bytes], *, seconds: float, megabytes: int) -> bytes:
     """`render` must not use the database. `megabytes` is on top of what this process holds."""
+    if _is_child:
+        return render()
     ceiling = _resident_megabytes(os.getpid()) + megabytes
     with tempfile.TemporaryDirectory(prefix="apura-pdf-") as folder:
         result, (alive, held) = Path(folder, "result"), os.pipe()
@@ -51,7 +54,8 @@ def within_limits(render: Callable[[], bytes], *, seconds: float, megabytes: int
 
 
 def _run(render: Callable[[], bytes], result: Path, seconds: float) -> NoReturn:
-    status = 1
+    global _is_child
+    status, _is_child = 1, True
     try:
         gc.freeze()  # Collecting would copy every page shared with the parent.
         tempfile.tempdir = str(result.parent)

@@ -11,6 +11,7 @@ from pypdf import PdfReader
 from contracts import printed
 from contracts.services.contracts import party_set
 from contracts.services.logos import logo_of
+from portal.documents import document_render
 from portal.files import file_bytes
 from portal.models import Document
 from portal.pdf import render_pdf
@@ -115,3 +116,12 @@ def test_any_text_is_printed_whole_as_text_and_inside_the_page():
     assert '#panic("x") $a$ *b* @c ✓' in text
     assert "[U+4E2D] [U+202E] [U+E000]" in text
     assert (text.count("W"), text.count("palavra"), "fim" in text) == (3000, 2500, True)
+
+
+def test_a_rendering_asked_for_directly_does_not_hang_the_next_document(world, settings):
+    settings.RENDER_SECONDS = 30
+    assert render_pdf("<h1>Apura</h1>", {}).startswith(b"%PDF")
+    document = world.issued().version.document
+    document_render(document.pk)
+    document.refresh_from_db()
+    assert (document.last_error, bool(document.file)) == ("", True)

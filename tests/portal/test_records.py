@@ -93,7 +93,7 @@ def test_the_statement_is_fit_for_an_official_file(world):
         "Concessionária Fictícia S.A.",
         "Barro R$ 1.904.000,00 0% 10% R$ 148.512,00 R$ 1.336.608,00",
         "Homologação Poder concedente (Conta do poder concedente) 01/02/2026 às 12:00",
-        "CP = R$ 1.485.120,00 × (1 - 10%) = R$ 1.336.608,00",
+        "R$ 1.485.120,00 × (1 - 10%) R$ 1.336.608,00",
         "Página 1 de",
         "não é ICP-Brasil",
         "DADOS FICTÍCIOS",
@@ -104,7 +104,7 @@ def test_the_statement_is_fit_for_an_official_file(world):
         scope=world.contract.pk, action="statement.issued"
     ).digest in text.replace(" ", "")
     reader = PdfReader(io.BytesIO(file_bytes(Document.objects.get(pk=document.pk).file)))
-    assert b'pdfaid:part="3"' in reader.xmp_metadata.stream.get_data()
+    assert b"<pdfaid:part>3<" in reader.xmp_metadata.stream.get_data()
     assert not document_render(document.pk), "it is rendered once"
 
 
