@@ -128,6 +128,13 @@ def change_warnings(basis: Basis, change: Change) -> Iterator[str]:
             yield "Os encargos por atraso estão desligados nas regras do contrato: a taxa só vale se você os ligar."
     if any(fact.key == LAST_DAY and fact.value for fact in change.facts):
         yield "O que é pago por quantidade medida segue o relatório do último mês, e não os dias de serviço."
+    for fact in (f for f in change.facts if f.kind == Fact.Kind.READJUSTMENT and not f.key):
+        for name in fact.value["basket"] if fact.value and fact.value["enabled"] else ():
+            if not basis.indices[name].values:
+                yield (
+                    f"O índice {name} não tem nenhum valor no portal. Confira o nome, ou importe-o "
+                    "antes: sem ele, nenhum reajuste é aplicado, nem nos meses já emitidos."
+                )
     first, month = basis.contract.first_month, change.effective_from
     if month is None:
         return

@@ -198,3 +198,11 @@ def test_a_new_mechanism_asks_for_its_new_parameters_and_lists_its_edits(world):
     download = world.contract.page("mechanism_download")
     assert visitor.get(f"{download}?versao={first}").content.decode() == source
     assert visitor.get(f"{download}?versao=outra").status_code == 404
+
+
+def test_a_basket_that_names_an_index_with_no_values_is_warned_of(db, clock):
+    world = World.recife(clock, ASSINATURA="2024-12-15")
+    import_index(m2024_11="100")
+    address = world.contract.page("readjustment_edit")
+    preview = text_of(world.browser(G).send(address, basket="IPCA 61%; INCC 39%"))
+    assert ("INCC não tem nenhum valor" in preview, "IPCA não tem" in preview) == (True, False)
