@@ -11,7 +11,6 @@ from django.utils.safestring import mark_safe
 
 from contracts.engine.values import Kind, Stored
 from contracts.grid import Cell, Grid
-from portal.forms import MAX_TEXT_LENGTH
 
 VALUE_PREFIX, REASON_PREFIX = "v:", "r:"
 _COUNTS = (Kind.NUMBER, Kind.INTEGER)
@@ -28,7 +27,7 @@ class Column(NamedTuple):
 
 
 def posted_text(data: QueryDict, name: str) -> str:
-    return str(data.get(name, "")).replace("\0", "").replace("\r\n", "\n")[:MAX_TEXT_LENGTH]
+    return str(data.get(name, "")).replace("\0", "").replace("\r\n", "\n")
 
 
 def posted_values(grid: Grid, data: QueryDict) -> dict[str, str]:

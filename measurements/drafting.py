@@ -14,6 +14,7 @@ from measurements.comparison import compare, same_value
 from measurements.drift import remainder_rows
 from measurements.models import Draft, Report
 from measurements.selectors import earlier_values
+from portal.forms import MAX_TEXT_LENGTH
 from portal.numbers import to_centavos
 
 
@@ -91,7 +92,9 @@ class Drafting:
             for item, cell in self.calculator.grid().cells.items()
             if cell.symbol.supplier == Role.CONCESSIONAIRE.value
         }
-        return compare(self.calculator, self.declared, values, self.reasons(), cells)
+        ruled = {cells[item].row for item in self.report.rulings if item in cells}
+        rows = compare(self.calculator, self.declared, values, self.reasons(), cells)
+        return [row | {"is_ruled": True} if row["row"] in ruled else row for row in rows]
 
     def reasons(self) -> dict[str, str]:
         cells = self.grid.cells
@@ -154,7 +157,24 @@ class Drafting:
                 for name, part in self.calculator.rule.parts.items()
                 if not self.draft.parts.get(name, "").strip()
             ]
+        review.problems += self._overlong_texts()
         return review
+
+    def _overlong_texts(self) -> list[str]:
+        draft, parts = self.draft, self.calculator.rule.parts
+        texts = [("Observações", draft.notes)]
+        texts += [(part.label, draft.parts.get(name, "")) for name, part in parts.items()]
+        texts += [
+            (f"{self.grid.rows[row][0].row_label}, justificativa", text)
+            for row, text in draft.reasons.items()
+            if row in self.grid.rows
+        ]
+        return [
+            f"{label}: o texto tem {len(text)} caracteres, e cabem {MAX_TEXT_LENGTH}. Ele está "
+            "guardado inteiro; resuma-o, e anexe o resto como evidência."
+            for label, text in texts
+            if len(text) > MAX_TEXT_LENGTH
+        ]
 
     def _add_remainders(self, review: Review) -> None:
         submission = self.report.submission if self.declared else None

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from django import forms
 from django.core.exceptions import SuspiciousFileOperation
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.validators import MaxLengthValidator
 from django.forms.renderers import TemplatesSetting
 
 from portal import dates, numbers
@@ -65,7 +66,8 @@ def text_area(
         label=label,
         required=required,
         help_text=help_text,
-        max_length=MAX_TEXT_LENGTH,
+        # Not `max_length`, by which a browser would cut a pasted text without a word.
+        validators=[MaxLengthValidator(MAX_TEXT_LENGTH)],
         widget=forms.Textarea(attrs={"rows": rows}),
     )
 

@@ -236,3 +236,12 @@ def test_a_large_import_survives_a_conflict_and_its_review_has_pages(large):
         assert "Ônibus 179: Desconto 90% 0% +R$ 13.500,00" in found
         assert found.count("Ônibus 179") > 1
     assert "Ônibus 179 Desconto: 90%" in visitor.read(receipt.wsgi_request.path + "?pagina=3")
+
+
+def test_a_text_past_the_limit_is_kept_whole_and_named_before_sending(world):
+    world.go_past(JAN)
+    report = world.report(JAN)
+    world.fill(report, C, lambda cell: "0" if cell.required else "")
+    page = world.browser(C).send(report.page("report_edit"), notes="x" * 25_000, next="review")
+    assert "Observações: o texto tem 25000 caracteres" in text_of(page)
+    assert len(report.drafts.get().notes) == 25_000
