@@ -1,7 +1,7 @@
 """The memória as it is printed: each formula once, a unit worked through, then a row for each unit."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from math import ceil
@@ -149,6 +149,8 @@ class Digest:
             if is_formula and not symbol.kind.is_numeric and main not in self.case.overrides:
                 continue
             step = explain(self.evaluator, main, printed_value if is_formula else values.show)
+            if getattr(symbol, "options", None):
+                step = replace(step, value=step.value.replace("_", " "))
             (working.steps if is_formula else working.inputs).append(step)
             if len({self.evaluator.known[ref] for ref in refs}) > 1:
                 others = sorted((ref.month, ref) for ref in refs if ref.month and ref != main)

@@ -34,7 +34,10 @@ def logo_drawn(content: bytes) -> str:
         with Image.open(BytesIO(content), formats=("PNG", "JPEG")) as sent:
             if sent.width * sent.height > MAX_PIXELS:
                 raise Image.DecompressionBombError
-            image = ImageOps.exif_transpose(sent).convert("RGBA")
+            image = ImageOps.exif_transpose(sent)
+            if image.mode.startswith("I"):  # Converting 16 bits would clip them, not scale them.
+                image = image.convert("I").point(lambda shade: shade / 256).convert("L")
+            image = image.convert("RGBA")
     except Image.DecompressionBombError:
         raise RuleError("A imagem passa de 25 milhões de pontos. Reduza-a.", "image") from None
     except (OSError, SyntaxError, ValueError):

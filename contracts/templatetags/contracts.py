@@ -93,3 +93,9 @@ def printed_of(document: Document) -> Printed | None:
 def summed_effect(rows: list[dict[str, Any]]) -> int | None:
     effects = [row["effect"] for row in rows]
     return None if None in effects else sum(effects)
+
+
+@register.filter
+def ruled(rows: list[dict[str, Any]], is_ruled: bool) -> list[dict[str, Any]]:
+    """A comparison's rows that a ruling made, or the others."""
+    return [row for row in rows if row.get("is_ruled", False) is is_ruled]

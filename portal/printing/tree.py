@@ -24,6 +24,9 @@ _LONG_WORD = re.compile(r"([^ \n]{31,})")
 _PIECE = 6
 # A longer row may go on in the next page.
 _UNBROKEN_ROW = 400
+# Past this many typed characters in all, the longest texts are attached and only begun in print.
+MAX_PRINTED_TEXT, _BEGUN = 100_000, 600
+TEXTS_NAME = "textos.txt"
 
 
 class Tree:
@@ -32,6 +35,7 @@ class Tree:
         # By the path that the data gives them.
         self.files: dict[str, bytes] = {}
         self._level = 0
+        self._texts = _longest_texts_taken(page)
         meta = {tag.get("name"): printable(tag.get("content", "")) for tag in page.iter("meta")}
         self.data: dict[str, Any] = {
             "title": printable(one_line(page.findtext(".//title") or "")) or "Documento",
@@ -44,6 +48,7 @@ class Tree:
     def attach(self, embedded: dict[str, str]) -> None:
         """These texts, and the page's own `<link rel="attachment">`."""
         files = {name: text.encode() for name, text in embedded.items()}
+        files |= {TEXTS_NAME: self._texts.encode("utf-8-sig")} if self._texts else {}
         files |= {link.get("title"): _inline_bytes(link.get("href")) for link in self._links}
         self.data["attachments"] = [
             {"name": name, "path": self._file(content)} for name, content in files.items()
@@ -110,6 +115,30 @@ class Tree:
         return {**parts, **column_widths(list(columns.values()))}
 
 
+def _longest_texts_taken(page: Any) -> str:
+    typed = {element: element.text_content() for element in page.find_class("typed")}
+    excess, taken = sum(map(len, typed.values())) - MAX_PRINTED_TEXT, set()
+    for element in sorted(typed, key=lambda element: -len(typed[element])):
+        if excess > 0 and len(typed[element]) > 2 * _BEGUN:
+            excess -= len(typed[element]) - _BEGUN
+            taken.add(element)
+    texts = []
+    for number, element in enumerate(filter(taken.__contains__, typed), start=1):
+        texts.append(f"Texto {number}\n\n{typed[element]}\n")
+        element[:] = []
+        element.text = (
+            f"{typed[element][:_BEGUN]} […] Inteiro no anexo {TEXTS_NAME}, texto {number}."
+        )
+    return "\n".join(texts)
+
+
+def _pieces(word: str) -> list[str]:
+    """A formula breaks after a bracket, and not inside a name."""
+    parts = re.split(r"(?<=\()", word)
+    sizes = ((part, _PIECE if _LONG_WORD.match(part) else len(part) or 1) for part in parts)
+    return [part[n : n + size] for part, size in sizes for n in range(0, len(part), size)]
+
+
 def _text(text: str | None, is_typed: bool) -> Iterator[Node]:
     shown = printable(text or "")
     for n, line in enumerate(shown.split("\n") if is_typed else [re.sub("[ \n]+", " ", shown)]):
@@ -117,8 +146,7 @@ def _text(text: str | None, is_typed: bool) -> Iterator[Node]:
             yield {"tag": "br"}
         for m, part in enumerate(_LONG_WORD.split(line.replace("R$ ", "R$\xa0"))):
             if m % 2:
-                pieces = [part[start : start + _PIECE] for start in range(0, len(part), _PIECE)]
-                yield {"tag": "long", "pieces": pieces}
+                yield {"tag": "long", "pieces": _pieces(part)}
             elif part:
                 yield part
 

@@ -195,7 +195,9 @@ class _State:
         """The earlier objects that were written again or freed, but the catalog and the metadata."""
         xrefs, trailer = before.reader.xrefs, before.reader.trailer_view
         earlier = {
-            ref.idnum for n in range(len(before.sections)) for ref in xrefs.explicit_refs_in_revision(n)
+            ref.idnum
+            for n in range(len(before.sections))
+            for ref in xrefs.explicit_refs_in_revision(n)
         }
         holders = (trailer, "/Root"), (trailer, "/Info"), (before.catalog, "/Metadata")
         usual = {getattr(d.raw_get(key), "idnum", 0) for d, key in holders if key in d}

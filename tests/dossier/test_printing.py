@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+from base64 import b64decode
 
 import openpyxl
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -10,7 +11,7 @@ from pypdf import PdfReader
 
 from contracts import printed
 from contracts.services.contracts import party_set
-from contracts.services.logos import logo_of
+from contracts.services.logos import logo_drawn, logo_of
 from portal.documents import document_render
 from portal.files import file_bytes
 from portal.models import Document
@@ -116,6 +117,32 @@ def test_any_text_is_printed_whole_as_text_and_inside_the_page():
     assert '#panic("x") $a$ *b* @c ✓' in text
     assert "[U+4E2D] [U+202E] [U+E000]" in text
     assert (text.count("W"), text.count("palavra"), "fim" in text) == (3000, 2500, True)
+
+
+def test_texts_too_long_to_print_are_attached_whole():
+    texts = [f"{'palavra ' * 2490}fim {n}" for n in range(70)]
+    pdf = render_pdf("".join(f"<p class=typed>{text}</p>" for text in ["curto", *texts]), {})
+    printed, (kept,) = " ".join(pages_of(pdf)), PdfReader(io.BytesIO(pdf)).attachments["textos.txt"]
+    assert ("curto" in printed, "Inteiro no anexo textos.txt, texto 1." in printed) == (True, True)
+    assert all(f"{t}\n" in kept.decode() or f"{t[-6:]} " in f"{printed} " for t in texts)
+    assert len(printed) < 110_000
+
+
+def test_a_ruling_is_not_told_as_the_verifiers_correction(world):
+    report = world.issued(JAN, {BARRO: "5%"})
+    world.decided(C, report, {f"value:{BARRO}@2026-01": "0%"})
+    world.issue(report)
+    first = pages_of(pdf_of(world.report(JAN).version.document))[0]
+    assert "Não há correções" in first
+    assert "Decisões de contestações mudaram 1 linha, com efeito de +R$ 74.256,00" in first
+
+
+def test_a_logo_of_sixteen_bits_keeps_its_shades():
+    image = Image.new("I;16", (20, 10), 60000)
+    image.paste(Image.new("I;16", (10, 10), 15000))
+    image.save(content := io.BytesIO(), "PNG")
+    drawn = Image.open(io.BytesIO(b64decode(logo_drawn(content.getvalue()).partition(",")[2])))
+    assert drawn.convert("L").getextrema() == (58, 234)
 
 
 def test_a_rendering_asked_for_directly_does_not_hang_the_next_document(world, settings):
