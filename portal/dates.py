@@ -1,7 +1,7 @@
 """Months and dates in Portuguese. A month is the date of its first day. No Django."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 from portal.text import slug
 
@@ -65,6 +65,25 @@ def parse_date(text: str) -> date:
     if re.fullmatch(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{2}", text):
         raise DateError(f"“{text}”: escreva o ano com quatro algarismos, como 31/03/2025.")
     raise DateError(f"“{text}” não é uma data. Escreva dia/mês/ano, como 31/03/2025.")
+
+
+def format_clock(moment: datetime) -> str:
+    """As a list shows it, with seconds only where it has them."""
+    return f"{moment:%d/%m/%Y %H:%M:%S}".removesuffix(":00")
+
+
+def parse_moment(text: str) -> datetime:
+    """A day and a time of day, with no zone: `31/03/2025 14:30` or `2025-03-31T14:30:00`."""
+    found = re.fullmatch(
+        r"(.+?)(?:T|,? +(?:às +|- +)?)([0-9]{1,2})[:h]([0-9]{2})(?::([0-9]{2}))?", text.strip()
+    )
+    if not found:
+        raise DateError(f"“{text}” não é uma data com hora. Escreva como 31/03/2025 14:30.")
+    day = parse_sheet_date(found[1])
+    try:
+        return datetime.combine(day, time(int(found[2]), int(found[3]), int(found[4] or 0)))
+    except ValueError:
+        raise DateError(f"A hora de “{text}” não existe.") from None
 
 
 def parse_month(text: str) -> date:

@@ -99,6 +99,11 @@ def file_bytes(stored: StoredFile) -> bytes:
         return file.read()
 
 
+def content_by_hash(sha256: str) -> bytes:
+    """For a hash that the portal itself recorded: it says nothing of who may read the file."""
+    return file_bytes(StoredFile.objects.filter(sha256=sha256).earliest("pk"))
+
+
 def attachment_response(content: bytes | str, filename: str, content_type: str) -> HttpResponse:
     disposition = content_disposition_header(True, filename)
     return HttpResponse(

@@ -170,7 +170,7 @@ class Loader:
 
     def put(self, row: int, column: int, cell: Raw) -> None:
         """An empty cell counts for nothing, however far away it is."""
-        if (cell := _clean(cell)) == "":
+        if (cell := cleaned(cell)) == "":
             return
         if row >= MAX_ROWS or column >= MAX_COLUMNS:
             raise too_large()
@@ -207,14 +207,18 @@ def bounded_sheets(sheets: Iterable[tuple[str, Iterable[Iterable[Raw]]]]) -> Ite
     yield from loader.sheets
 
 
+class TooLargeError(SheetError):
+    pass
+
+
 def too_large() -> SheetError:
-    return SheetError(
+    return TooLargeError(
         "A planilha passa do limite de 50.000 linhas, 2.000 colunas ou 1.000.000 de células. "
         "Copie só os dados para um arquivo novo."
     )
 
 
-def _clean(cell: Raw) -> Raw:
+def cleaned(cell: Raw) -> Raw:
     if not isinstance(cell, str) or not cell or (cell.isascii() and cell.isalnum()):
         return cell
     text = one_line(re.sub("[\0\u200b-\u200f\u2060\ufeff]", "", unicodedata.normalize("NFC", cell)))

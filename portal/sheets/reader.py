@@ -63,25 +63,41 @@ def _something_else(what: str) -> SheetError:
     return SheetError(f"O arquivo é {what}, e não abriu como planilha. {_SAVE_AGAIN}")
 
 
+def csv_text(content: bytes) -> str | None:
+    """None for a spreadsheet in any other format."""
+    if content[:4] in (b"PK\3\4", _OLE):
+        return None
+    text = _decoded(content)
+    return None if _is_html(text) else text
+
+
 def _text(content: bytes, loader: Loader) -> None:
+    if _is_html(text := _decoded(content)):
+        from portal.sheets.formats.html import load_html
+
+        load_html(text, loader)
+    else:
+        load_csv(text, loader)
+
+
+def _decoded(content: bytes) -> str:
     if what := next((what for start, what in _BY_START.items() if content.startswith(start)), ""):
         raise _something_else(what)
     text = decode(content)
     if re.search(r"[\x00-\x08]", text.rstrip("\0")):
         raise _something_else("de um formato desconhecido")
+    if text.lstrip()[:5].lower() == "<?xml" and not _is_html(text):
+        raise _something_else("um XML")
+    return text
+
+
+def _is_html(text: str) -> bool:
     start = text.lstrip()[:5000].lower()
-    if (
+    return bool(
         start.startswith("<")
         and re.search(r"<(html|table|body|meta|div|style)\b", start)
         and "<workbook" not in start
-    ):
-        from portal.sheets.formats.html import load_html
-
-        load_html(text, loader)
-    elif start.startswith("<?xml"):
-        raise _something_else("um XML")
-    else:
-        load_csv(text, loader)
+    )
 
 
 def _binary(content: bytes, loader: Loader) -> None:

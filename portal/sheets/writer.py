@@ -10,6 +10,7 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MONEY = '"R$" #,##0.00;-"R$" #,##0.00'
 PERCENT = "0.00####%"
 DAY = "dd/mm/yyyy"
+MOMENT = "dd/mm/yyyy hh:mm:ss"
 MONTH = "mm/yyyy"
 
 HEADING = {
