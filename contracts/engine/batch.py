@@ -95,7 +95,7 @@ class Totals:
         declared = self.mechanism.declaration
         self._component = declared.components[case.component]
         self._context = Context(None, case.month, PERIOD_MONTHS[self._component.period])
-        self._is_plain = not (case.is_sample or declared.rules) and not any(
+        self._is_plain = not (case.is_sample or declared.rules or self.mechanism.lists) and not any(
             unit.dated or unit.since > date.min or unit.until < date.max
             for unit in case.units.values()
         )

@@ -16,6 +16,8 @@ from contracts.engine.schema import PERIOD_MONTHS
 STEPS_PER_PERIOD, STEPS_PER_UNIT = 5_000, 400
 # What one period may take beyond that, and all the periods of one question together.
 SPARE_STEPS, SHARED_SPARE_STEPS = 1_000_000, 2_000_000
+# What a list may take for each of its records, apart from the period's own.
+STEPS_PER_RECORD = 250
 # Reducing a fraction is quadratic in its length: at this one, it takes about a step.
 BITS_PER_STEP = 512
 
@@ -32,6 +34,9 @@ class Budget:
         span = PERIOD_MONTHS[case.mechanism.declaration.components[case.component].period]
         self._left = times * (STEPS_PER_PERIOD + STEPS_PER_UNIT * len(case.units) * span)
         self._spare = times * SPARE_STEPS
+
+    def allow(self, steps: int) -> None:
+        self._left += steps
 
     def spend(self, steps: int) -> None:
         self._left -= steps

@@ -1,6 +1,6 @@
 """A case: everything that one statement is calculated from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
@@ -36,6 +36,10 @@ class LineRuling:
     reason: str
 
 
+def no_files(sha256: str) -> bytes:
+    raise CaseError(f"Falta o arquivo de registros cujo SHA-256 é {sha256}.")
+
+
 @dataclass(frozen=True)
 class Case:
     mechanism: Mechanism
@@ -58,6 +62,10 @@ class Case:
     # Whoever writes a case file needs its symbols and ids in a message; the portal's users do not.
     is_from_file: bool = True
     rulings: dict[Ref, LineRuling] = field(default_factory=dict)
+    # Gives a stored list of records by its hash.
+    files: Callable[[str], bytes] = no_files
+    # A calendar's name or its closed days, for a list that has none of its own.
+    calendar: str | list[str] | None = None
 
     def period_start(self, month: date, span: int) -> date:
         """The first month of the `span`-month period that holds `month`."""

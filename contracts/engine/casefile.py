@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -14,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, with_config
 from typing_extensions import TypedDict
 
 from contracts.engine import values
-from contracts.engine.case import EVERY_UNIT, Adjustment, Case, LineRuling, Override
+from contracts.engine.case import EVERY_UNIT, Adjustment, Case, LineRuling, Override, no_files
 from contracts.engine.caseindices import (
     InlineSeries,
     ReadjustmentChoice,
@@ -70,6 +70,8 @@ class _File(_Strict):
     parameters: dict[str, Any] = {}
     units: dict[str, dict[str, Any] | None] = {}
     values: list[_Entry] = []
+    records: dict[str, Any] = {}
+    calendar: str | list[str] | None = None
     readings: dict[str, str] = {}
     rounding: Rounding = Rounding.HALF_UP
     overrides: list[_OverrideEntry] = []
@@ -83,15 +85,21 @@ class _File(_Strict):
     expect_error: Any = None
 
 
-def read_case_file(path: Path) -> Case:
+def read_case_file(path: Path, answers: Mapping[str, str] | None = None) -> Case:
     try:
         text = decode(path.read_bytes())
     except OSError:
         raise CaseError(f"Não foi possível abrir o arquivo {path}.") from None
-    return read_case_text(text, path.parent)
+    return read_case_text(text, path.parent, answers=answers)
 
 
-def read_case_text(text: str, folder: Path = Path()) -> Case:
+def read_case_text(
+    text: str,
+    folder: Path = Path(),
+    *,
+    files: Callable[[str], bytes] | None = None,
+    answers: Mapping[str, str] | None = None,
+) -> Case:
     try:
         # Numbers stay text, so that none passes through a float.
         data = json.loads(
@@ -104,7 +112,7 @@ def read_case_text(text: str, folder: Path = Path()) -> Case:
         ) from None
     except RecursionError:
         raise CaseError("O arquivo tem blocos demais, um dentro do outro.") from None
-    return read_case(data, folder=folder)
+    return read_case(data, folder=folder, files=files, answers=answers)
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -122,10 +130,13 @@ def read_case(
     folder: Path = Path(),
     any_component: bool = False,
     indices: Mapping[str, Series] | None = None,
+    files: Callable[[str], bytes] | None = None,
+    answers: Mapping[str, str] | None = None,
 ) -> Case:
     """With `mechanism` or `indices` given, the data's own are not used.
 
-    `any_component` is for a case that is only looked at, and whose total nobody asks for.
+    `any_component` is for a case that is only looked at, and whose total nobody asks for. `files`
+    gives a stored list of records by its hash, and `answers` are for one in a spreadsheet.
     """
     file = _validated(data)
     if mechanism is None:
@@ -140,6 +151,7 @@ def read_case(
         with _at(f"readings › {name}"):
             _known(name, declared.readings, "uma leitura do mecanismo")
             _known(option, declared.readings[name].options, "uma opção desta leitura")
+    mechanism = mechanism.under(file.readings)
     with _at("month"):
         month = dates.parse_month(file.month)
     parameters = {name: _parameter(mechanism, name, raw) for name, raw in file.parameters.items()}
@@ -164,12 +176,18 @@ def read_case(
         rounding=file.rounding,
         adjustments=[_adjustment(entry) for entry in file.adjustments],
         sources=file.sources,
+        files=files or no_files,
     )
     if not any_component:
         with _at("month"):
             span = PERIOD_MONTHS[declared.components[file.component].period]
             _check_period_start(case, month, span)
-    return _with_entries(case, file)
+    case = _with_entries(case, file)
+    if not file.records and file.calendar is None:
+        return case
+    from contracts.engine.records.casefile import with_records  # Most cases start sooner without.
+
+    return with_records(case, file.records, file.calendar, folder, files, answers or {})
 
 
 def _validated(data: object) -> _File:
@@ -273,6 +291,7 @@ def _whole_centavos(raw: object) -> Fraction:
 
 def _with_entries(case: Case, file: _File) -> Case:
     measurements: dict[Ref, object] = {}
+    written = case.mechanism.written or case.mechanism
     declared = case.mechanism.declaration
     # A case may hold decades: what a name, unit or period implies is checked once for each.
     months: dict[tuple[str, str], date] = {}
@@ -282,6 +301,8 @@ def _with_entries(case: Case, file: _File) -> Case:
         unit = entry.get("unit")
         by_unit = value if isinstance(value, dict) and value and not unit else {unit: value}
         try:
+            if name in declared.formulas and name in written.declaration.measurements:
+                raise ValueError("Com as leituras deste caso, este valor é calculado.")
             _known(name, declared.measurements, "uma medição do mecanismo")
             symbol, checked = declared.measurements[name], units.setdefault(name, {})
             if (name, period) not in months:

@@ -10,6 +10,7 @@ from contracts.engine.document import Path
 from contracts.engine.errors import FormulaError
 from contracts.engine.functions import FUNCTIONS
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
+from contracts.engine.records.check import list_problems
 from contracts.engine.schema import (
     ANY_UNIT,
     CONTRACT,
@@ -18,9 +19,12 @@ from contracts.engine.schema import (
     Formula,
     Input,
     Labelled,
+    Measurement,
+    RecordList,
     Rule,
 )
-from contracts.engine.syntax import TRUTH_WORDS, Call, Name, Node, children, walk
+from contracts.engine.syntax import TRUTH_WORDS, Call, Field, Name, Node, children, render, walk
+from contracts.engine.timing import FIXED_ARGUMENTS, TIMINGS
 from contracts.engine.typecheck import require
 from contracts.engine.values import Kind
 from portal.text import suggestion
@@ -29,6 +33,12 @@ Problem = tuple[Path, str]
 
 # A case file describes a unit with these.
 _UNIT_KEYS = ("NOME", "DESDE", "ATE")
+_STARTS = {
+    "group": "um grupo",
+    "table": "uma tabela",
+    "clock": "um expediente",
+    "list": "uma lista",
+}
 _GUARDABLE = [kind for kind in Kind if kind.is_numeric or kind is Kind.YES_NO]
 
 
@@ -40,12 +50,15 @@ class Use(NamedTuple):
     scope: str
     span: int
     kind: Kind | None
+    # The list, where it is read for each of its records.
+    within: str = ""
 
 
 def find_problems(mechanism: Mechanism) -> list[Problem]:
     problems = [*_declarations(mechanism), *_readings(mechanism), *_components(mechanism)]
-    for use in _uses(mechanism):
-        causes = list(_expression(mechanism, use.node, use.scope, use.span))
+    problems += list_problems(mechanism)
+    for use in (*_uses(mechanism), *_list_uses(mechanism)):
+        causes = list(_expression(mechanism, use.node, use.scope, use.span, use.within))
         problems += [(use.path, cause) for cause in causes or _types(mechanism, use)]
     return list(
         dict.fromkeys(
@@ -70,6 +83,8 @@ def _sections(mechanism: Mechanism) -> dict[str, Mapping[str, Labelled]]:
         "parametros": declared.parameters,
         "atributos": declared.attributes,
         "medicoes": declared.measurements,
+        "registros": declared.lists,
+        "expedientes": declared.working_hours,
         "tabelas": declared.tables,
         "formulas": declared.formulas,
     }
@@ -95,6 +110,8 @@ def _declarations(mechanism: Mechanism) -> Iterator[Problem]:
                 yield (*path, "por"), f"Use um destes: {', '.join(scopes)}."
             if isinstance(symbol, Input) and symbol.default is not None:
                 yield from _default((*path, "padrao"), symbol, symbol.default)
+            if isinstance(symbol, Input) and symbol.kind is Kind.MOMENT:
+                yield (*path, "tipo"), "Só as colunas de registros e as fórmulas têm data_hora."
             if isinstance(symbol, Formula) and symbol.guard and symbol.kind not in _GUARDABLE:
                 yield (*path, "somente_se"), "Só números e sim_nao aceitam somente_se."
     for group in declared.groups:
@@ -132,14 +149,15 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
     for name, formula in declared.formulas.items():
         path: Path = ("formulas", name, "formula")
         yield Use(path, formula.expression, formula.scope, span_of(formula), formula.kind)
+    replaceable = _replaceable(mechanism)
     for name, reading in declared.readings.items():
-        if affected := declared.formulas.get(reading.affects):
+        if affected := replaceable.get(reading.affects):
             path = ("leituras", name, "quando")
             conditions.append((path, reading.when, affected.scope, span_of(affected)))
         for option_name, option in reading.options.items():
-            for target in option.formulas.keys() & declared.formulas.keys():
+            for target in option.formulas.keys() & replaceable.keys():
                 path = ("leituras", name, "opcoes", option_name, "formulas", target)
-                old = declared.formulas[target]
+                old = replaceable[target]
                 yield Use(path, option.formulas[target], old.scope, span_of(old), old.kind)
     for name, component in declared.components.items():
         span = PERIOD_MONTHS[component.period]
@@ -184,21 +202,57 @@ def _uses(mechanism: Mechanism) -> Iterator[Use]:
             yield Use(path, node, scope, span, Kind.YES_NO)
 
 
-def _expression(mechanism: Mechanism, node: Node, scope: str, span: int) -> Iterator[str]:
-    if isinstance(node, Name):
-        yield from _reference(mechanism, node.name, scope, span)
+def _replaceable(mechanism: Mechanism) -> dict[str, Formula | Measurement]:
+    """What a reading may give a formula to."""
+    declared = mechanism.declaration
+    return {
+        **{n: m for n, m in declared.measurements.items() if m.is_reported},
+        **declared.formulas,
+    }
+
+
+def _list_uses(mechanism: Mechanism) -> Iterator[Use]:
+    for name, each in mechanism.declaration.lists.items():
+        found: list[tuple[Path, Node, Kind]] = [
+            (("formulas", own, "formula"), formula.expression, formula.kind)
+            for own, formula in each.formulas.items()
+        ]
+        found += [(("validacoes", n), r.condition, Kind.YES_NO) for n, r in enumerate(each.rules)]
+        for mark, tree in each.marks.items():
+            key = str(RecordList.model_fields[mark].alias)
+            found.append(((key,), tree, Kind.MOMENT if mark == "due" else Kind.YES_NO))
+        for path, tree, kind in found:
+            yield Use(("registros", name, *path), tree, each.scope, span_of(each), kind, name)
+
+
+def _expression(
+    mechanism: Mechanism, node: Node, scope: str, span: int, within: str = ""
+) -> Iterator[str]:
+    if isinstance(node, Field):
+        if not within:
+            yield f"{node.own} é de cada registro, e não pode ser lido aqui."
+    elif isinstance(node, Name):
+        yield from _reference(mechanism, node.name, scope, span, within)
     elif isinstance(node, Call):
-        yield from _call(mechanism, node, scope, span)
+        yield from _call(mechanism, node, scope, span, within)
     else:
         for child in children(node):
-            yield from _expression(mechanism, child, scope, span)
+            yield from _expression(mechanism, child, scope, span, within)
 
 
-def _reference(mechanism: Mechanism, name: str, scope: str, span: int) -> Iterator[str]:
-    symbol = mechanism.symbols.get(name)
+def _reference(
+    mechanism: Mechanism, name: str, scope: str, span: int, within: str
+) -> Iterator[str]:
+    symbol, lists = mechanism.symbols.get(name), mechanism.declaration.lists
     if symbol is None and name != GROUP:
-        yield f"{name} não foi declarado.{suggestion(name, mechanism.symbols)}"
+        if owner := next((n for n, each in lists.items() if name in each.fields), ""):
+            yield f"{name} é de cada registro de {owner}; use-o dentro de SOMA, MEDIA ou CONTAR."
+        else:
+            known = [*mechanism.symbols, *(lists[within].fields if within else ())]
+            yield f"{name} não foi declarado.{suggestion(name, known)}"
         return
+    if isinstance(symbol, RecordList):
+        yield f"{name} é uma lista; use CONTAR({name}), SOMA ou MEDIA."
     needed = scope_of(symbol) if symbol else ANY_UNIT
     if needed != CONTRACT and scope == CONTRACT:
         yield f"{name} tem um valor por unidade; use-o dentro de SOMA, MEDIA ou CONTAR."
@@ -208,7 +262,7 @@ def _reference(mechanism: Mechanism, name: str, scope: str, span: int) -> Iterat
         yield f"{name} muda dentro do período desta fórmula; use SOMA_MESES ou MEDIA_MESES."
 
 
-def _call(mechanism: Mechanism, call: Call, scope: str, span: int) -> Iterator[str]:
+def _call(mechanism: Mechanism, call: Call, scope: str, span: int, within: str) -> Iterator[str]:
     function = FUNCTIONS.get(call.function)
     if function is None:
         yield f"A função {call.function} não existe.{suggestion(call.function, FUNCTIONS)}"
@@ -218,23 +272,56 @@ def _call(mechanism: Mechanism, call: Call, scope: str, span: int) -> Iterator[s
         limit = f"ao menos {function.least}" if count < function.least else f"até {function.most}"
         yield f"O número de argumentos de {call.function} é de {limit}, e aqui há {count}."
         return
-    arguments = list(call.arguments)
-    if function.first in ("group", "table"):
-        first = arguments.pop(0)
-        is_group = function.first == "group"
-        tables = [n for n, symbol in mechanism.symbols.items() if symbol.kind is Kind.TABLE]
-        known = (
-            [ANY_UNIT, *mechanism.declaration.groups] if is_group else [*mechanism.lookups, *tables]
-        )
+    arguments, declared = list(call.arguments), mechanism.declaration
+    if call.function in TIMINGS and (count - FIXED_ARGUMENTS - (function.first == "clock")) % 2:
+        yield f"Em {call.function}, cada pausa tem um início e um fim."
+    if function.first == "record" and not (
+        within and any(isinstance(n, Field) for _, n in walk(call))
+    ):
+        yield f"{call.function} só vale na fórmula de um registro, sobre as suas colunas."
+    if starts := _STARTS.get(function.first):
+        first, known = arguments.pop(0), _first_names(mechanism, function.first)
         if not isinstance(first, Name) or first.name not in known:
-            what = "um grupo" if is_group else "uma tabela"
-            yield f"{call.function} começa pelo nome de {what}: {', '.join(known)}."
+            yield f"{call.function} começa pelo nome de {starts}: {', '.join(known) or 'não há'}."
             return
-        scope = first.name if is_group else scope
-    elif function.first == "monthly":
-        yield from _expression(mechanism, arguments.pop(0), scope, 1)
+        if each := declared.lists.get(first.name):
+            yield from _over_list(mechanism, call, each, scope, span, within)
+            return
+        if function.first == "group":
+            scope, within = first.name, ""
+    elif function.first in ("monthly", "shifted"):
+        within = ""
+        if function.first == "monthly":
+            yield from _expression(mechanism, arguments.pop(0), scope, 1)
     for argument in arguments:
-        yield from _expression(mechanism, argument, scope, span)
+        yield from _expression(mechanism, argument, scope, span, within)
+
+
+def _first_names(mechanism: Mechanism, first: str) -> list[str]:
+    declared = mechanism.declaration
+    if first == "table":
+        tables = [n for n, symbol in mechanism.symbols.items() if symbol.kind is Kind.TABLE]
+        return [*mechanism.lookups, *tables]
+    if first == "clock":
+        return list(declared.working_hours)
+    return [*([ANY_UNIT, *declared.groups] if first == "group" else ()), *declared.lists]
+
+
+def _over_list(
+    mechanism: Mechanism, call: Call, each: RecordList, scope: str, span: int, within: str
+) -> Iterator[str]:
+    name = render(call.arguments[0])
+    if within:
+        yield f"Dentro de um registro, {call.function}({name}; …) pede uma fórmula própria, fora da lista."
+    if span_of(each) % span:
+        yield f"{name} muda dentro do período desta fórmula; use SOMA_MESES ou MEDIA_MESES."
+    if {scope, each.scope}.isdisjoint((CONTRACT, ANY_UNIT)) and scope != each.scope:
+        yield f"{name} é do grupo {each.scope}, e esta fórmula é do grupo {scope}."
+    for position, argument in enumerate(call.arguments[1:], start=1):
+        if (call.function, position) == ("PERCENTIL", 2):
+            yield from _expression(mechanism, argument, scope, span)
+        else:
+            yield from _expression(mechanism, argument, each.scope, span_of(each), name)
 
 
 def _readings(mechanism: Mechanism) -> Iterator[Problem]:
@@ -255,7 +342,7 @@ def _readings(mechanism: Mechanism) -> Iterator[Problem]:
                 if not getattr(mechanism.symbols.get(target), "request", None):
                     yield (*path, "etapas"), f"{target} não entra por pedido."
         for place, target in targets:
-            if target not in declared.formulas:
+            if target not in _replaceable(mechanism):
                 yield place, f"“{target}” não é uma fórmula.{suggestion(target, declared.formulas)}"
 
 
@@ -321,11 +408,22 @@ def _reports(mechanism: Mechanism) -> Iterator[Problem]:
 def _cycle(mechanism: Mechanism) -> Iterator[Problem]:
     declared = mechanism.declaration
     options = [option for r in declared.readings.values() for option in r.options.values()]
-    graph = {}
-    for name, formula in declared.formulas.items():
-        trees = [formula.expression, formula.guard, *(o.formulas.get(name) for o in options)]
-        nodes = (node for tree in trees if tree for _, node in walk(tree))
-        graph[name] = [node.name for node in nodes if isinstance(node, Name)]
+    trees: dict[str, list[Node | None]] = {
+        name: [
+            getattr(symbol, "expression", None),
+            symbol.guard,
+            *(o.formulas.get(name) for o in options),
+        ]
+        for name, symbol in _replaceable(mechanism).items()
+        if name in declared.formulas or any(name in o.formulas for o in options)
+    }
+    for name, each in declared.lists.items():
+        trees[name] = [rule.condition for rule in each.rules]
+        trees |= {f"{name}.{own}": [f.expression] for own, f in each.formulas.items()}
+    graph = {
+        name: [n.name for tree in filter(None, found) for _, n in walk(tree) if isinstance(n, Name)]
+        for name, found in trees.items()
+    }
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:

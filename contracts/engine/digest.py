@@ -10,11 +10,12 @@ from contracts.engine import values
 from contracts.engine.memo import Step, explain
 from contracts.engine.schema import CONTRACT, Formula
 from contracts.engine.statement import Statement
-from contracts.engine.syntax import Name, render, walk
+from contracts.engine.syntax import Name, render
 from contracts.engine.values import Kind, Ref, Value
 from contracts.engine.wording import in_words
 from portal import dates
 from portal.numbers import has_places, round_to
+from portal.text import lower_first
 
 MAX_EXAMPLES = 3
 MAX_COLUMNS = 9
@@ -76,14 +77,7 @@ class Digest:
                 self._refs.setdefault(ref.unit, {}).setdefault(ref.name, []).append(ref)
 
     def _behind(self, names: Iterable[str]) -> set[str]:
-        found, waiting = set[str](), list(names)
-        while waiting:
-            if (name := waiting.pop()) in self.symbols and name not in found:
-                found.add(name)
-                if isinstance(symbol := self.symbols[name], Formula):
-                    trees = filter(None, (self.evaluator.expressions[name], symbol.guard))
-                    waiting += (n.name for t in trees for _, n in walk(t) if isinstance(n, Name))
-        return found
+        return self.mechanism.names_behind(map(Name, names), self.evaluator.expressions)
 
     def _main(self, refs: list[Ref]) -> Ref:
         """The statement's own period, else the latest."""
@@ -95,7 +89,18 @@ class Digest:
     @cached_property
     def rules(self) -> list[Rule]:
         used = {name for names in self._refs.values() for name in names}
-        return [
+        of_records = [
+            Rule(
+                f"{each.singular}: {lower_first(formula.label)}",
+                formula.clause,
+                in_words(self.mechanism, formula.expression),
+                f"{own} = {render(formula.expression)}",
+            )
+            for name, each in self.mechanism.declaration.lists.items()
+            for own, formula in each.formulas.items()
+            if name in used and f"{name}.{own}" in self._to_total
+        ]
+        return of_records + [
             self._rule(name, formula)
             for name, formula in self.mechanism.declaration.formulas.items()
             if name in used

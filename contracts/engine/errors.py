@@ -48,3 +48,10 @@ class MissingValueError(CalculationError):
     def __init__(self, message: str, refs: list[Ref]) -> None:
         super().__init__(message)
         self.refs = refs
+
+
+class ImpossibleRecordsError(MissingValueError):
+    """Like a missing value, it is for the verifier to settle, and does not stop a submission."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message, [])

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from datetime import date, timedelta
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from contracts.engine.budget import (
     ANNIVERSARY_STEPS,
@@ -16,13 +16,14 @@ from contracts.engine.budget import (
     steps_for,
 )
 from contracts.engine.case import EVERY_UNIT, Case
+from contracts.engine.clocks import Clock
 from contracts.engine.errors import (
     CalculationError,
     FormulaError,
     MissingValueError,
     TooMuchWorkError,
 )
-from contracts.engine.functions import FUNCTIONS, Context, whole_number
+from contracts.engine.functions import FUNCTIONS, Arguments, Context, Selection, whole_number
 from contracts.engine.indices import Readjusted
 from contracts.engine.mechanism import Unit
 from contracts.engine.schema import (
@@ -33,10 +34,14 @@ from contracts.engine.schema import (
     Input,
     Measurement,
     Parameter,
+    RecordList,
 )
 from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Node, render
 from contracts.engine.values import TYPE_NAMES, Ref, Value
 from portal.numbers import round_to
+
+if TYPE_CHECKING:
+    from contracts.engine.records.table import Table
 
 MAX_EXPONENT = 600
 MAX_BITS = 100_000
@@ -44,7 +49,7 @@ MAX_DAY_SHIFT = 36_500
 
 T = TypeVar("T")
 
-_COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq, "<>": operator.ne,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }  # fmt: skip
@@ -63,11 +68,10 @@ class Evaluator:
         self.budget = Budget(case)
         self.readjusted: dict[Ref, Readjusted] = {}
         declared = self.mechanism.declaration
-        self.expressions = {name: f.expression for name, f in declared.formulas.items()}
+        self.expressions = self.mechanism.expressions_under(case.readings)
         self._reading_defaults: dict[str, str] = {}
         for name, reading in declared.readings.items():
             option = reading.options[case.readings.get(name, reading.default)]
-            self.expressions |= option.formulas
             self._reading_defaults |= option.defaults
 
     def copy(self) -> "Evaluator":
@@ -91,6 +95,23 @@ class Evaluator:
         self.budget.spend(len(self.case.units) // TERM_STEPS)
         self.spend(len(units))
         return units
+
+    def table(self, name: str, month: date) -> "Table":
+        """The list of the period that holds `month`."""
+        return cast("Table", self.value(self.ref(name, Context(None, month, 1))))
+
+    def select(
+        self, name: str, terms: Arguments, conditions: Arguments, context: Context
+    ) -> Selection:
+        return self.table(name, context.month).select(self, terms, conditions, context.unit)
+
+    def clock(self, name: str, context: Context) -> Clock:
+        from contracts.engine.records.source import closed_days
+
+        hours = self.mechanism.declaration.working_hours[name]
+        if hours.runs_on_closed_days:
+            return Clock(hours.week)
+        return Clock(hours.week, closed_days(self.case, context.month))
 
     def spend(self, terms: int) -> None:
         self.budget.spend(terms * TERM_STEPS)
@@ -125,7 +146,8 @@ class Evaluator:
     def value(self, ref: Ref) -> Value:
         found = self.find(ref)
         if found is None:
-            raise MissingValueError(f"Falta o valor de {self.case.describe(ref)}.", [ref])
+            what = "a lista" if ref.name in self.mechanism.declaration.lists else "o valor de"
+            raise MissingValueError(f"Falta {what} {self.case.describe(ref)}.", [ref])
         return found
 
     def find(self, ref: Ref) -> Value | None:
@@ -186,6 +208,11 @@ class Evaluator:
             if raw is ...:
                 raw = self.case.measurements.get(Ref(ref.name, EVERY_UNIT, ref.month))
             return symbol.default_value() if raw in (None, "") else symbol.read_stored(raw)
+        if type(symbol) is RecordList:
+            # Most calculations have no list, and start sooner without these modules.
+            from contracts.engine.records.table import table_of
+
+            return table_of(self.case, ref)
         assert isinstance(symbol, Parameter)
         text = self._reading_defaults.get(ref.name)
         usual = symbol.default_value() if text is None else symbol.read_typed(text)
@@ -230,13 +257,13 @@ class Evaluator:
         return found
 
     def optional(self, node: Node, context: Context) -> Value | None:
-        if isinstance(node, Name) and node.name != GROUP:
+        if type(node) is Name and node.name != GROUP:
             return self.find(self.ref(node.name, context))
         return self.evaluate(node, context)
 
     def evaluate(self, node: Node, context: Context) -> Value:
         self.budget.spend(1)
-        if isinstance(node, Name):
+        if type(node) is Name:
             if node.name == GROUP and context.unit:
                 return context.unit.group
             return self.value(self.ref(node.name, context))
@@ -249,6 +276,8 @@ class Evaluator:
             return FUNCTIONS[node.function].apply(self, node.arguments, context)
         if isinstance(node, Brackets):
             return self.evaluate(node.inner, context)
+        if isinstance(node, Name):
+            raise FormulaError(f"{render(node)} tem um valor em cada registro.")
         return -self.expect(Fraction, node.operand, context)
 
 
@@ -263,9 +292,9 @@ def operate(left: Value, sign: str, right: Value, budget: Budget | None = None) 
     if type(left) is Fraction and type(right) is Fraction:
         return _on_numbers(left, sign, right, budget)
     same_type = type(left) is type(right)
-    if sign in _COMPARISONS:
+    if sign in COMPARISONS:
         if same_type and (sign in ("=", "<>") or isinstance(left, date)):
-            return _COMPARISONS[sign](left, right)
+            return COMPARISONS[sign](left, right)
     elif isinstance(left, date) and isinstance(right, date) and sign == "-":
         return Fraction((left - right).days)
     elif isinstance(left, date) and isinstance(right, Fraction) and sign in "+-":
@@ -281,8 +310,8 @@ def _on_numbers(left: Fraction, sign: str, right: Fraction, budget: Budget | Non
     bits = bits_of(left) * abs(exponent) + bits_of(right)
     if budget and bits >= BITS_PER_STEP:
         budget.spend(steps_for(min(bits, 2 * MAX_BITS)))
-    if sign in _COMPARISONS:
-        return _COMPARISONS[sign](left, right)
+    if sign in COMPARISONS:
+        return COMPARISONS[sign](left, right)
     if bits > MAX_BITS:
         raise FormulaError("O resultado tem algarismos demais.")
     try:

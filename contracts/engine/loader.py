@@ -43,7 +43,7 @@ def find_mechanism(name_or_path: str, folder: Path = Path()) -> Mechanism:
 def load_mechanism(source: str) -> Mechanism:
     document = Document(source)
     try:
-        declaration = Declaration.model_validate(document.data)
+        declaration = Declaration.model_validate(document.data, context=_list_fields(document.data))
     except ValidationError as error:
         messages = (document.message(e["loc"], explain_validation(e)) for e in error.errors())
         raise MechanismError("\n".join(messages)) from None
@@ -61,6 +61,19 @@ def load_mechanism(source: str) -> Mechanism:
     warnings = [*formula_warnings(mechanism), *unit_warnings(mechanism, list(units.values()))]
     mechanism.warnings.extend(document.message(*warning) for warning in warnings)
     return mechanism
+
+
+def _list_fields(data: object) -> dict[str, set[str]]:
+    """Needed before any formula is read, so before the blocks are known to be blocks."""
+
+    def block(parent: object, name: str) -> dict[str, object]:
+        found = parent.get(name) if isinstance(parent, dict) else None
+        return found if isinstance(found, dict) else {}
+
+    return {
+        name: {*block(declared, "colunas"), *block(declared, "formulas")}
+        for name, declared in block(data, "registros").items()
+    }
 
 
 @contextmanager

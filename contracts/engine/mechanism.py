@@ -1,6 +1,7 @@
 """A mechanism, read and ready to calculate with."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -9,19 +10,22 @@ from contracts.engine.schema import (
     CONTRACT,
     PERIOD_MONTHS,
     Attribute,
+    Column,
     Component,
     Declaration,
     Formula,
     Measurement,
     Parameter,
+    RecordFormula,
+    RecordList,
     ReportRule,
 )
-from contracts.engine.syntax import Call, walk
+from contracts.engine.syntax import Call, Name, Node, walk
 from contracts.engine.tables import Lookup
 from contracts.engine.values import Value
 from portal.dates import add_months
 
-AnySymbol = Parameter | Attribute | Measurement | Formula
+AnySymbol = Parameter | Attribute | Measurement | Formula | RecordList
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,82 @@ class Mechanism:
     units: dict[str, Unit]
     lookups: dict[str, Lookup]
     warnings: list[str] = field(default_factory=list)
+    # See `under`: the readings that it was shaped by, and the mechanism as written.
+    readings: Mapping[str, str] = field(default_factory=dict)
+    written: "Mechanism | None" = None
+
+    def under(self, readings: Mapping[str, str]) -> "Mechanism":
+        """A reading may calculate a measurement, which is then a formula, or bring a list into use."""
+        if self.written:
+            return self.written.under(readings)
+        chosen = {
+            name: readings.get(name, self.declaration.readings[name].default)
+            for name in self._shaping_readings
+        }
+        if not chosen:
+            return self
+        if (key := tuple(chosen.values())) not in self._shaped:
+            declaration = _with_calculated(self.declaration, chosen)
+            self._shaped[key] = replace(
+                self, declaration=declaration, readings=chosen, written=self
+            )
+        return self._shaped[key]
+
+    @cached_property
+    def _shaped(self) -> dict[tuple[str, ...], "Mechanism"]:
+        return {}
+
+    @cached_property
+    def _shaping_readings(self) -> list[str]:
+        declared = self.declaration
+        return [
+            name
+            for name, reading in declared.readings.items()
+            if any(
+                declared.lists or target in declared.measurements
+                for option in reading.options.values()
+                for target in option.formulas
+            )
+        ]
+
+    def expressions_under(self, readings: Mapping[str, str]) -> dict[str, Node]:
+        found = {name: f.expression for name, f in self.declaration.formulas.items()}
+        for name, reading in self.declaration.readings.items():
+            found |= reading.options[readings.get(name, reading.default)].formulas
+        return found
+
+    def names_behind(
+        self, trees: Iterable[Node], expressions: Mapping[str, Node] | None = None
+    ) -> set[str]:
+        """Every name that these can read, directly or through formulas."""
+        expressions = expressions or self.expressions_under(self.readings)
+        found, waiting = set[str](), list[Node | None](trees)
+        while waiting:
+            parts = walk(tree) if (tree := waiting.pop()) else ()
+            for name in {part.name for _, part in parts if isinstance(part, Name)} - found:
+                found.add(name)
+                symbol = self.symbols.get(name) or self.fields.get(name)
+                if isinstance(symbol, Formula):
+                    waiting += (expressions[name], symbol.guard)
+                elif isinstance(symbol, RecordFormula):
+                    waiting.append(symbol.expression)
+        return found
+
+    @cached_property
+    def lists(self) -> dict[str, RecordList]:
+        """Those that a formula reads. One that only another reading uses is never asked for."""
+        declared = self.declaration
+        read = self.names_behind(map(Name, declared.formulas)) if declared.lists else set()
+        return {name: each for name, each in declared.lists.items() if name in read}
+
+    @cached_property
+    def fields(self) -> dict[str, Column | RecordFormula]:
+        """By `LIST.FIELD`."""
+        return {
+            f"{name}.{own}": symbol
+            for name, each in self.declaration.lists.items()
+            for own, symbol in each.fields.items()
+        }
 
     @cached_property
     def reports(self) -> dict[str, ReportRule]:
@@ -58,6 +138,7 @@ class Mechanism:
         declared = self.declaration
         reports: dict[str, ReportRule] = {str(p): rule for p, rule in declared.reports.items()}
         measured = {m.period for m in declared.measurements.values() if m.is_reported}
+        measured |= {each.period for each in declared.lists.values()}
         for name, component in declared.components.items():
             if component.period in measured and component.period not in reports:
                 rule = {"rotulo": "Relatório de avaliação", "componente": name}
@@ -71,6 +152,7 @@ class Mechanism:
             **declared.parameters,
             **declared.attributes,
             **declared.measurements,
+            **declared.lists,
             **declared.formulas,
         }
 
@@ -119,10 +201,25 @@ class Mechanism:
         return frozenset(line.symbol for component in components for line in component.lines)
 
 
+def _with_calculated(declared: Declaration, chosen: Mapping[str, str]) -> Declaration:
+    calculated = {}
+    for name, option in chosen.items():
+        for target, tree in declared.readings[name].options[option].formulas.items():
+            if measurement := declared.measurements.get(target):
+                kept = {k: v for k, v in vars(measurement).items() if k in Formula.model_fields}
+                kept["request"], kept["guard"] = None, kept["guard"] or measurement.required_when
+                calculated[target] = Formula.model_construct(expression=tree, **kept)
+    measured = {name: m for name, m in declared.measurements.items() if name not in calculated}
+    return declared.model_copy(
+        update={"measurements": measured, "formulas": calculated | declared.formulas}
+    )
+
+
 def scope_of(symbol: AnySymbol) -> str:
-    return CONTRACT if isinstance(symbol, Parameter) else symbol.scope
+    """A list is one value, even where each of its records is of a unit."""
+    return CONTRACT if isinstance(symbol, Parameter | RecordList) else symbol.scope
 
 
 def span_of(symbol: AnySymbol) -> int:
     """How many months one value of the symbol covers."""
-    return PERIOD_MONTHS[symbol.period] if isinstance(symbol, Measurement | Formula) else 1
+    return 1 if isinstance(symbol, Parameter | Attribute) else PERIOD_MONTHS[symbol.period]

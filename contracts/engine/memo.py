@@ -8,7 +8,7 @@ from contracts.engine import values
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import FUNCTIONS, Context
 from contracts.engine.mechanism import span_of
-from contracts.engine.schema import Attribute, Formula, Input, Measurement
+from contracts.engine.schema import Attribute, Formula, Input, Measurement, RecordList
 from contracts.engine.syntax import Binary, Call, Name, Negation, Node, render
 from contracts.engine.typecheck import kind_of
 from contracts.engine.values import Kind, Ref, Value
@@ -21,7 +21,13 @@ SUPPLIERS = {
     "agencia": "Agência reguladora",
 }
 # Calls that read better as their result than with their arguments filled in.
-_SHOWN_AS_RESULT = {"PRIMEIRO_DIA", "ULTIMO_DIA", "DIAS_NO_PERIODO"}
+_SHOWN_AS_RESULT = {
+    "PRIMEIRO_DIA",
+    "ULTIMO_DIA",
+    "DIAS_NO_PERIODO",
+    "INICIO_DO_PERIODO",
+    "FIM_DO_PERIODO",
+}
 Show = Callable[[Kind, Value | None], str]
 
 
@@ -102,7 +108,7 @@ class _Tracer(Evaluator):
         return self.with_values(node)
 
     def _shown_as_result(self, call: Call) -> bool:
-        elsewhere = FUNCTIONS[call.function].first in ("group", "monthly", "shifted")
+        elsewhere = FUNCTIONS[call.function].first in ("group", "list", "monthly", "shifted")
         return elsewhere or call.function in _SHOWN_AS_RESULT
 
 
@@ -163,12 +169,12 @@ def _derivation(evaluator: Evaluator, ref: Ref, formula: Formula, show: Show) ->
     return details
 
 
-def _source(evaluator: Evaluator, ref: Ref, symbol: Input) -> str:
+def _source(evaluator: Evaluator, ref: Ref, symbol: Input | RecordList) -> str:
     case = evaluator.case
     for key in (ref.key, ref.item, ref.name):
         if key in case.sources:
             return case.sources[key]
-    if isinstance(symbol, Measurement):
+    if isinstance(symbol, Measurement | RecordList):
         return SUPPLIERS[symbol.supplier]
     if isinstance(symbol, Attribute):
         built_in = case.mechanism.units.get(ref.unit or "")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from contracts.engine.presentation import Data, present_memo, present_sheet
+from contracts.engine.records.presentation import lists_as_text
 from contracts.engine.statement import Statement
 
 WIDTH = 78
@@ -10,7 +11,8 @@ WIDTH = 78
 
 def as_text(statement: Statement) -> str:
     sheet = present_sheet(statement)
-    return "\n".join([*_sheet(sheet), *_memo(sheet, present_memo(statement))])
+    memo = _memo(sheet, present_memo(statement))
+    return "\n".join([*_sheet(sheet), *memo, *lists_as_text(statement.evaluator)])
 
 
 def _row(label: str, value: str) -> str:

@@ -9,7 +9,7 @@ from contracts.engine.case import Case
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.functions import FUNCTIONS
 from contracts.engine.mechanism import span_of
-from contracts.engine.schema import Formula
+from contracts.engine.schema import Formula, RecordFormula
 from contracts.engine.syntax import Call, Literal, Name, Node, children
 from portal.dates import add_months
 
@@ -33,6 +33,9 @@ def periods_read(case: Case) -> dict[str, set[date]]:
                     (n, start, span_of(symbol)) for n in (expressions[node.name], symbol.guard) if n
                 ]
             found[node.name].add(start)
+        elif isinstance(node, Name) and (field := case.mechanism.fields.get(node.name)):
+            if isinstance(field, RecordFormula):
+                pending.append((field.expression, month, span))
         elif isinstance(node, Call) and FUNCTIONS[node.function].first in ("monthly", "shifted"):
             pending += [(node.arguments[0], *when) for when in _months(node, month, span)]
         else:

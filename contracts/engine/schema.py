@@ -1,12 +1,22 @@
 """What a mechanism file may declare. Its keys are Portuguese, because contract managers edit it."""
 
+from collections.abc import Container, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+)
 
 from contracts.engine import syntax, values
+from contracts.engine.clocks import Shifts, read_shifts
 from contracts.engine.errors import FormulaError
 from contracts.engine.values import Kind, Value
 from portal.numbers import parse_number
@@ -15,6 +25,8 @@ from portal.text import slug
 CONTRACT = "contrato"
 ANY_UNIT = "unidade"
 GROUP = "GRUPO"
+# Every list has this column: a record that has it set is kept, and no formula sees it.
+REJECTED = "REJEITADO"
 LAST_MONTH, LAST_DAY = "FIM", "DIA_DO_FIM"
 PERIOD_MONTHS = {"mensal": 1, "bimestral": 2, "trimestral": 3, "semestral": 6, "anual": 12}
 
@@ -25,11 +37,13 @@ def _text(raw: object) -> str:
     return raw
 
 
-def _expression(raw: object) -> syntax.Node:
+def _expression(raw: object, info: ValidationInfo) -> syntax.Node:
+    """The context gives each list's own names."""
     try:
-        return syntax.parse(_text(raw))
+        tree = syntax.parse(_text(raw))
     except FormulaError as error:
         raise ValueError(str(error)) from None
+    return syntax.bind(tree, info.context) if info.context else tree
 
 
 Expression = Annotated[syntax.Node, PlainValidator(_expression)]
@@ -162,6 +176,106 @@ class Formula(Symbol):
     guard: Expression | None = key("somente_se", None)
     request: RequestRule | None = key("acordo", None)
     opening_balance: YesNo = key("saldo_inicial", False)
+
+
+class Column(Input):
+    # What other systems call it.
+    headings: list[str] = key("cabecalhos", [])
+    request: RequestRule | None = key("pedido", None)
+    # It describes the asset, so a draw takes it from the register and the inspector is not asked.
+    is_registered: YesNo = key("do_cadastro", False)
+
+    def default_value(self) -> Value | None:
+        """A question left blank is not a no."""
+        return super().default_value() if self.may_be_blank else None
+
+    @property
+    def may_be_blank(self) -> bool:
+        return bool(self.optional or self.request or self.default is not None)
+
+
+class RecordFormula(Symbol):
+    expression: Expression = key("formula")
+
+
+class RecordRule(Block):
+    condition: Expression = key("regra")
+    text: str = key("texto")
+
+
+class Sampling(Labelled):
+    """A fixed size, or NBR 5426's level and acceptable quality."""
+
+    size: Annotated[int, Field(ge=1, le=5000)] | None = key("tamanho", None)
+    level: Literal["S1", "S2", "S3", "S4", "I", "II", "III"] = key("nivel", "II")
+    quality: Number | None = key("nqa", None)
+
+
+class RecordList(Symbol):
+    singular: str = key("singular", "Registro")
+    key_column: str = key("chave")
+    scope: str = key("por", CONTRACT)
+    unit_column: str = key("unidade", "")
+    period: Period = key("periodo", "mensal")
+    supplier: Literal["concessionaria", "verificador"] = key("informante", "concessionaria")
+    columns: Annotated[dict[str, Column], Field(min_length=1, max_length=60)] = key("colunas")
+    formulas: dict[str, RecordFormula] = key("formulas", {})
+    rules: list[RecordRule] = key("validacoes", [])
+    # What the portal shows of each record.
+    due: Expression | None = key("limite", None)
+    counts: Expression | None = key("conta_se", None)
+    complies: Expression | None = key("cumpre_se", None)
+    is_pending: Expression | None = key("pendente_se", None)
+    # These must be in the next period's list too, so a key names one thing for good.
+    carries: Expression | None = key("segue_se", None)
+    sampling: Sampling | None = key("amostra", None)
+    # Rows that stand in for the list in a trial calculation.
+    example: str = key("exemplo", "")
+
+    @property
+    def is_reported(self) -> bool:
+        return True
+
+    @cached_property
+    def fields(self) -> dict[str, Column | RecordFormula]:
+        return {**self.columns, **self.formulas}
+
+    @cached_property
+    def stored_columns(self) -> dict[str, Column]:
+        rejected = {"rotulo": "Rejeitado", "tipo": Kind.YES_NO, "opcional": "sim"}
+        return {**self.columns, REJECTED: Column.model_validate(rejected)}
+
+    @property
+    def marks(self) -> dict[str, syntax.Node]:
+        """By attribute, those that it declares."""
+        names = ("due", "counts", "complies", "is_pending", "carries")
+        return {name: tree for name in names if (tree := getattr(self, name))}
+
+    def bound(self, name: str, lists: Mapping[str, Container[str]]) -> "RecordList":
+        def bind(block: BaseModel, attribute: str) -> Any:
+            tree = syntax.bind(getattr(block, attribute), lists, name)
+            return block.model_copy(update={attribute: tree})
+
+        changes: dict[str, Any] = {
+            "formulas": {own: bind(f, "expression") for own, f in self.formulas.items()},
+            "rules": [bind(rule, "condition") for rule in self.rules],
+        }
+        changes |= {mark: syntax.bind(tree, lists, name) for mark, tree in self.marks.items()}
+        return self.model_copy(update=changes)
+
+
+DayShifts = Annotated[Shifts, PlainValidator(lambda raw: read_shifts(_text(raw)))]
+
+
+class WorkingHours(Labelled):
+    weekdays: DayShifts = key("horario")
+    saturday: DayShifts = key("sabado", ())
+    sunday: DayShifts = key("domingo", ())
+    runs_on_closed_days: YesNo = key("corre_em_feriados", False)
+
+    @property
+    def week(self) -> tuple[Shifts, ...]:
+        return (*[self.weekdays] * 5, self.saturday, self.sunday)
 
 
 class Table(Labelled):
@@ -323,6 +437,8 @@ class Declaration(Block):
     groups: dict[str, Group] = key("grupos", {})
     attributes: dict[str, Attribute] = key("atributos", {})
     measurements: dict[str, Measurement] = key("medicoes", {})
+    lists: dict[str, RecordList] = key("registros", {})
+    working_hours: dict[str, WorkingHours] = key("expedientes", {})
     tables: dict[str, Table] = key("tabelas", {})
     formulas: dict[str, Formula] = key("formulas")
     components: Annotated[dict[str, Component], Field(min_length=1)] = key("componentes")
@@ -334,3 +450,8 @@ class Declaration(Block):
     readings: dict[str, Reading] = key("leituras", {})
     notices: list[Notice] = key("avisos", [])
     terms: dict[TermName, Term] = key("prazos", {})
+
+    @field_validator("lists")
+    @classmethod
+    def _bound(cls, lists: dict[str, RecordList], info: ValidationInfo) -> dict[str, RecordList]:
+        return {name: each.bound(name, info.context or {}) for name, each in lists.items()}

@@ -10,6 +10,7 @@ from contracts.engine.errors import (
     CalculationError,
     EngineError,
     FormulaError,
+    ImpossibleRecordsError,
     MissingValueError,
     TooMuchWorkError,
 )
@@ -145,7 +146,8 @@ def _combined(errors: list[CalculationError]) -> CalculationError:
     rest = len(messages) - MAX_LISTED_ERRORS
     text = "\n".join([*messages[:MAX_LISTED_ERRORS], *([f"E mais {rest}."] if rest > 0 else [])])
     missing = [ref for e in errors if isinstance(e, MissingValueError) for ref in e.refs]
-    return MissingValueError(text, missing) if missing else CalculationError(text)
+    is_waiting = missing or all(isinstance(e, ImpossibleRecordsError) for e in errors)
+    return MissingValueError(text, missing) if is_waiting else CalculationError(text)
 
 
 def calculate_lines(

@@ -1,7 +1,7 @@
 """The formula parser, its syntax tree, and the way back from the tree to text."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -31,6 +31,15 @@ class Literal:
 @dataclass(frozen=True, eq=False)
 class Name:
     name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Field(Name):
+    """A record's column or formula. Its name is `LIST.FIELD`, so no symbol is taken for it."""
+
+    @property
+    def own(self) -> str:
+        return self.name.partition(".")[2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +158,22 @@ def parse(text: str) -> Node:
     return tree
 
 
+def bind(node: Node, lists: Mapping[str, Container[str]], within: str = "") -> Node:
+    """Inside a list's formulas, or a call that starts with its name, its own names come first."""
+    match node:
+        case Name(name) if within and name in lists[within]:
+            return Field(f"{within}.{name}")
+        case Negation(inner) | Brackets(inner):
+            return type(node)(bind(inner, lists, within))
+        case Binary(left, operator, right):
+            return Binary(bind(left, lists, within), operator, bind(right, lists, within))
+        case Call(function, (Name(name) as first, *rest)) if name in lists:
+            return Call(function, (first, *(bind(part, lists, name) for part in rest)))
+        case Call(function, arguments):
+            return Call(function, tuple(bind(part, lists, within) for part in arguments))
+    return node
+
+
 def children(node: Node) -> tuple[Node, ...]:
     match node:
         case Negation(inner) | Brackets(inner):
@@ -174,6 +199,8 @@ def render(node: Node, replace: Callable[[Node], str | None] = lambda _: None) -
     if (replacement := replace(node)) is not None:
         return replacement
     match node:
+        case Field():
+            return node.own
         case Literal(_, text) | Name(text):
             return text
         case Negation(operand):

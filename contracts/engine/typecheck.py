@@ -6,7 +6,7 @@ from contracts.engine.mechanism import Mechanism
 from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Negation, Node, render
 from contracts.engine.values import TYPE_NAMES, Kind
 
-_N, _B, _D = Kind.NUMBER, Kind.YES_NO, Kind.DATE
+_N, _B, _D, _M = Kind.NUMBER, Kind.YES_NO, Kind.DATE, Kind.MOMENT
 # The kinds of the arguments (the last repeats; None is any), and the result's kind or the
 # position of the argument whose kind it takes.
 _SIGNATURES: dict[str, tuple[list[Kind | None], Kind | int]] = {
@@ -33,6 +33,20 @@ _SIGNATURES: dict[str, tuple[list[Kind | None], Kind | int]] = {
     "DATAM": ([_D, _N], _D),
     "MESES": ([_D], _N),
     "CONTAR_RECENTES": ([Kind.MONTHS, _N], _N),
+    "PERCENTIL": ([None, _N, _N, _B], 1),
+    "HORAS_NO_PERIODO": ([None, _M, _M, _B], _N),
+    "DIAS_AFETADOS": ([None, _M, _M, _B], _N),
+    "REPETICOES": ([None, _M, _N, _M, _B], _N),
+    "HORAS": ([_M], _N),
+    "HORAS_UTEIS": ([None, _M], _N),
+    "MAIS_HORAS": ([_M, _N, _M], _M),
+    "MAIS_HORAS_UTEIS": ([None, _M, _N, _M], _M),
+    "INICIO_DO_PERIODO": ([], _M),
+    "FIM_DO_PERIODO": ([], _M),
+    "NO_PERIODO": ([_M], _B),
+    "DATA_DE": ([_M], _D),
+    "MOMENTO": ([_D, _N], _M),
+    "TETO": ([_N], 0),
 }
 
 
@@ -56,8 +70,8 @@ def kind_of(mechanism: Mechanism, node: Node) -> Kind | None:
         case Literal(_, text):
             return Kind.PERCENT if text.endswith("%") else Kind.NUMBER
         case Name(name):
-            if name in mechanism.symbols:
-                return mechanism.symbols[name].kind
+            if symbol := mechanism.symbols.get(name) or mechanism.fields.get(name):
+                return symbol.kind
             return Kind.TABLE if name in mechanism.lookups else Kind.TEXT
         case Brackets(inner):
             return kind_of(mechanism, inner)
@@ -96,6 +110,8 @@ def _binary(mechanism: Mechanism, node: Binary) -> Kind | None:
 
 def _sum(mechanism: Mechanism, node: Binary) -> Kind | None:
     left, right = kind_of(mechanism, node.left), kind_of(mechanism, node.right)
+    if Kind.MOMENT in (left, right):
+        raise FormulaError(f"“{render(node)}”: com data e hora, use HORAS ou MAIS_HORAS.")
     if left in (Kind.DATE, Kind.MONTH):
         if node.operator == "-" and right in (Kind.DATE, Kind.MONTH):
             return Kind.NUMBER

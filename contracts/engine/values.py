@@ -1,19 +1,27 @@
 """The kinds of value, and their three forms: typed by a person, stored in a file, shown."""
 
 import re
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from contracts.engine.tables import Lookup, read_lookup
 from portal import dates, numbers
 from portal.text import slug
 
-Value = Fraction | bool | date | str | tuple[date, ...] | Lookup
-Stored = str | bool | list[str]
+
+class Records:
+    """One period's list, as a value. `contracts.engine.records.table` holds the rest."""
+
+    summary: str
+
+
+Value = Fraction | bool | date | str | tuple[date, ...] | Lookup | Records
+# The dict names a list of records: see `contracts.engine.records.source`.
+Stored = str | bool | list[str] | dict[str, Any]
 
 
 class Kind(StrEnum):
@@ -23,6 +31,7 @@ class Kind(StrEnum):
     INTEGER = "inteiro"
     YES_NO = "sim_nao"
     DATE = "data"
+    MOMENT = "data_hora"
     MONTH = "mes"
     MONTHS = "meses"
     TEXT = "texto"
@@ -40,6 +49,7 @@ class Kind(StrEnum):
 _PYTHON_TYPES: dict[Kind, type] = {
     Kind.YES_NO: bool,
     Kind.DATE: date,
+    Kind.MOMENT: datetime,
     Kind.MONTH: date,
     Kind.MONTHS: tuple,
     Kind.TEXT: str,
@@ -49,6 +59,7 @@ TYPE_NAMES: dict[type, str] = {
     Fraction: "um número",
     bool: "sim ou não",
     date: "uma data",
+    datetime: "uma data com hora",
     tuple: "uma lista de meses",
     str: "um texto",
     Lookup: "uma tabela",
@@ -86,7 +97,7 @@ class Ref(NamedTuple):
 
     @classmethod
     def from_key(cls, key: str) -> "Ref":
-        found = re.fullmatch(r"(\w+)(?:\[([^\]]+)\])?(?:@(.+))?", key)
+        found = re.fullmatch(r"([\w.]+)(?:\[([^\]]+)\])?(?:@(.+))?", key)
         if not found:
             raise ValueError(f"“{key}” não identifica um valor.")
         return cls(found[1], found[2], dates.parse_month(found[3]) if found[3] else None)
@@ -145,6 +156,8 @@ def _read_word(kind: Kind, text: str) -> Value:
             return _YES_NO[slug(text)]
         case Kind.DATE:
             return dates.parse_date(text)
+        case Kind.MOMENT:
+            return dates.parse_moment(text)
         case Kind.MONTH:
             return dates.parse_sheet_month(text)
         case Kind.MONTHS:
@@ -165,12 +178,15 @@ def store(kind: Kind, value: Value) -> Stored:
     match value:
         case Fraction():
             return numbers.decimal_text(value, 2 if kind is Kind.MONEY else 0, 60)
+        case datetime():
+            return value.isoformat(" ")
         case date():
             return f"{value:%Y-%m}" if kind is Kind.MONTH else value.isoformat()
         case tuple():
             return [f"{month:%Y-%m}" for month in value]
         case Lookup():
             return value.text
+    assert not isinstance(value, Records)
     return value
 
 
@@ -185,6 +201,10 @@ def show(kind: Kind, value: Value | None, *, brief: bool = False) -> str:
             if numbers.has_places(value, 9):
                 return _number_text(kind, value, 9)
             return "≈" + _number_text(kind, value, (2 if kind is Kind.MONEY else 6) if brief else 9)
+        case datetime():
+            return dates.format_clock(value)
+        case Records():
+            return value.summary
         case date():
             return f"{value:%m/%Y}" if kind is Kind.MONTH else dates.format_date(value)
         case tuple():

@@ -2,9 +2,11 @@
 
 import re
 
+from contracts.engine.functions import FUNCTIONS
 from contracts.engine.mechanism import Mechanism
 from contracts.engine.schema import ANY_UNIT, GROUP
 from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Negation, Node, render
+from contracts.engine.timing import TIMINGS
 from portal.text import lower_first
 
 _SIGNS = {
@@ -42,11 +44,33 @@ _PHRASES = {
     ("MESES", 2): "os meses de {0} a {1}",
     ("DATAM", 2): "{0} mais {1} meses",
     ("CONTAR_RECENTES", 2): "quantos de {0} caem nos últimos {1} meses",
+    ("PERCENTIL", 3): "o percentil {2}, entre {0}, de {1}",
+    ("PERCENTIL", 4): "o percentil {2}, entre {0} em que {3}, de {1}",
+    ("HORAS_NO_PERIODO", 3): "as horas do período que {0} cobrem, de {1} a {2}",
+    ("HORAS_NO_PERIODO", 4): "as horas do período que {0} em que {3} cobrem, de {1} a {2}",
+    ("DIAS_AFETADOS", 3): "os dias do período que {0} atingem, de {1} a {2}",
+    ("DIAS_AFETADOS", 4): "os dias do período que {0} em que {3} atingem, de {1} a {2}",
+    ("REPETICOES", 3): "quantos, com igual {0}, têm {1} nos {2} dias anteriores",
+    ("REPETICOES", 4): "quantos anteriores, com igual {0}, têm {3} até {2} dias antes de {1}",
+    (
+        "REPETICOES",
+        5,
+    ): "quantos anteriores em que {4}, com igual {0}, têm {3} até {2} dias antes de {1}",
+    ("HORAS", 2): "as horas de {0} a {1}",
+    ("HORAS_UTEIS", 3): "as horas de {0} entre {1} e {2}",
+    ("MAIS_HORAS", 2): "{0} mais {1} horas",
+    ("MAIS_HORAS_UTEIS", 3): "{1} mais {2} horas de {0}",
+    ("INICIO_DO_PERIODO", 0): "o primeiro instante do período",
+    ("FIM_DO_PERIODO", 0): "o último instante do período",
+    ("NO_PERIODO", 1): "{0} cai no período",
+    ("DATA_DE", 1): "a data de {0}",
+    ("MOMENTO", 2): "{0}, às {1} horas",
+    ("TETO", 1): "{0}, levado ao inteiro de cima",
 }
 _LISTS = {"MINIMO": "o menor", "MIN": "o menor", "MAXIMO": "o maior", "MAX": "o maior"}
-_OVER_UNITS = ("SOMA", "MEDIA", "CONTAR")
+_OVER_UNITS = ("SOMA", "MEDIA", "CONTAR", "PERCENTIL")
 # Their phrases end where a reader expects, so they need no brackets beside an operator.
-_CLOSED = {"INFORMADO", "OCORREU", "PRIMEIRO_DIA", "ULTIMO_DIA", *_LISTS}
+_CLOSED = {"INFORMADO", "NO_PERIODO", "OCORREU", "PRIMEIRO_DIA", "ULTIMO_DIA", *_LISTS}
 _ARTICLE = re.compile(r"\b(de|a) (os?)(?= (?:primeiro|último|dias|meses|menor|maior) )")
 _JOINED = {"de": "d", "a": "a"}
 
@@ -65,7 +89,12 @@ def in_words(mechanism: Mechanism, tree: Node) -> str:
     def words(node: Node) -> str:
         match node:
             case Name(name):
-                named = mechanism.symbols.get(name) or declared.tables.get(name)
+                named = (
+                    mechanism.symbols.get(name)
+                    or mechanism.fields.get(name)
+                    or declared.tables.get(name)
+                    or declared.working_hours.get(name)
+                )
                 return "o grupo" if name == GROUP else f"“{named.label}”" if named else name
             case Literal(str() as text) if text in declared.groups:
                 return declared.groups[text].label
@@ -88,7 +117,20 @@ def in_words(mechanism: Mechanism, tree: Node) -> str:
         if name in _LISTS:
             return f"{_LISTS[name]} entre ({'; '.join(map(words, given))})"
         parts = list(map(argument, given))
-        if name in _OVER_UNITS:
+        if name in TIMINGS and len(given) > (fixed := FUNCTIONS[name].least):
+            pauses = (
+                f"de {a} a {b}" for a, b in zip(parts[fixed::2], parts[fixed + 1 :: 2], strict=True)
+            )
+            return f"{call(Call(name, given[:fixed]))}, com pausa {' e '.join(pauses)}"
+        if (
+            given
+            and render(given[0]) in declared.lists
+            and FUNCTIONS[name].first in ("group", "list")
+        ):
+            parts[0] = f"os registros de {parts[0]}"
+            if name == "CONTAR":
+                return f"quantos são {' em que '.join(parts)}"
+        elif name in _OVER_UNITS:
             group = render(given[0])
             own = "" if group == ANY_UNIT else f" ({lower_first(declared.groups[group].label)})"
             parts[0] = f"as unidades{own}"

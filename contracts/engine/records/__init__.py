@@ -1,0 +1,1 @@
+"""Lists of records: their files, their reading, and formulas on whole columns."""
