@@ -1,6 +1,6 @@
 """The cells of a workbook, before they have addresses."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -53,12 +53,34 @@ class ListColumn(NamedTuple):
     offset: int
 
 
+class RecordColumn(NamedTuple):
+    """A column of a list's sheet: all of it, or its cell in the row being written."""
+
+    sheet: str
+    key: Hashable
+    is_whole: bool = False
+
+
+@dataclass
+class SheetColumn:
+    heading: Heading
+    cells: Sequence[Value | None]
+    # The same in every row. Empty where the cells are values.
+    formula: str = ""
+    is_input: bool = False
+
+
+Target = Place | Column | ListColumn | RecordColumn
+
+
 @dataclass
 class Plan:
     steps: dict[Hashable, Step] = field(default_factory=dict)
-    targets: list[Place | Column | ListColumn] = field(default_factory=list)
+    targets: list[Target] = field(default_factory=list)
+    # By the sheet's name: each list's columns, and each working clock's.
+    sheets: dict[str, dict[Hashable, SheetColumn]] = field(default_factory=dict)
 
-    def mention(self, target: Place | Column | ListColumn) -> str:
+    def mention(self, target: Target) -> str:
         """Stands for the target's address until the layout is known."""
         self.targets.append(target)
         return f"{MARK}{len(self.targets) - 1}{MARK}"

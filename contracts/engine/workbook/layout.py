@@ -1,21 +1,31 @@
 """Gives each cell its address, and writes the sheets."""
 
 import re
-from datetime import date
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from typing import Any
 
 from contracts.engine import values
+from contracts.engine.clocks import midnight
 from contracts.engine.errors import CalculationError
 from contracts.engine.presentation import present_sheet
 from contracts.engine.schema import CONTRACT
 from contracts.engine.statement import Statement
 from contracts.engine.tables import Lookup
 from contracts.engine.values import Kind, Ref
-from contracts.engine.workbook.cells import MARK, NOT_NEEDED, Cell, Column, ListColumn, Place
+from contracts.engine.workbook.cells import (
+    MARK,
+    NOT_NEEDED,
+    Cell,
+    Column,
+    ListColumn,
+    RecordColumn,
+    SheetColumn,
+    Target,
+)
 from contracts.engine.workbook.limits import MAX_COLUMNS
 from contracts.engine.workbook.limits import MAX_FORMULA_LENGTH as MAX_FORMULA_LENGTH
-from contracts.engine.workbook.translate import Translator
+from contracts.engine.workbook.records import RecordTranslator
 from portal.sheets import writer
 from portal.sheets.cells import column_name
 from portal.sheets.writer import HEADING, INPUT, TITLE, Book, Styled
@@ -25,9 +35,13 @@ NUMBER_FORMATS = {
     Kind.MONEY: writer.MONEY,
     Kind.PERCENT: writer.PERCENT,
     Kind.DATE: writer.DAY,
+    Kind.MOMENT: writer.MOMENT,
     Kind.MONTH: writer.MONTH,
 }
 UNIT_HEADER_ROWS = 5
+RECORD_HEADER_ROWS = 3
+# Stands for the row's number in a formula that every record shares.
+THIS_ROW = "\1"
 SPARE_ROWS = 10
 NO_LIMIT = 10**15
 EXCEL_EPOCH = date(1899, 12, 30)
@@ -45,7 +59,7 @@ def statement_workbook(statement: Statement, title: str = "") -> bytes:
 class _Layout:
     def __init__(self, statement: Statement) -> None:
         self.statement, self.book = statement, Book()
-        translator = Translator(statement.evaluator)
+        translator = RecordTranslator(statement.evaluator)
         self.plan = translator.plan
         self.lines: list[tuple[str, Cell]] = []
         case = statement.case
@@ -86,9 +100,18 @@ class _Layout:
             self._units()
         if self.tables:
             self._tables()
+        for name, columns in self.plan.sheets.items():
+            self._records(name, list(columns.values()))
         return self.book.content()
 
-    def _address(self, target: Place | Column | ListColumn, here: str) -> str:
+    def _address(self, target: Target, here: str) -> str:
+        if isinstance(target, RecordColumn):
+            columns = self.plan.sheets[target.sheet]
+            letter = column_name(list(columns).index(target.key))
+            if not target.is_whole:
+                return letter + THIS_ROW
+            last = RECORD_HEADER_ROWS + len(columns[target.key].cells)
+            return f"'{target.sheet}'!${letter}${RECORD_HEADER_ROWS + 1}:${letter}${last}"
         if isinstance(target, ListColumn):
             letter = column_name(self.tables[target.table] + target.offset)
             sheet, cells = TABLES, f"${letter}$3:${letter}${2 + len(_table_rows(target.table[1]))}"
@@ -118,11 +141,7 @@ class _Layout:
                     row, column, row, column, {"validate": "list", "source": ["sim", "não"]}
                 )
             return
-        formula = re.sub(
-            f"{MARK}([0-9]+){MARK}",
-            lambda n: self._address(self.plan.targets[int(n[1])], sheet.name),
-            cell.formula,
-        )
+        formula = self._addressed(cell.formula, sheet.name)
         if cell.value is None:
             formula = f'IFERROR({formula},"{NOT_NEEDED}")'
         if len(formula) > MAX_FORMULA_LENGTH:
@@ -130,6 +149,38 @@ class _Layout:
                 "Uma fórmula do mecanismo é longa demais para uma planilha; divida-a em partes."
             )
         sheet.write_formula(row, column, f"={formula}", self.book.format(style), _cached(cell))
+
+    def _addressed(self, formula: str, here: str) -> str:
+        return re.sub(
+            f"{MARK}([0-9]+){MARK}",
+            lambda n: self._address(self.plan.targets[int(n[1])], here),
+            formula,
+        )
+
+    def _records(self, name: str, columns: list[SheetColumn]) -> None:
+        sheet = self.book.sheet(name, [20] * len(columns))
+        for place, column in enumerate(columns):
+            heading = column.heading
+            self.book.write(sheet, 0, place, Styled(heading.text, {"align": "fill"}))
+            self.book.write(sheet, 1, place, heading.name)
+            self.book.write(sheet, 2, place, Styled(heading.label, HEADING))
+            style: dict[str, Any] = (
+                {"num_format": NUMBER_FORMATS[heading.kind]}
+                if heading.kind in NUMBER_FORMATS
+                else {}
+            )
+            style |= INPUT if column.is_input else {}
+            formula, shape = self._addressed(column.formula, name), self.book.format(style)
+            for row, value in enumerate(column.cells, start=RECORD_HEADER_ROWS):
+                if formula:
+                    own = formula.replace(THIS_ROW, str(row + 1))
+                    own = own if value is not None else f'IFERROR({own},"{NOT_NEEDED}")'
+                    sheet.write_formula(row, place, own, shape, _cached(Cell(value)))
+                elif isinstance(value, bool) and not column.is_input:
+                    sheet.write_boolean(row, place, value)
+                else:
+                    self.book.write(sheet, row, place, Styled(value, style))
+        sheet.freeze_panes(RECORD_HEADER_ROWS, 1)
 
     def _summary(self, title: str) -> None:
         shown, statement = present_sheet(self.statement), self.statement
@@ -248,6 +299,8 @@ def _cached(cell: Cell) -> object:
     match cell.value:
         case Fraction():
             return float(cell.value)
+        case datetime():
+            return (cell.value - midnight(EXCEL_EPOCH)) / timedelta(days=1)
         case date():
             return (cell.value - EXCEL_EPOCH).days
         case bool() | str():

@@ -14,7 +14,6 @@ from contracts.engine.tables import Lookup
 from contracts.engine.typecheck import kind_of
 from contracts.engine.values import Kind, Ref, Value
 from contracts.engine.workbook.cells import (
-    MARK,
     NOT_NEEDED,
     Cell,
     Column,
@@ -34,17 +33,18 @@ from contracts.engine.workbook.parameters import parameter_place
 from contracts.engine.workbook.rounding import rounded
 from portal import dates
 from portal.numbers import Rounding, decimal_text
+from portal.text import printable
 
 NO_VALUE = "NA()"
 _RENAMED = {"MINIMO": "MIN", "MAXIMO": "MAX", "NAO": "NOT", "DATAM": "EDATE"}
 
 
-def _date(day: date) -> str:
+def date_text(day: date) -> str:
     return f"DATE({day.year},{day.month},{day.day})"
 
 
-def _text(text: str) -> str:
-    plain = text.replace(MARK, "")
+def quoted(text: str) -> str:
+    plain = printable(text)
     parts = [plain[n : n + MAX_TEXT_LENGTH] for n in range(0, len(plain) or 1, MAX_TEXT_LENGTH)]
     joined = "&".join('"' + part.replace('"', '""') + '"' for part in parts)
     return f"({joined})" if parts[1:] else joined
@@ -119,7 +119,7 @@ class Translator:
             case Literal(bool() as value):
                 return "TRUE" if value else "FALSE"
             case Literal(str() as value):
-                return _text(value)
+                return quoted(value)
             case Literal(Fraction() as value, text):
                 return (
                     f"{decimal_text(value * 100, 0, 40)}%"
@@ -149,7 +149,7 @@ class Translator:
 
     def _name(self, node: Name, context: Context) -> str:
         if node.name == GROUP and context.unit:
-            return _text(context.unit.group)
+            return quoted(context.unit.group)
         place = self._place_of(node, context)
         cell = self.plan.cell(place) if place else None
         if place is None or cell is None:
@@ -188,7 +188,10 @@ class Translator:
         if name in ("INFORMADO", "OCORREU"):
             return self._if_given(call, context)
         args = [self.translate(node, context) for node in nodes]
-        start, end = _date(context.month), _date(dates.last_day(context.month, context.span))
+        start, end = (
+            date_text(context.month),
+            date_text(dates.last_day(context.month, context.span)),
+        )
         match name:
             case "SE":
                 return f"IF({','.join(args)})"
@@ -310,7 +313,7 @@ class Translator:
             return NO_VALUE
         first, second, third = (self.plan.mention(ListColumn((name, table), n)) for n in range(3))
         if isinstance(table, tuple):
-            month = _date(context.month)
+            month = date_text(context.month)
             return f"SUMPRODUCT(({first}>=EDATE({month},1-({wanted})))*({first}<={month}))"
         if kind_of(self.mechanism, call.arguments[1]) is not Kind.TEXT:
             wanted = f"ROUND({wanted},11)"
