@@ -354,6 +354,27 @@ medicoes:
     opcional: sim
     somente_se: NAO(PELAS_NOTAS)
 
+# Só vale com a leitura “checklist”. As perguntas são fictícias: o Anexo IV não estava disponível.
+registros:
+  CHECKLIST:
+    rotulo: Checklist de vistoria (fictício)
+    singular: Local
+    chave: LOCAL
+    por: unidade
+    unidade: UNIDADE
+    informante: verificador
+    colunas:
+      LOCAL: {rotulo: Local, tipo: texto}
+      UNIDADE: {rotulo: Unidade, tipo: texto}
+      USO: {rotulo: "Os usuários ouvidos estão satisfeitos?", coluna: Satisfação, tipo: sim_nao}
+      CONFORTO: {rotulo: "Bancos, abrigos e sanitários estão em condição de uso?", coluna: Conforto, tipo: sim_nao}
+      MANUTENCAO: {rotulo: "Piso, cobertura e equipamentos estão conservados?", coluna: Conservação, tipo: sim_nao}
+      INFORMACAO: {rotulo: "Os painéis de informação funcionam?", coluna: Informação, tipo: sim_nao}
+      VIGILANCIA: {rotulo: "Há vigilância no posto?", coluna: Vigilância, tipo: sim_nao}
+      LIMPEZA: {rotulo: "O local está limpo?", coluna: Limpeza, tipo: sim_nao}
+    cumpre_se: E(USO; MANUTENCAO; INFORMACAO; LIMPEZA; OU(GRUPO = "brt"; E(CONFORTO; VIGILANCIA)))
+    amostra: {rotulo: Locais das unidades, tamanho: 140}
+
 formulas:
   PRO_RATA:
     rotulo: Parte do mês com serviço
@@ -614,6 +635,27 @@ leituras:
         texto: >-
           O desconto é informado no relatório. Se o contrato trouxer os pesos e as faixas, ele é
           calculado pelas notas.
+  origem-das-notas:
+    rotulo: Origem das notas
+    clausula: Anexo IV
+    questao: O modo de apurar cada nota não está neste anexo.
+    afeta: IGD_CALCULADO
+    opcoes:
+      informadas:
+        texto: As notas são informadas no relatório.
+      checklist:
+        texto: >-
+          Cada nota vem de uma pergunta de um checklist fictício: é 5 vezes a parte dos locais
+          vistoriados da unidade em que a resposta foi sim. Unidade sem local vistoriado tem nota 5.
+          O contrato precisa dos pesos e das faixas.
+        formulas:
+          PELAS_NOTAS: SIM
+          ISU: 5 - 5 * CONTAR(CHECKLIST; NAO(USO)) / MAXIMO(1; CONTAR(CHECKLIST))
+          ICO: 5 - 5 * CONTAR(CHECKLIST; NAO(CONFORTO)) / MAXIMO(1; CONTAR(CHECKLIST))
+          IMA: 5 - 5 * CONTAR(CHECKLIST; NAO(MANUTENCAO)) / MAXIMO(1; CONTAR(CHECKLIST))
+          IMI: 5 - 5 * CONTAR(CHECKLIST; NAO(INFORMACAO)) / MAXIMO(1; CONTAR(CHECKLIST))
+          IVS: 5 - 5 * CONTAR(CHECKLIST; NAO(VIGILANCIA)) / MAXIMO(1; CONTAR(CHECKLIST))
+          ILC: 5 - 5 * CONTAR(CHECKLIST; NAO(LIMPEZA)) / MAXIMO(1; CONTAR(CHECKLIST))
 
 avisos:
   - quando: >-

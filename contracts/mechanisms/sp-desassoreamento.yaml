@@ -168,6 +168,24 @@ medicoes:
       previo: sim
     exemplo: SIM
 
+# Só vale com a leitura “batimetria”.
+registros:
+  BATIMETRIA:
+    rotulo: Pontos de batimetria
+    singular: Ponto
+    chave: PONTO
+    por: trecho
+    unidade: TRECHO
+    periodo: trimestral
+    informante: verificador
+    colunas:
+      PONTO: {rotulo: Ponto, tipo: texto}
+      TRECHO: {rotulo: Trecho, tipo: texto}
+      FUNDO: {rotulo: Cota do fundo (m), cabecalhos: [Cota, Z], tipo: numero}
+    exemplo: |
+      PONTO; FUNDO
+      1; 700
+
 formulas:
   CONCLUIDO:
     rotulo: Marco aceito até o fim do trimestre
@@ -470,6 +488,18 @@ leituras:
     opcoes:
       informado:
         texto: O FD é informado no relatório, e as metas, no cadastro do contrato.
+  origem-da-cota:
+    rotulo: Origem da cota de fundo
+    clausula: 2.13 e Anexo D
+    questao: O modo de levar os pontos da batimetria à cota de um trecho não está neste anexo.
+    afeta: COTA
+    opcoes:
+      informada:
+        texto: A cota de cada trecho é informada no relatório.
+      batimetria:
+        texto: A cota é a média simples dos pontos de batimetria do trecho, arredondada ao centímetro.
+        formulas:
+          COTA: ARRED(MEDIA(BATIMETRIA; FUNDO); 2)
 
 # O anexo não trata de reajuste: fica desligado até que o contrato o ligue.
 reajuste:

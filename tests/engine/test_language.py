@@ -98,7 +98,7 @@ def test_a_calculation_that_cannot_end_well_is_refused(formula, cause):
 
 def test_weights_that_miss_100_percent_only_warn():
     assert "somam 90%" in load_mechanism(mechanism_text("60% * M + 30% * M")).warnings[0]
-    assert [find_mechanism(name).warnings for name in built_in_names()] == [[]] * 4
+    assert [find_mechanism(name).warnings for name in built_in_names()] == [[]] * 5
 
 
 def test_no_code_or_template_knows_a_mechanism_by_name():

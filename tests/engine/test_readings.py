@@ -1,6 +1,7 @@
 """One test for each declared reading, and for each of its alternatives."""
 
 from fractions import Fraction as F
+from pathlib import Path
 
 import pytest
 
@@ -28,6 +29,31 @@ ALL_RESTRICTED = river(
 )
 
 # (reading, option): the case, a value, and what it must be.
+NOTES = ("ISU", "ICO", "IMA", "IMI", "IVS", "ILC")
+FILES = Path(__file__).parent / "records"
+CHECKLIST = {"CHECKLIST": str(FILES / "checklist.csv")}
+
+
+def by_notes(records=None):
+    """Only cleanliness counts."""
+    weights = {f"PESO_{n}_{g}": "0" for n in NOTES for g in ("TI", "BRT")}
+    known = find_mechanism("recife-terminais").declaration.parameters
+    parameters = {name: value for name, value in weights.items() if name in known}
+    parameters |= {
+        "PESO_ILC_TI": "1",
+        "PESO_ILC_BRT": "1",
+        "FAIXAS_IGD": "de;ate;valor\n;4;10%\n4;;0%",
+    }
+    if records:
+        return recife(parameters=parameters, records=records)
+    return recife(values=[entry(n, "2025-03", "5", "*") for n in NOTES], parameters=parameters)
+
+
+def by_points():
+    case = river(records={"BATIMETRIA": {"2025-01": str(FILES / "batimetria.csv")}})
+    return case | {"values": [e for e in case["values"] if e["name"] != "COTA"]}
+
+
 EXPECTED = {
     ("peso-das-obras", "equacao-2"): (
         recife(units={"ti-barro": ALL_WORKS}),
@@ -87,6 +113,14 @@ EXPECTED = {
         "CONTRAPARTIDA[u]",
         "2640000",
     ),
+    ("origem-das-notas", "informadas"): (by_notes(), "DESCONTO_EFETIVO[ti-barro]", "0"),
+    ("origem-das-notas", "checklist"): (
+        by_notes(records=CHECKLIST),
+        "IGD_CALCULADO[ti-barro]",
+        "2.5",
+    ),
+    ("origem-da-cota", "informada"): (river("701"), "H[a]", "0.5"),
+    ("origem-da-cota", "batimetria"): (by_points(), "H[a]", "0.49"),
 }
 DECLARED = [
     (name, option, reading)
