@@ -17,6 +17,7 @@ from contracts.engine.evaluator import Evaluator
 from contracts.engine.indices import Point
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
+from contracts.engine.records.source import Change, RecordField, file_name
 from contracts.engine.schema import (
     CONTRACT,
     GROUP,
@@ -25,10 +26,12 @@ from contracts.engine.schema import (
     PERIOD_MONTHS,
     Formula,
     Measurement,
+    RecordList,
 )
 from contracts.engine.statement import Statement, calculate
 from contracts.engine.values import Ref, Stored
 from contracts.indices import StoredIndices
+from contracts.listfiles import stored_list
 from contracts.models import Contract, Fact, MechanismVersion
 from portal import dates
 from portal.numbers import to_centavos
@@ -124,7 +127,42 @@ class Basis:
         return str(self.in_force(Kind.MECHANISM, month)[""].value)
 
     def mechanism(self, month: date | None = None) -> Mechanism:
-        return mechanism_by_hash(self.mechanism_hash(month or self.contract.today()))
+        month = month or self.contract.today()
+        written = mechanism_by_hash(self.mechanism_hash(month))
+        return written.under(self._readings(written, month))
+
+    def _readings(self, mechanism: Mechanism, month: date) -> dict[str, str]:
+        declared = mechanism.declaration.readings
+        return {
+            name: fact.value
+            for name, fact in self.in_force(Kind.READING, month).items()
+            if name in declared and fact.value in declared[name].options
+        }
+
+    @cached_property
+    def _record_facts(self) -> list[tuple[RecordField, Fact]]:
+        return [(RecordField.from_key(f.key), f) for f in self.facts if f.kind == Kind.RECORD]
+
+    def record_changes(self, name: str, declared: RecordList, month: date) -> list[Change]:
+        """Where records go on from period to period, so does what was settled about them.
+
+        It also reaches the period before, into which a corrected time may move the record.
+        """
+        changes: list[Change] = []
+        for cell, fact in self._record_facts:
+            since = dates.add_months(cell.month, -span_of(declared))
+            if cell.list_name == name and (
+                month >= since if declared.carries else month == cell.month
+            ):
+                change: Change = {
+                    "keys": [],
+                    "values": {cell.column: fact.value},
+                    "reason": fact.source,
+                }
+                if not changes or change != changes[-1] | {"keys": []}:
+                    changes.append(change)
+                changes[-1]["keys"].append(cell.record)
+        return changes
 
     def mechanisms(self) -> list[Mechanism]:
         """Every version that the contract has had or will have."""
@@ -138,11 +176,7 @@ class Basis:
     def first_affected(self, facts: Iterable[Fact]) -> date | None:
         """These facts leave as it was every period that ends before this month; None for all."""
         months = [
-            Ref.from_key(fact.key).month
-            if fact.kind in (Kind.VALUE, Kind.OVERRIDE, Kind.LINE)
-            else fact.effective_from
-            for fact in facts
-            if fact.kind not in (Kind.INTEREST, Kind.SUM)
+            _first_month(fact) for fact in facts if fact.kind not in (Kind.INTEREST, Kind.SUM)
         ]
         if months and any(mechanism.looks_ahead for mechanism in self.mechanisms()):
             return dates.BEGINNING
@@ -200,7 +234,11 @@ class Basis:
             data = self._case_data(mechanism, as_of) | {"month": f"{month:%Y-%m}"}
             data |= {"component": component} if component else {}
             case = read_case(
-                data, mechanism=mechanism, indices=self.indices, any_component=not component
+                data,
+                mechanism=mechanism,
+                indices=self.indices,
+                any_component=not component,
+                files=stored_list,
             )
             found = self._read[key] = _Reading(data, Totals(replace(case, is_from_file=False)))
         return found
@@ -258,11 +296,7 @@ class Basis:
                 if name in declared.parameters
             },
             "units": units,
-            "readings": {
-                name: fact.value
-                for name, fact in self.in_force(Kind.READING, month).items()
-                if name in declared.readings and fact.value in declared.readings[name].options
-            },
+            "readings": self._readings(mechanism, month),
             "rounding": rounding.value if rounding else "half_up",
             "overrides": overrides,
             "readjustment": self.readjustment_choice() if declared.readjustment else {},
@@ -301,6 +335,14 @@ class Basis:
         return {f"{start:%Y-%m}": value for start, value in changes.items()}
 
 
+def _first_month(fact: Fact) -> date | None:
+    if fact.kind == Kind.RECORD:
+        return dates.add_months(RecordField.from_key(fact.key).month, -1)
+    if fact.kind in (Kind.VALUE, Kind.OVERRIDE, Kind.LINE):
+        return Ref.from_key(fact.key).month
+    return fact.effective_from
+
+
 def _entry(ref: Ref, value: object) -> dict[str, Any]:
     unit = {"unit": ref.unit} if ref.unit else {}
     return {"name": ref.name, **unit, "period": f"{ref.month:%Y-%m}", "value": value}
@@ -323,12 +365,24 @@ class _Values(Mapping[Ref, object]):
         supplied = Supplied(fact.value, fact.source) if fact else self._holders[place].get(ref.item)
         if supplied is None:
             return default
+        if isinstance(supplied.value, dict):
+            supplied = self.used.get(ref) or supplied._replace(
+                value=self._settled(ref, supplied.value)
+            )
         self.used[ref] = supplied
         return supplied.value
 
+    def _settled(self, ref: Ref, source: dict[str, Any]) -> dict[str, Any]:
+        """Requests and rulings come after the verifier's changes, so that none can undo them."""
+        assert ref.month
+        declared = self._mechanism.declaration.lists[ref.name]
+        settled = self._basis.record_changes(ref.name, declared, ref.month)
+        changes = [*source.get("changes", ()), *settled]
+        return source | {"file": file_name(ref, source["sha256"]), "changes": changes}
+
     def _report_with(self, name: str, month: date | None) -> Mapping[str, Supplied]:
         symbol = self._mechanism.symbols[name]
-        if not (isinstance(symbol, Measurement) and symbol.is_reported and month):
+        if not (isinstance(symbol, Measurement | RecordList) and symbol.is_reported and month):
             return {}
         key = ReportKey(symbol.period, month)
         if key not in self.reports and not self._basis.is_before_portal(month, span_of(symbol)):
@@ -393,12 +447,18 @@ class Trial:
 
     def case_data(self) -> dict[str, Any]:
         """After `calculate`: the case with exactly the measurements that it used."""
-        values = [_entry(ref, supplied.value) for ref, supplied in self.values.used.items()]
+        values, records = [], dict[str, dict[str, Stored]]()
+        for ref, supplied in self.values.used.items():
+            if isinstance(supplied.value, dict):
+                records.setdefault(ref.name, {})[f"{ref.month:%Y-%m}"] = supplied.value
+            else:
+                values.append(_entry(ref, supplied.value))
         indices = {
             name: self.basis.indices[name].as_data(used) for name, used in self.index_points.items()
         }
         return self.data | {
             "values": values,
+            **({"records": records} if records else {}),
             "indices": indices,
             "sources": dict(self.case.sources),
         }
@@ -411,7 +471,7 @@ class Trial:
             elif isinstance(symbol, Measurement):
                 if evaluator.known[ref] is not None:
                     yield ref.key, "Sem registro; vale o padrão"
-            elif not isinstance(symbol, Formula):
+            elif not isinstance(symbol, Formula | RecordList):
                 kind = Kind.PARAMETER if scope_of(symbol) == CONTRACT else Kind.ATTRIBUTE
                 fact = self.basis.fact(kind, ref.item, ref.month or date.max)
                 if fact and fact.value is not None:

@@ -49,7 +49,7 @@ def run(options: Mapping[str, Any], out: Write, err: Write) -> None:
     for path in options["cases"]:
         account = None
         try:
-            case = read_case_file(path)
+            case = read_case_file(path, answers_from(options).given)
             if options["sheet"]:
                 outcome = _study(case, options)
                 account = outcome.account
@@ -67,6 +67,15 @@ def run(options: Mapping[str, Any], out: Write, err: Write) -> None:
 
 def _about(account: Account | None) -> dict[str, Any]:
     return {"sheet": account.as_data()} if account else {}
+
+
+def _about_lists(statement: Statement) -> dict[str, Any]:
+    if not statement.case.mechanism.lists:
+        return {}
+    from contracts.engine.records.presentation import list_accounts
+
+    accounts = list_accounts(statement.evaluator)
+    return {"records": {key: account.as_data() for key, account in accounts.items()}}
 
 
 def _output(case: Case, options: Mapping[str, Any], account: Account | None) -> str:
@@ -90,7 +99,7 @@ def _output(case: Case, options: Mapping[str, Any], account: Account | None) -> 
     if options["xlsx"]:
         _write_workbook(statement, options["xlsx"])
     if options["json"]:
-        return json.dumps(statement.as_json() | _about(account))
+        return json.dumps(statement.as_json() | _about(account) | _about_lists(statement))
     from contracts.engine.plaintext import as_text
 
     return "\n".join([*said, as_text(statement), ""])

@@ -14,6 +14,7 @@ from portal.forms import ActionForm, DayField, ParsedField, text_area, yes_or_no
 EXAMPLES = {
     Kind.MONEY: "Em reais, como 1.234,56.",
     Kind.PERCENT: "Como 5% ou 0,05.",
+    Kind.MOMENT: "Dia e hora, como 31/03/2025 14:30.",
     Kind.MONTH: "Mês e ano, como 03/2025.",
     Kind.MONTHS: "Meses separados por vírgula, como 03/2025, 08/2027.",
     Kind.TABLE: "Comece pela linha “de; ate; valor” e escreva uma faixa por linha, como “3,5; 4; 5%”.",

@@ -80,6 +80,11 @@ class Importing:
         return bool(self.account.sheets)
 
     @property
+    def must_be_sent_again(self) -> bool:
+        """Too large to travel in the page."""
+        return not self.form.kept_name
+
+    @property
     def is_asking(self) -> bool:
         return bool(self.account.open_questions) and not self.form.errors
 

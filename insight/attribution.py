@@ -12,7 +12,7 @@ from contracts.engine.case import Case
 from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import span_of
-from contracts.engine.schema import Measurement, Parameter
+from contracts.engine.schema import Measurement, Parameter, RecordList
 from contracts.engine.statement import calculate_lines
 from contracts.engine.values import Ref, Value
 from portal import dates
@@ -80,7 +80,7 @@ def split_difference(earlier: Case, later: Case) -> list[Part]:
     symbols = {
         name: symbol
         for name, symbol in later.mechanism.symbols.items()
-        if isinstance(symbol, Parameter | Measurement)
+        if isinstance(symbol, Parameter | Measurement | RecordList)
         and name in old
         and old[name].kind is symbol.kind
     }

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from contracts.basis import Basis, ReportKey, Supplied, Trial
 from contracts.engine.errors import EngineError
-from contracts.engine.schema import CONTRACT, PERIOD_MONTHS, ReportRule
+from contracts.engine.schema import CONTRACT, PERIOD_MONTHS, RecordList, ReportRule
 from contracts.engine.values import Stored
 from contracts.grid import Grid
 from contracts.models import Contract, Fact
@@ -77,7 +77,15 @@ class Calculator:
         suppliers = {
             m.supplier for m in measurements if m.is_reported and m.period == self.report.period
         }
+        suppliers |= {each.supplier for each in self.lists().values()}
         return self.rule.starter if Role.CONCESSIONAIRE in suppliers else Role.VERIFIER
+
+    def lists(self, role: str = Role.VERIFIER) -> dict[str, RecordList]:
+        """The report's lists of records that this party works on, by the same rule as `grid`."""
+        found = {n: e for n, e in self.mechanism.lists.items() if e.period == self.report.period}
+        if found and role == Role.CONCESSIONAIRE and self.starter == role:
+            return {name: each for name, each in found.items() if each.supplier == role}
+        return found
 
     @property
     def has_unit_lines(self) -> bool:

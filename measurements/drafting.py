@@ -1,5 +1,6 @@
 """A party's draft as it stands, and all that would stop it from being sent."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,7 @@ from contracts.roles import Role
 from measurements.calculator import Calculator
 from measurements.comparison import compare, same_value
 from measurements.drift import remainder_rows
+from measurements.lists import DraftLists
 from measurements.models import Draft, Report
 from measurements.selectors import earlier_values
 from portal.forms import MAX_TEXT_LENGTH
@@ -44,6 +46,7 @@ class Drafting:
             report.submission.values if self.is_verifier and report.submission else {}
         )
         self.draft = report.drafts.filter(role=role).first() or Draft(report=report, role=role)
+        self.lists = DraftLists(calculator, self.draft)
         own = report.version.values if report.version else self.declared
         copied = None if report.version or self.declared else self.earlier
         self.is_copied = bool(copied and not self.draft.typed)
@@ -74,6 +77,12 @@ class Drafting:
     @property
     def reference_label(self) -> str:
         return "Declarado" if self.declared else "Período anterior" if self.reference else ""
+
+    def read(self, typed: Mapping[str, str]) -> Reading:
+        """The grid's cells, and the draft's lists beside them."""
+        reading = self.grid.read(typed)
+        reading.values |= self.lists.values
+        return reading
 
     def with_rulings(self, typed: dict[str, str]) -> dict[str, str]:
         """What a decision fixed is not the verifier's to change."""
@@ -119,8 +128,8 @@ class Drafting:
         return changed - self.reasons().keys()
 
     def review(self) -> Review:
-        review = Review(self.grid.read(self.draft.typed))
-        if review.reading.errors or review.reading.blanks:
+        review = Review(self.read(self.draft.typed), problems=list(self.lists.problems()))
+        if review.reading.errors or review.reading.blanks or review.problems:
             return review
         values, report = review.reading.values, self.report
         trial = self.calculator.trial(values)
@@ -151,6 +160,8 @@ class Drafting:
                 if not row["reason"]
             }
             review.unexplained = list(unexplained.values())
+            review.corrections += self.lists.corrections(values)
+            review.changes += self.lists.changes(values)
             self._add_remainders(review)
             review.problems += [
                 f"Falta a parte “{part.label}” do relatório{part.clause and f' (item {part.clause})'}."

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from contracts.basis import Basis
-from contracts.engine.schema import Attribute, Formula
-from contracts.engine.values import Ref
-from contracts.models import Calculation, Fact
+from contracts.models import Calculation
 from measurements.calculator import Calculator, Values
 from measurements.models import Report, Request
+from measurements.requestable import facts_asked
 from portal.numbers import format_centavos
 
 MAX_SOURCES = 5
@@ -53,11 +52,8 @@ def request_notices(calculator: Calculator, values: Values) -> Iterator[tuple[st
     requests = list(report.contract.requests.filter(state=Request.State.OPEN))
     total = calculator.total(values) if requests else None
     for request in requests if total is not None else ():
-        symbol = calculator.mechanism.symbols.get(Ref.from_key(request.key).name)
-        kinds = {Attribute: Fact.Kind.ATTRIBUTE, Formula: Fact.Kind.OVERRIDE}
-        kind = next((kinds[cls] for cls in kinds if isinstance(symbol, cls)), Fact.Kind.VALUE)
-        fact = Fact(kind=kind, key=request.key, value=request.value)
-        after = Calculator(report, basis.supposing([fact])).total(values)
+        facts = facts_asked(calculator.mechanism, request)
+        after = Calculator(report, basis.supposing(facts)).total(values)
         if total is not None and after is not None and after != total:
             effect = format_centavos(after - total, signed=True)
             yield (

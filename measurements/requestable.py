@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from contracts.basis import Basis
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import Mechanism, span_of
-from contracts.engine.schema import CONTRACT, Attribute, Formula, Measurement, RequestRule
+from contracts.engine.schema import CONTRACT, Attribute, Column, Formula, Measurement, RequestRule
 from contracts.engine.values import Kind, Ref
 from contracts.grid import holds
 from contracts.models import Fact
 from measurements.calculator import StoredReports
+from measurements.models import Request
 from portal import dates
 
 Symbol = Attribute | Measurement | Formula
@@ -20,6 +22,31 @@ RECENT_PERIODS = 6
 def requestable(mechanism: Mechanism) -> dict[str, tuple[Symbol, RequestRule]]:
     symbols = mechanism.symbols.items()
     return {name: (s, s.request) for name, s in symbols if isinstance(s, Symbol) and s.request}
+
+
+def requested_column(mechanism: Mechanism, name: str) -> tuple[Column, RequestRule] | None:
+    """`name` is `LIST.COLUMN`. Such a request starts from the list, so `requestable` has none."""
+    column = mechanism.fields.get(name)
+    return (column, column.request) if isinstance(column, Column) and column.request else None
+
+
+def is_requestable(mechanism: Mechanism, name: str) -> bool:
+    return name in requestable(mechanism) or requested_column(mechanism, name) is not None
+
+
+def facts_asked(mechanism: Mechanism, request: Request) -> list[Fact]:
+    name = Ref.from_key(request.key).name
+    kind = _fact_kind(mechanism.symbols.get(name) or mechanism.fields.get(name))
+    return [Fact(kind=kind, key=key, value=request.value) for key in request.keys]
+
+
+def _fact_kind(symbol: object) -> str:
+    kinds: dict[type, str] = {
+        Attribute: Fact.Kind.ATTRIBUTE,
+        Formula: Fact.Kind.OVERRIDE,
+        Column: Fact.Kind.RECORD,
+    }
+    return kinds.get(type(symbol), Fact.Kind.VALUE)
 
 
 @dataclass
@@ -33,18 +60,15 @@ class Requestable:
         self.case = self.basis.trial(
             "", dates.add_months(self.today, 0), StoredReports(contract)
         ).case
-        self.symbol, self.rule = requestable(self.case.mechanism)[self.name]
+        found = requested_column(self.case.mechanism, self.name)
+        self.symbol: Any
+        self.symbol, self.rule = found or requestable(self.case.mechanism)[self.name]
         self.is_acceptance = isinstance(self.symbol, Attribute)
         self.asks_value = self.symbol.kind is not Kind.YES_NO
 
     @property
     def fact_kind(self) -> str:
-        kinds = {
-            Attribute: Fact.Kind.ATTRIBUTE,
-            Measurement: Fact.Kind.VALUE,
-            Formula: Fact.Kind.OVERRIDE,
-        }
-        return kinds[type(self.symbol)]
+        return _fact_kind(self.symbol)
 
     @property
     def route(self) -> list[str]:

@@ -123,8 +123,10 @@ class _DeclaredReports(StoredReports):
         earlier = None if not report or report.version else issued.exclude(version=None).first()
         if not (earlier and earlier.version):
             return supplied
-        declared = self._basis.mechanism(key.month).declaration.measurements
-        others = {name for name, m in declared.items() if m.supplier != Role.CONCESSIONAIRE.value}
+        declared = self._basis.mechanism(key.month).declaration
+        suppliers = {name: m.supplier for name, m in declared.measurements.items()}
+        suppliers |= {name: each.supplier for name, each in declared.lists.items()}
+        others = {name for name, role in suppliers.items() if role != Role.CONCESSIONAIRE.value}
         return {
             item: Supplied(value, f"{earlier}, à falta de verificação")
             for item, value in earlier.version.values.items()

@@ -56,11 +56,14 @@ def standing_trial(instalment: Instalment, basis: Basis, reports: StoredReports)
         report, billed = reports.get(key), instalment.provisional
         if (report and report.version) or not (billed and billed.calculation):
             return reports(key)
-        return dict(reports(key)) | {
-            Ref(entry["name"], entry.get("unit")).item: Supplied(entry["value"], str(billed))
-            for entry in billed.calculation.case["values"]
-            if entry["period"] == f"{key.month:%Y-%m}"
+        case, period = billed.calculation.case, f"{key.month:%Y-%m}"
+        values = {
+            Ref(entry["name"], entry.get("unit")).item: entry["value"]
+            for entry in case["values"]
+            if entry["period"] == period
         }
+        values |= {n: each[period] for n, each in case.get("records", {}).items() if period in each}
+        return dict(reports(key)) | {item: Supplied(v, str(billed)) for item, v in values.items()}
 
     return basis.trial(instalment.component, instalment.month, load, instalment.span)
 

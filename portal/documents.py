@@ -17,7 +17,7 @@ from portal import clock, retries
 from portal.alerts import Alert
 from portal.audit import audit_head
 from portal.copies import current_file as current_file
-from portal.files import file_store
+from portal.files import content_by_hash, file_store
 from portal.models import Document
 from portal.preservation import preservation_record
 from portal.printing.limits import RenderError, within_limits
@@ -32,6 +32,10 @@ CODE_LENGTH = 16
 CODE_KEYWORD = "apura:"
 ANCHOR_KEYWORD = "auditoria:"
 MAX_RENDER_ATTEMPTS = 3
+# Keys of a document's context: the hashes of stored files to attach, by name, and of others that it shows.
+ATTACHED, PICTURED = "attached_files", "pictured_files"
+# What a rendering may take on top of its caps for each megabyte of those.
+MEGABYTES_PER_STORED, SECONDS_PER_STORED = 20, 3
 
 
 def document_request(
@@ -169,20 +173,26 @@ def _signed_pdf(document: Document) -> tuple[bytes, str]:
     anchor = Receipt(document.audit_sequence, document.audit_digest)
     address = settings.BASE_URL + reverse("verify")
     qr_code = segno.make(f"{address}?codigo={document.code}", error="m")
+    attached: dict[str, str] = document.context.get(ATTACHED, {})
+    hashes = (*attached.values(), *document.context.get(PICTURED, ()))
+    stored = {sha256: content_by_hash(sha256) for sha256 in hashes}
+    size = sum(map(len, stored.values())) // 2**20
     context = {
         **document.context,
+        "stored_files": stored,
         "document": document,
         "keyword": f"{CODE_KEYWORD}{document.code}, {ANCHOR_KEYWORD}{anchor}",
         "verify_url": address,
         "qr_code": qr_code.png_data_uri(scale=10, border=0),
         "signature": {"holder": holder, "icp_brasil": signing.claims_icp_brasil(certificate)},
     }
-    template, embedded = get_template(document.template), document.embedded
+    template = get_template(document.template)
+    embedded = document.embedded | {name: stored[sha256] for name, sha256 in attached.items()}
     fonts()  # Found once here, and not again by each child.
     rendered = within_limits(
         lambda: pdf.render_pdf(template.render(context), embedded),
-        seconds=settings.RENDER_SECONDS,
-        megabytes=settings.RENDER_MEGABYTES,
+        seconds=settings.RENDER_SECONDS + size * SECONDS_PER_STORED,
+        megabytes=settings.RENDER_MEGABYTES + size * MEGABYTES_PER_STORED,
     )
     return signing.sign_pdf(
         rendered, signer, reason=CODE_KEYWORD + document.code

@@ -129,6 +129,7 @@ class CentavosField(ParsedField):
 
 
 class SheetForm(ActionForm):
+    MAX_READ_BYTES = MAX_FILE_BYTES
     sheet = forms.FileField(
         label="Planilha",
         help_text="XLSX, XLS, XLSB, ODS ou CSV, de até 10 MB.",
@@ -142,7 +143,7 @@ class SheetForm(ActionForm):
         if not self.is_valid():
             return None
         try:
-            return reader(self.cleaned_data["sheet"].read(MAX_FILE_BYTES + 1))
+            return reader(self.cleaned_data["sheet"].read(self.MAX_READ_BYTES + 1))
         except SheetError as error:
             self.add_error(None, forms.ValidationError(str(error).splitlines()))
             return None

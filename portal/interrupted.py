@@ -24,7 +24,7 @@ AUTHOR, RESUME = "form_author", "retomar"
 API = "/api/v1/"
 HOURS_KEPT, FORMS_KEPT = 24, 10
 _SALT = "interrupted form"
-_NEVER_KEPT = ("csrfmiddlewaretoken", AUTHOR, RESUMED, "remove_file")
+_NEVER_KEPT = ("csrfmiddlewaretoken", AUTHOR, RESUMED, "remove_file", "kept")
 
 
 class Typed(NamedTuple):

@@ -1,5 +1,6 @@
 import json
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import typst
@@ -10,7 +11,7 @@ from portal.printing.limits import within_limits
 from portal.printing.tree import Tree
 
 
-def render_pdf(html: str, embedded: dict[str, str]) -> bytes:
+def render_pdf(html: str, embedded: Mapping[str, str | bytes]) -> bytes:
     """Always in a child: once a process has started Typst's threads, its later children hang."""
     return within_limits(
         lambda: _compiled(html, embedded),
@@ -19,7 +20,7 @@ def render_pdf(html: str, embedded: dict[str, str]) -> bytes:
     )
 
 
-def _compiled(html: str, embedded: dict[str, str]) -> bytes:
+def _compiled(html: str, embedded: Mapping[str, str | bytes]) -> bytes:
     """Typst refuses to write a file that breaks PDF/A or PDF/UA, as with a missing glyph."""
     tree = Tree(html)
     tree.attach(embedded)

@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "measurements",
     "payments",
     "disputes",
+    "records",
     "onboarding",
     "configuration",
     "dossier",

@@ -8,6 +8,8 @@ handler400 = views.bad_request
 handler403 = views.forbidden
 handler404 = views.not_found
 
+APPS = "contracts measurements payments disputes records onboarding configuration dossier insight api".split()
+
 urlpatterns: list[URLPattern | URLResolver] = [
     path("entrar/", account.login, name="account_login"),
     path("entrar/govbr/", govbr.start, name="govbr_login"),
@@ -33,10 +35,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("saude/", health.health, name="health"),
     path("ajuda/", manual.manual, name="manual"),
     path("ajuda/<slug:name>/", manual.manual, name="manual_page"),
-    *(
-        path("", include(f"{app}.urls"))
-        for app in "contracts measurements payments disputes onboarding configuration dossier insight api".split()
-    ),
+    *(path("", include(f"{app}.urls")) for app in APPS),
 ]
 if settings.DEMO:
     urlpatterns.append(path("demo/", include("demo.urls")))

@@ -9,6 +9,7 @@ from contracts.engine.case import Case
 from contracts.engine.casefile import read_case
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism
+from contracts.listfiles import stored_list
 from contracts.models.cause import Caused
 from contracts.models.contract import Contract
 from portal import clock
@@ -36,6 +37,8 @@ class Fact(AppendOnly, Caused):
         READING = "reading"
         # A measurement that does not come from a report, or that replaces a report's.
         VALUE = "value"
+        # One cell of one record, by an approved request or a ruling.
+        RECORD = "record"
         # A formula's result, fixed by agreement or for a month before the portal.
         OVERRIDE = "override"
         # The reais that a ruling adds to a statement line.
@@ -97,7 +100,7 @@ class Calculation(AppendOnly):
         return reverse("calculation_memo", args=[self.pk])
 
     def load_case(self) -> Case:
-        return read_case(self.case, mechanism=self.mechanism.load())
+        return read_case(self.case, mechanism=self.mechanism.load(), files=stored_list)
 
     def case_file(self) -> str:
         """Self-contained: it carries the mechanism's text, which a later release may not ship."""

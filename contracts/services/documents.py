@@ -1,12 +1,15 @@
 from typing import Any
 
+from contracts.engine.records.presentation import present_lists
+from contracts.engine.statement import calculate
+from contracts.listfiles import list_files, sources_in
 from contracts.models import Calculation, Contract
 from contracts.roles import Role
 from contracts.selectors import parties_of
 from contracts.services.logos import logo_of
 from portal import clock
 from portal.dates import format_moment
-from portal.documents import document_request
+from portal.documents import ATTACHED, PICTURED, document_request
 from portal.models import Document
 from portal.text import slug
 
@@ -41,6 +44,9 @@ def contract_document(
             "figures": calculation.figures,
             "mechanism_sha256": calculation.mechanism.sha256,
         }
+        if files := list_files(calculation.case):
+            heading[ATTACHED] = files
+            heading[PICTURED] = _failures_photos(calculation) if issuer == Role.VERIFIER else []
     return document_request(
         scope=contract.pk,
         title=title,
@@ -50,3 +56,10 @@ def contract_document(
         context=heading | context,
         embedded={CASE_FILE_NAME: calculation.case_file()} if calculation else {},
     )
+
+
+def _failures_photos(calculation: Calculation) -> list[str]:
+    if not any("sample" in source for source in sources_in(calculation.case)):
+        return []
+    lists = present_lists(calculate(calculation.load_case()).evaluator)
+    return [photo["sha256"] for each in lists for photo in each["photos"]]

@@ -49,7 +49,7 @@ def calculation_freeze(
     data["adjustments"] = [
         {"label": a.label, "amount": decimal_text(a.amount, 2)} for a in adjustments
     ]
-    statement = calculate(read_case(data, mechanism=trial.case.mechanism))
+    statement = calculate(read_case(data, mechanism=trial.case.mechanism, files=trial.case.files))
     return Calculation.objects.create(
         contract=trial.basis.contract,
         mechanism=MechanismVersion.objects.get(sha256=trial.basis.mechanism_hash(trial.as_of)),

@@ -85,8 +85,8 @@ def memo_of(document: Document) -> dict[str, Any]:
 
 
 @register.simple_tag
-def printed_of(document: Document) -> Printed | None:
-    return Printed(document) if CASE_FILE_NAME in document.embedded else None
+def printed_of(document: Document, files: dict[str, bytes] | None = None) -> Printed | None:
+    return Printed(document, files) if CASE_FILE_NAME in document.embedded else None
 
 
 @register.filter

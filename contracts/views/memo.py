@@ -3,7 +3,9 @@
 import json
 from dataclasses import replace
 from functools import lru_cache
+from io import BytesIO
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -16,10 +18,12 @@ from contracts.engine.memo import explain, explain_all
 from contracts.engine.presentation import present_readings, present_sheet
 from contracts.engine.statement import Statement, calculate
 from contracts.engine.workbook import statement_workbook
+from contracts.listfiles import list_files, stored_list
 from contracts.models import Calculation, Membership
 from contracts.paging import RowPages
 from contracts.roles import Right
-from portal.files import attachment_response
+from contracts.services.documents import CASE_FILE_NAME
+from portal.files import attachment_response, content_by_hash
 from portal.sheets.writer import XLSX
 from portal.text import slug
 
@@ -35,7 +39,7 @@ def fetch_calculation(request: HttpRequest, pk: int) -> tuple[Calculation, Membe
 
 def _recalculated(calculation: Calculation) -> Statement:
     """A reader opens value after value of one calculation, so a small one is kept."""
-    if len(calculation.case.get("values", ())) > MAX_KEPT_VALUES:
+    if len(calculation.case.get("values", ())) > MAX_KEPT_VALUES or "records" in calculation.case:
         return calculate(calculation.load_case())
     kept = _calculated(calculation.mechanism.source, json.dumps(calculation.case))
     return replace(kept, evaluator=kept.evaluator.copy())
@@ -43,7 +47,9 @@ def _recalculated(calculation: Calculation) -> Statement:
 
 @lru_cache(maxsize=8)
 def _calculated(source: str, case: str) -> Statement:
-    return calculate(read_case(json.loads(case), mechanism=load_mechanism(source)))
+    return calculate(
+        read_case(json.loads(case), mechanism=load_mechanism(source), files=stored_list)
+    )
 
 
 def _total_page(
@@ -73,6 +79,16 @@ def memo_page(
         "result": steps[-1],
         "steps": [step for step in steps[:-1] if step.formula],
         "inputs": [step for step in steps if not step.formula],
+        "lists": [
+            {
+                "step": step,
+                "list": used.key,
+                "label": statement.case.mechanism.symbols[used.name].label,
+            }
+            for step in steps
+            for used in step.uses
+            if used.name in statement.case.mechanism.declaration.lists
+        ],
         "terms": [explain(evaluator, used) for used in terms],
         "readings": present_readings(statement, [r for r in evaluator.known if r.key in keys]),
     }
@@ -95,10 +111,16 @@ def calculation_memo(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def calculation_case(request: HttpRequest, pk: int) -> HttpResponse:
+    """With lists of records, a ZIP of the case and their files."""
     calculation, _ = fetch_calculation(request, pk)
-    return attachment_response(
-        calculation.case_file(), f"caso-{slug(calculation.title)}.json", "application/json"
-    )
+    name, files = f"caso-{slug(calculation.title)}", list_files(calculation.case)
+    if not files:
+        return attachment_response(calculation.case_file(), f"{name}.json", "application/json")
+    with ZipFile(content := BytesIO(), "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr(CASE_FILE_NAME, calculation.case_file())
+        for file, sha256 in files.items():
+            archive.writestr(file, content_by_hash(sha256))
+    return attachment_response(content.getvalue(), f"{name}.zip", "application/zip")
 
 
 @require_safe

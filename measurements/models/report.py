@@ -140,6 +140,8 @@ class Draft(models.Model):
     notes = models.TextField(blank=True)
     # The items that still hold the previous period's value, unconfirmed. Null if never listed.
     carried = OrderedJSONField(null=True)
+    # By name: the file of a list of records that it imported, and its changes to the list.
+    lists = OrderedJSONField(default=dict)
     saved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     saved_at = models.DateTimeField(null=True)
 

@@ -22,6 +22,8 @@ class Request(Subject):
     number = models.PositiveIntegerField()
     # The `Ref.key` of the value that it asks for.
     key = models.CharField(max_length=200)
+    # Where it asks the same for several records.
+    more_keys = OrderedJSONField(default=list)
     title = models.CharField(max_length=300)
     value = OrderedJSONField()
     value_text = models.CharField(max_length=200)
@@ -52,6 +54,14 @@ class Request(Subject):
 
     def get_absolute_url(self) -> str:
         return reverse("request", args=[self.pk])
+
+    @property
+    def keys(self) -> list[str]:
+        return [self.key, *self.more_keys]
+
+    @property
+    def is_about_records(self) -> bool:
+        return "." in self.key.partition("[")[0]
 
     @property
     def value_label(self) -> str:

@@ -21,7 +21,7 @@ from contracts.services.events import notify, record
 from contracts.services.facts import facts_record
 from contracts.terms import term_for
 from measurements.models import Request
-from measurements.requestable import Requestable, requestable
+from measurements.requestable import Requestable, facts_asked, is_requestable
 from portal import dates
 from portal.audit import next_number
 from portal.errors import ConflictError, RuleError, require_text
@@ -47,13 +47,39 @@ def request_open(
         raise ConflictError(
             "Isto já foi pedido ou registrado, ou não cabe para esta unidade ou período.", "key"
         )
+    return request_create(
+        member,
+        kind,
+        [key],
+        choices[key],
+        grounds=grounds,
+        value=value,
+        declares=declares,
+        attachments=attachments,
+    )
+
+
+def request_create(
+    member: Membership,
+    kind: Requestable,
+    keys: list[str],
+    about: str,
+    *,
+    grounds: str,
+    value: Stored,
+    declares: bool,
+    attachments: Iterable[Attachment],
+) -> Request:
+    """For a caller that holds the lock, and has checked that these may be asked for."""
+    contract = member.contract
     if kind.rule.declaration and not declares:
         raise RuleError("Este pedido depende da declaração.", "declares")
     _check_value(kind, value)
     request = contract.requests.create(
-        number=next_number(contract_id, "request"),
-        key=key,
-        title=f"{kind.rule.label}, {choices[key]}"[:300],
+        number=next_number(contract.pk, "request"),
+        key=keys[0],
+        more_keys=keys[1:],
+        title=f"{kind.rule.label}, {about}"[:300],
         value=value,
         value_text=show_stored(kind.symbol, value)[:200] if kind.asks_value else "",
         grounds=require_text(grounds, "Apresente os fundamentos do pedido.", "grounds"),
@@ -110,7 +136,7 @@ def request_answer(
     if not may_answer(request, member.role) or position not in (None, request.position):
         raise ConflictError("O pedido não aguarda, ou já não aguarda, a resposta da sua parte.")
     basis, ref = Basis(member.contract), Ref.from_key(request.key)
-    if ref.name not in requestable(basis.mechanism()):
+    if not is_requestable(basis.mechanism(), ref.name):
         raise ConflictError(
             "O mecanismo do contrato já não prevê este pedido. Peça a quem o abriu que o retire."
         )
@@ -170,8 +196,8 @@ def _answer(
     if request.state == Request.State.APPROVED:
         source = f"{member.byline}, pedido nº {request.number}"
         source += f": {request.grounds}" if kind.fact_kind == Fact.Kind.OVERRIDE else ""
-        fact = Fact(kind=kind.fact_kind, key=request.key, value=request.value)
-        facts_record(member.contract, [fact], source=source, cause=Cause.of(request))
+        facts = facts_asked(kind.case.mechanism, request)
+        facts_record(member.contract, facts, source=source, cause=Cause.of(request))
     request.save()
 
 

@@ -99,7 +99,7 @@ def report_issue(
         **content,
     )
     attachments_share(evidence, version.subject)
-    draft.typed, draft.revision = {}, draft.revision + 1
+    draft.typed, draft.lists, draft.revision = {}, {}, draft.revision + 1
     draft.save()
     report.issue(version)
     report.rules = RuleBook(drafting.calculator.basis).keep()
@@ -125,6 +125,10 @@ def _sources(
             return str(rulings[item]["source"])
         if submission is None or item not in submission.values:
             return member.byline
+        if item in drafting.lists.declared:
+            if drafting.lists.is_own(item) or drafting.lists.declared[item].supplier == member.role:
+                return member.byline
+            return f"{submission.byline}, recibo nº {submission.number}; conferida pelo verificador"
         if same_value(drafting.grid.cells[item], values[item], submission.values[item]):
             return f"{submission.byline}, recibo nº {submission.number}; conferido pelo verificador"
         return f"{member.byline}, corrigindo o valor declarado"

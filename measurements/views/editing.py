@@ -81,6 +81,8 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("report_review", pk)
     if is_saving:
         messages.success(request, "Rascunho salvo. Só a sua parte o vê.")
+    if (name := step.removeprefix("lista:")) in drafting.lists.declared:
+        return redirect("record_list", pk, name)
     if step in _AFTER_SAVING:
         return redirect(_AFTER_SAVING[step], pk)
     return redirect(report.page("report_edit") + _page_asked(request))
@@ -121,7 +123,7 @@ def running_total(request: HttpRequest, pk: int) -> HttpResponse:
     """Stores nothing."""
     drafting, _, _ = fetch_drafting(request, pk)
     grid, edits = drafting.grid, posted_edits(drafting, request.POST)
-    reading = grid.read(drafting.draft.typed | edits.under(VALUE_PREFIX))
+    reading = drafting.read(drafting.draft.typed | edits.under(VALUE_PREFIX))
     fields = edits.shown or edits.texts
     rows = {cell.row for item, cell in grid.cells.items() if VALUE_PREFIX + item in fields}
     return JsonResponse(running_figures(drafting, reading, rows))
@@ -156,6 +158,7 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         report,
         drafting=drafting,
         review=found,
+        lists=drafting.lists.cards,
         changes=row_pages.of_labelled(found.changes),
         corrections=row_pages.of_labelled(found.corrections),
         sheet=found.statement and row_pages.of_sheet(present_sheet(found.statement)),
@@ -191,4 +194,5 @@ def draft_memo(request: HttpRequest, pk: int) -> HttpResponse:
         about=f"{report}, rascunho",
         back_url=report.page("report_review"),
         calculation=None,
+        report=report,
     )

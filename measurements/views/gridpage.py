@@ -53,7 +53,7 @@ def grid_page(
     values, reasons = edits.under(VALUE_PREFIX), edits.under(REASON_PREFIX)
     typed, selection = draft.typed | values, Selection.read(request.GET)
     review = drafting.review() if selection.is_checked and not unsaved.cause else None
-    reading = review.reading if review else grid.read(typed)
+    reading = review.reading if review else drafting.read(typed)
     edited = {grid.cells[item].row for item in values if item in grid.cells} | reasons.keys()
     pages = GridPages(drafting, reading, selection, edited)
     errors = reading.errors | {c.item: "Falta o valor." for c in reading.blanks if review}
@@ -92,6 +92,7 @@ def grid_page(
         member,
         report,
         drafting=drafting,
+        lists=drafting.lists.cards,
         unsaved=unsaved,
         hidden=hidden_fields(drafting, edits, fields),
         pages=pages,
@@ -138,7 +139,7 @@ def running_figures(drafting: Drafting, reading: Reading, rows: Iterable[str]) -
     if is_comparable and (rest := total - (declared or 0) - sum(effects)):
         remark += (
             f" Dela, {format_centavos(rest, signed=True)} vem de outros dados, como obras "
-            "aceitas e decisões; a revisão diz quais."
+            "aceitas, registros e decisões; a revisão diz quais."
         )
     shown, cells = set(rows), drafting.grid.cells
     return {

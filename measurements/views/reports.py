@@ -1,5 +1,7 @@
 """Reading reports, and the short actions on them."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 from django.db.models import Q
@@ -21,6 +23,7 @@ from contracts.selectors import (
 from measurements.calculator import Calculator
 from measurements.drift import version_notices
 from measurements.forms import ReturnForm
+from measurements.lists import ListCard, list_cards, sources_of
 from measurements.models import Report, ReportVersion, Submission, SubmissionReturn
 from measurements.selectors import (
     homologation_refusal,
@@ -101,6 +104,7 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
         else []
     )
     shown = report.version or (report.submission if submissions else None)
+    calculator = cache(partial(Calculator, report))
     is_homologable = not homologation_refusal(report)
     current = (
         3
@@ -118,8 +122,7 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
             for n, (label, _) in enumerate(_STAGES)
         ],
         deadlines=running_deadlines(report.subject),
-        can_write=may_write
-        and not writing_refusal(report, member.role, Calculator(report).starter),
+        can_write=may_write and not writing_refusal(report, member.role, calculator().starter),
         can_respond=not response_refusal(report, member.role),
         is_contesting=any(claim["role"] == member.role for claim in report.claims.values()),
         can_authorise=member.role == Role.GRANTOR
@@ -128,6 +131,7 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
         and report.instalments.filter(provisional=None, final=None).last(),
         can_homologate=is_homologable and member.role == Role.GRANTOR,
         shown=shown,
+        lists=_lists(report, shown, calculator),
         drift=version_notices(report),
         attachments=attachments_of(member, shown.subject) if shown else [],
         submissions=submissions,
@@ -139,6 +143,15 @@ def report_detail(request: HttpRequest, pk: int) -> HttpResponse:
         **_tables(request, report.version, shown.calculation if shown else None),
     )
     return render(request, "measurements/report.html", context)
+
+
+def _lists(
+    report: Report, shown: ReportVersion | Submission | None, calculator: Callable[[], Calculator]
+) -> list[ListCard]:
+    values = shown.values if shown else {}
+    if report.version and not sources_of(values):
+        return []  # Without reading the contract's facts.
+    return list_cards(calculator().lists(), values)
 
 
 def last_return(report: Report) -> SubmissionReturn | None:
@@ -176,6 +189,8 @@ def submission_detail(request: HttpRequest, pk: int) -> HttpResponse:
         if item in submission.values:
             text = f"{cell.symbol.heading}: {cell.shown(submission.values[item])}"
             declared.setdefault(cell.unit.label if cell.unit else "Contrato", []).append(text)
+    for name, source in sources_of(submission.values).items():
+        declared[name] = [f"{source.get('count')} registros", f"SHA-256 {source['sha256']}"]
     row_pages = RowPages(request)
     context = report_context(
         member,

@@ -15,7 +15,7 @@ from contracts.roles import Right, role_phrase
 from contracts.selectors import attachments_of, history_of, running_deadlines, with_deadlines
 from measurements.forms import AnswerForm, RequestForm
 from measurements.models import Request
-from measurements.requestable import Requestable, requestable
+from measurements.requestable import Requestable, is_requestable, requestable
 from measurements.services.requests import (
     may_answer,
     request_answer,
@@ -100,7 +100,7 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
     if member.role not in found.route:
         raise PermissionDenied
     basis, name = Basis(member.contract), Ref.from_key(found.key).name
-    kind = Requestable(basis, name) if name in requestable(basis.mechanism()) else None
+    kind = Requestable(basis, name) if is_requestable(basis.mechanism(), name) else None
     decides = member.role == found.route[-1]
     form = AnswerForm(*form_data(request), request=found, kind=kind, decides=decides)
     uploads = Uploads(request, member, form)

@@ -57,7 +57,7 @@ def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
         }
 
     def total_with(found: SheetValues) -> int | None:
-        values = grid.read(drafting.with_rulings(drafting.draft.typed | typed_in(found))).values
+        values = drafting.read(drafting.with_rulings(drafting.draft.typed | typed_in(found))).values
         return sum(amounts_by_unit(calculator, values)[0].values()) or None
 
     found = importing.read(
@@ -75,7 +75,7 @@ def import_sheet(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "measurements/import.html", context)
     given = typed_in(found)
     typed = drafting.with_rulings(drafting.draft.typed | given)
-    before, after = grid.read(drafting.draft.typed), grid.read(typed)
+    before, after = drafting.read(drafting.draft.typed), drafting.read(typed)
     texts = {VALUE_PREFIX + item: text for item, text in given.items()}
     if drafting.is_verifier:
         texts |= {REASON_PREFIX + row: text for row, text in found.reasons.items()}

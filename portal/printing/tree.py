@@ -5,7 +5,7 @@ It travels as JSON, so nothing that a user wrote is ever read as Typst's markup.
 
 import re
 from base64 import b64decode
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from lxml import etree, html
@@ -45,9 +45,9 @@ class Tree:
         }
         self._links = page.xpath("//link[@rel='attachment']")
 
-    def attach(self, embedded: dict[str, str]) -> None:
+    def attach(self, embedded: Mapping[str, str | bytes]) -> None:
         """These texts, and the page's own `<link rel="attachment">`."""
-        files = {name: text.encode() for name, text in embedded.items()}
+        files = {name: c.encode() if isinstance(c, str) else c for name, c in embedded.items()}
         files |= {TEXTS_NAME: self._texts.encode("utf-8-sig")} if self._texts else {}
         files |= {link.get("title"): _inline_bytes(link.get("href")) for link in self._links}
         self.data["attachments"] = [

@@ -54,6 +54,11 @@ def decimal(text: str) -> str:
 
 
 @register.filter
+def whole(number: int) -> str:
+    return f"{number:,}".replace(",", ".")
+
+
+@register.filter
 def has(row: object, relation: str) -> bool:
     """For a one-to-one relation that may not exist, which a template would take as an invalid name."""
     return hasattr(row, relation)

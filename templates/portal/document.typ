@@ -51,6 +51,8 @@
 #let picture(node) = {
   let size = if "qr" in node.class { (width: 20mm) } else if "logo" in node.class {
     (height: 14mm)
+  } else if "photo" in node.class {
+    (width: 100%, height: 40mm, fit: "contain")
   } else if "chart" in node.class { (width: 100%) } else { (width: 100%, height: 2.4mm, fit: "stretch") }
   let source = read(node.path, encoding: none)
   if node.alt == "" { pdf.artifact(image(source, ..size)) } else { image(source, alt: node.alt, ..size) }
@@ -98,9 +100,9 @@
   if tag == "table" { grid-of(node, draw); continue }
   let classes = node.class
   if "new-page" in classes { pagebreak(weak: true) }
-  if "masthead" in classes or "charts" in classes {
+  if "masthead" in classes or "charts" in classes or "photos" in classes {
     let parts = node.children.filter(child => type(child) != str).map(child => draw((child,)))
-    let columns = if "charts" in classes { (1fr, 1fr) } else { (1fr, 30mm) }
+    let columns = if "charts" in classes { (1fr, 1fr) } else if "photos" in classes { (1fr,) * 3 } else { (1fr, 30mm) }
     block(above: 5mm, below: 3mm, grid(columns: columns, gutter: 5mm, ..parts))
     continue
   }
