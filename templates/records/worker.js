@@ -1,0 +1,2 @@
+self.KEPT_FILES = [{% for file in files %}"{{ file|escapejs }}", {% endfor %}];
+importScripts("{{ script|escapejs }}");
