@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from itertools import combinations
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from contracts.basis import Basis
 from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import span_of
+from contracts.engine.records.source import RecordField
 from contracts.engine.values import Ref, Value
 from contracts.models import CauseKind, Fact
 from contracts.roles import Role
@@ -24,6 +25,7 @@ from portal.errors import RuleError
 Kind = Fact.Kind
 # These hold from a day or a month on, so each period may raise them anew.
 LASTING = (Kind.ATTRIBUTE, Kind.READING)
+MEASURED = (Kind.VALUE, Kind.RECORD)
 _SETTLED = (Dispute.State.DECIDED, Dispute.State.IN_CONFLICT, Dispute.State.CLOSED)
 
 
@@ -31,10 +33,24 @@ def _items(basis: Basis) -> QuerySet[DisputeItem]:
     return DisputeItem.objects.filter(dispute__contract=basis.contract).select_related("dispute")
 
 
+def _same_matter(basis: Basis, item: Item) -> Q:
+    """A record that goes on from one period to the next is one matter in both."""
+    if item.kind == Kind.RECORD:
+        cell = RecordField.from_key(item.fact_key)
+        declared = basis.mechanism(cell.month).declaration.lists.get(cell.list_name)
+        if declared and declared.carries:
+            return Q(key__startswith=item.key.rpartition("@")[0] + "@")
+    return Q(key=item.key)
+
+
 def barring_item(target: AnyTarget, item: Item, choice: Choice) -> DisputeItem | None:
     """The item of an earlier dispute that stands in this claim's way."""
     basis = target.basis
-    twins = _items(basis).filter(key=item.key).exclude(dispute__state=Dispute.State.WITHDRAWN)
+    twins = (
+        _items(basis)
+        .filter(_same_matter(basis, item))
+        .exclude(dispute__state=Dispute.State.WITHDRAWN)
+    )
     if not isinstance(target, Target):
         return twins.first()
     month = dates.add_months(target.subject.end_date, 0)
@@ -48,9 +64,10 @@ def barring_item(target: AnyTarget, item: Item, choice: Choice) -> DisputeItem |
     if reopened := next(iter(reopened_by(basis, as_facts([choice]))), None):
         return reopened
     others = _items(basis).exclude(dispute__state=Dispute.State.WITHDRAWN)
-    if item.kind == Kind.VALUE:
+    if item.kind in MEASURED:
         # Two measurements never meet in a line, and most of a long history is about measurements.
-        others = others.exclude(key__startswith=f"{Kind.VALUE}:", dispute__entry=None)
+        for kind in MEASURED:
+            others = others.exclude(key__startswith=f"{kind}:", dispute__entry=None)
     for earlier in others:
         sides = [(earlier.original, earlier.claimed), (item.original, choice)]
         is_same_period = earlier.dispute.month == month
@@ -113,7 +130,7 @@ def _meet_in_a_line(basis: Basis, sides: list[tuple[Any, Any]], *, is_same_perio
     for (line, _), (before, after) in (sides, sides[::-1]):
         kind = before["fact"]["kind"]
         if line["fact"]["kind"] == Kind.LINE and (
-            kind == Kind.VALUE or (kind in LASTING and is_same_period)
+            kind in MEASURED or (kind in LASTING and is_same_period)
         ):
             ref = Ref.from_key(line["fact"]["key"])
             return _line_with(basis, ref, before) != _line_with(basis, ref, after)

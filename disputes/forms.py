@@ -7,6 +7,7 @@ from django.http import QueryDict
 from contracts.forms import ConsentForm as ConsentForm
 from contracts.forms import ExtensionForm as ExtensionForm
 from contracts.gridview import posted_text
+from contracts.models import Fact
 from contracts.paging import matcher
 from disputes.catalogue import Menu, menu_of, offered
 from disputes.items import AnyTarget, Item
@@ -33,6 +34,9 @@ class ClaimRows:
         whole = menu_of(target, disputable_only=disputable_only)
         self._menu = whole or self._found(offered(target, disputable_only=disputable_only))
         self.is_searched, self.is_single = not whole, bool(whole and whole.only)
+        named = [option for option, _ in self.pairs if option.startswith(f"{Fact.Kind.RECORD}:")]
+        if records := list(filter(None, map(target.item, named))):
+            self._menu, self.is_single = Menu(Menu.of(records).html + self._menu.html, ""), False
         self.rows = [
             *self.pairs,
             *[(self._menu.only if self.is_single else "", "")]

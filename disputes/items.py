@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeVar
@@ -11,11 +11,15 @@ from contracts.basis import Basis, Trial
 from contracts.engine import values
 from contracts.engine.budget import many_periods
 from contracts.engine.case import Case
+from contracts.engine.clocks import NEVER
 from contracts.engine.errors import EngineError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import span_of
-from contracts.engine.schema import Attribute, Input, Measurement, Parameter, Symbol
+from contracts.engine.records.source import RecordField
+from contracts.engine.records.table import Table
+from contracts.engine.schema import Attribute, Column, Input, Measurement, Parameter, Symbol
 from contracts.engine.statement import Statement
+from contracts.engine.timing import as_hours
 from contracts.engine.values import Kind, Ref
 from contracts.forms import read_symbol, show_stored
 from contracts.grid import holds
@@ -33,7 +37,8 @@ from portal.numbers import decimal_text, format_centavos, has_places, to_centavo
 from portal.text import slug
 
 T = TypeVar("T")
-NO_DATE = "sem aceite"
+NO_DATE, BLANK = "sem aceite", "em branco"
+MAX_KEY_LENGTH = 200
 # {"fact": a claim, "text": the value for people}. Where the fact is a difference in reais,
 # "amount" is the value that it led to.
 Choice = dict[str, Any]
@@ -101,6 +106,8 @@ class Item:
             and slug(text) == slug(NO_DATE)
         ):
             return self._choice(None, NO_DATE)
+        if isinstance(self.symbol, Column) and self.symbol.optional and slug(text) == slug(BLANK):
+            return self._choice(None, BLANK)
         if not text.strip():
             raise ValueError(
                 "Informe o valor."
@@ -118,7 +125,7 @@ class Item:
     def read_between(self, text: str, one: Choice, other: Choice) -> Choice:
         """A value from `one`, exclusive, to `other`. Raises ValueError."""
         kind = self.symbol.kind if self.symbol else None
-        if kind is None or not (kind.is_numeric or kind is Kind.DATE):
+        if kind is None or not (kind.is_numeric or kind in (Kind.DATE, Kind.MOMENT)):
             raise ValueError("Este item não admite meio-termo. Deixe o campo em branco.")
         # An amount is typed against what the dispute showed, whatever the line has become since.
         base = Fraction(one["amount"]) - Fraction(one["fact"]["value"]) if "amount" in one else None
@@ -136,6 +143,11 @@ def _position(kind: Kind, choice: Choice) -> Fraction:
     stored = choice["fact"]["value"]
     if kind is Kind.DATE:
         return Fraction((date.fromisoformat(stored) if stored else date.max).toordinal())
+    if kind is Kind.MOMENT:
+        moment = datetime.fromisoformat(stored) if stored else NEVER
+        return as_hours(moment - NEVER)
+    if stored is None:
+        raise ValueError("Este item não admite meio-termo. Deixe o campo em branco.")
     return Fraction(str(stored))
 
 
@@ -168,6 +180,9 @@ class SumTarget:
             base=Fraction(base, 100),
         )
         self.items = {item.option: item}
+
+    def item(self, option: str) -> Item | None:
+        return self.items.get(option)
 
     def _worth(self, ruled: int) -> int:
         if isinstance(self.subject, LedgerEntry):
@@ -243,6 +258,37 @@ class Target:
             key=lambda item: order.get(item.group, -1),
         )
         return {item.option: item for item in found}
+
+    def item(self, option: str) -> Item | None:
+        """One of `items`, or a record's cell: those are too many to list."""
+        kind, _, key = option.partition(":")
+        if kind != Fact.Kind.RECORD:
+            return self.items.get(option)
+        try:
+            cell = RecordField.from_key(key)
+        except ValueError:
+            return None
+        table = self.statement.evaluator.known.get(Ref(cell.list_name, None, cell.month))
+        if not isinstance(table, Table) or cell.key != key or len(option) > MAX_KEY_LENGTH:
+            return None
+        declared, row = table.declared, table.rows.places.get(cell.record)
+        column = declared.stored_columns.get(cell.column)
+        if row is None or column is None or cell.column == declared.key_column:
+            return None
+        value = table.column(cell.column)[row]
+        is_foreign = (
+            isinstance(self.subject, Report) and (declared.period, cell.month) != self.subject.key
+        )
+        return Item(
+            kind=kind,
+            fact_key=key,
+            group=table.name_record(row),
+            name=column.heading,
+            symbol=column,
+            stored=None if value is None else values.store(column.kind, value),
+            shown=BLANK if value is None else values.show(column.kind, value),
+            is_disputable=not is_foreign,
+        )
 
     def _item(self, kind: str, ref: Ref, value: values.Value | None, **more: Any) -> Item:
         case = self.statement.case

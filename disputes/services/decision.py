@@ -114,9 +114,9 @@ def read_partial(
 ) -> Choice:
     """A value between the one in force and the one asked for."""
     try:
-        if item.key not in target.items:
+        if (current := target.item(item.key)) is None:
             raise ValueError("Outro valor só cabe em um item que ainda faça parte do cálculo.")
-        return target.items[item.key].read_between(text, kept, wanted)
+        return current.read_between(text, kept, wanted)
     except ValueError as error:
         raise RuleError(str(error), f"value_{item.pk}") from None
 

@@ -71,7 +71,7 @@ def read_claims(target: AnyTarget, typed: Mapping[str, str]) -> list[Claim]:
     """`typed` is the value wanted for each `Item.option`. An error's field is that option."""
     claims: dict[str, Claim] = {}
     for option, text in typed.items():
-        item = target.items.get(option)
+        item = target.item(option)
         if item is None:
             raise RuleError("Este item não faz parte do cálculo.", option)
         try:

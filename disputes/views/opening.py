@@ -10,7 +10,7 @@ from contracts.forms import Uploads
 from contracts.models import Membership
 from contracts.roles import Right
 from disputes.forms import ClaimRows, OpeningForm
-from disputes.items import effects_in_turn, target_of
+from disputes.items import Target, effects_in_turn, target_of
 from disputes.models import Disputed
 from disputes.services.opening import (
     check_disputable,
@@ -85,6 +85,7 @@ def _contest(request: HttpRequest, subject: Disputed, member: Membership) -> Htt
         rows=rows,
         uploads=uploads,
         back_url=subject.get_absolute_url(),
+        has_lists=isinstance(target, Target) and target.basis.mechanism().lists and not rows.pairs,
         claims=[],
         problem="",
         conflict=False,
