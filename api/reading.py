@@ -86,7 +86,9 @@ def report(request: HttpRequest, pk: int) -> Data:
         "values": [
             Ref.from_key(item)._asdict() | {"value": value}
             for item, value in (source.values if source else {}).items()
+            if not isinstance(value, dict)
         ],
+        "lists": list(calculator.lists()),
         "cells": [
             c.ref._asdict() | {"label": c.label, "kind": c.symbol.kind, "required": c.required}
             for c in cells

@@ -72,6 +72,7 @@ class ReportDetail(ReportOut):
     values: list[ValueOut] = Field(
         description="Os emitidos; antes disso, os enviados, para quem pode lê-los."
     )
+    lists: list[str] = Field(description="Os nomes das suas listas de registros.")
     cells: list[CellOut] = Field(description="O que a sua parte pode enviar agora.")
 
 
@@ -171,3 +172,31 @@ class MeasurementsOut(Schema):
 class EvidenceOut(Schema):
     name: str
     sha256: str
+
+
+class RecordsIn(Schema):
+    model_config = ConfigDict(extra="forbid")
+
+    records: list[dict[str, Any]] = Field(
+        max_length=100_000,
+        description='Por coluna. Números vão como texto, e a hora é a local: "2026-04-02 08:00". '
+        "Cada um substitui o que tem a mesma chave. O que o mecanismo não declara não é guardado.",
+    )
+    replace: StrictBool = Field(False, description="Retira do rascunho os que não vierem aqui.")
+    share: StrictBool = Field(False, description="Mostra ao verificador a lista como ficar.")
+
+
+class RecordsOut(Schema):
+    count: int
+    added: int
+    updated: int
+    removed: int
+    ignored_columns: list[str]
+    impossible: int = Field(description="Ficam na lista, à espera de correção.")
+    problems: list[str]
+
+
+class RecordOut(Schema):
+    key: str
+    result: str
+    values: dict[str, Any]

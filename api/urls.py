@@ -1,11 +1,12 @@
 from django.contrib.auth.decorators import login_not_required
 from django.urls import path
 
-from api import reading, views, writing
+from api import reading, records, views, writing
 from api.root import api
 
 api.add_router("", reading.router)
 api.add_router("", writing.router)
+api.add_router("", records.router)
 _patterns, _app, _namespace = api.urls
 for _pattern in _patterns:
     if _pattern.callback:  # A token stands in for the session.

@@ -39,7 +39,7 @@ router = Router()
 
 
 @transaction.atomic
-def _idempotent(request: HttpRequest, key: str, content: str, action: Callable[[], Data]) -> Data:
+def idempotent(request: HttpRequest, key: str, content: str, action: Callable[[], Data]) -> Data:
     digest = sha256(f"{request.path}|{content}".encode()).hexdigest()
     token = "api:" + sha256(key.encode()).hexdigest()
     stored, _ = once(signed_in(request), token, lambda: {"digest": digest, "response": action()})
@@ -102,7 +102,7 @@ def measurements(request: HttpRequest, pk: int, body: MeasurementsIn, key: Key) 
             "submitted_at": submission and submission.submitted_at.isoformat(),
         }
 
-    return _idempotent(request, key, body.model_dump_json(), action)
+    return idempotent(request, key, body.model_dump_json(), action)
 
 
 @router.post(
@@ -121,4 +121,4 @@ def evidence(request: HttpRequest, pk: int, file: File[UploadedFile], key: Key) 
             raise RuleError(problems[0])
         return described
 
-    return _idempotent(request, key, repr(described), action)
+    return idempotent(request, key, repr(described), action)
