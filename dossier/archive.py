@@ -13,16 +13,17 @@ from django.db.models import Q
 from django.template.loader import render_to_string
 
 from contracts.access import visible_to
+from contracts.listfiles import sources_in
 from contracts.models import Attachment, Calculation, Fact, MechanismVersion, Membership
 from contracts.selectors import parties_of
 from disputes.models import Filing
-from dossier.format import AUDIT, FORMAT, INDEX, LEDGER, MANIFEST, SIGNATURE
+from dossier.format import AUDIT, FORMAT, INDEX, LEDGER, MANIFEST, SIGNATURE, register_path
 from measurements.models import ReportVersion, RequestStep, Submission
 from portal import clock, dates
 from portal.audit import content_digest, entry_content
 from portal.copies import current_file
 from portal.errors import RuleError
-from portal.files import file_bytes, file_open
+from portal.files import content_by_hash, file_bytes, file_open
 from portal.models import Audience, AuditEntry, Document, SigningCertificate
 from portal.text import slug
 
@@ -136,11 +137,30 @@ class Dossier:
                 found.setdefault(attachment.file.sha256, attachment)
         return list(found.values())
 
+    @cached_property
+    def _record_files(self) -> dict[str, str]:
+        """By path, the hashes of each case's lists, and of their draws' registers and photos."""
+        rows: list[Any] = [*self.statements, *self.versions]
+        cases = Calculation.objects.filter(pk__in=[row.calculation_id for row in rows])
+        found = {}
+        for case in cases.values_list("case", flat=True).iterator():
+            for source in sources_in(case):
+                found[f"casos/{source['file']}"] = source["sha256"]
+                if sample := source.get("sample"):
+                    found[register_path(sample["register"])] = sample["register"]
+                    photos = (
+                        each for visit in sample["visits"].values() for each in visit["photos"]
+                    )
+                    found |= {f"fotos/{digest}.jpg": digest for digest in photos}
+        return found
+
     def check_files(self) -> None:
         """Raises DamagedFileError now: once the download has begun, it can only be cut short."""
         files = [*map(current_file, self.documents), *(a.file for a in self._attachments)]
         for file in filter(None, files):
             file_open(file).close()
+        for digest in self._record_files.values():
+            content_by_hash(digest)
 
     def _audit(self, subjects: set[str]) -> list[dict[str, Any]]:
         """The whole chain. An entry that is private or out of range stands as its digest alone."""
@@ -239,6 +259,8 @@ class Dossier:
                 }
                 yield f"casos/{document.code}.json", calculation.case_file().encode()
             listed["documents"].append(entry)
+        for path, digest in self._record_files.items():
+            yield path, content_by_hash(digest)
         for attachment in self._attachments:
             file = attachment.file
             stem, _, extension = file.name.rpartition(".")

@@ -6,3 +6,7 @@ SIGNATURE = "manifesto.p7s"
 INDEX = "indice.html"
 LEDGER = "conta-corrente.json"
 AUDIT = "auditoria.json"
+
+
+def register_path(sha256: str) -> str:
+    return f"sorteios/cadastro-{sha256}.jsonl"

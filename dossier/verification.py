@@ -12,10 +12,12 @@ from typing import Any
 from asn1crypto import x509
 from pypdf import PdfReader
 
+from contracts.engine.case import no_files
 from contracts.engine.casefile import read_case_text
 from contracts.engine.errors import EngineError
 from contracts.engine.statement import calculate
 from contracts.services.documents import CASE_FILE_NAME
+from dossier.draws import draw_problems, sampled_tables
 from dossier.format import AUDIT, FORMAT, LEDGER, MANIFEST, SIGNATURE
 from dossier.offline import dating, issuer_problems
 from portal.audit import content_digest, entry_digest
@@ -46,6 +48,8 @@ class Verification:
         # What does not make the file false, but an auditor should know.
         self.remarks: list[str] = []
         self.timestamped = 0
+        # The seeds of those repeated.
+        self.draws: set[str] = set()
         self._vouched: set[str] = set()
         self.recomputed = self.file_count = 0
         try:
@@ -95,6 +99,7 @@ class Verification:
                 for receipt in self.receipts
                 if receipt not in self._chain
             )
+            self._log = [entry["content"]["summary"] for entry in chain if "content" in entry]
             payables: dict[str, tuple[int, int]] = {}
             for document in manifest["documents"]:
                 yield from (
@@ -141,12 +146,21 @@ class Verification:
         # From the signed bytes: the manifest only repeats what the database said.
         if (anchor := anchor_in(examined.original)) not in self._chain:
             yield f"{AUDIT} não contém o registro {anchor.sequence if anchor else '?'} que o PDF cita."
-        embedded = PdfReader(BytesIO(examined.original)).attachments.get(CASE_FILE_NAME, [])
+        attached = PdfReader(BytesIO(examined.original)).attachments
+        embedded = attached.get(CASE_FILE_NAME, [])
         if list(embedded) != ([self._read(document["case"])] if "case" in document else []):
             yield "o arquivo de caso do dossiê difere do que está dentro do PDF assinado."
         elif embedded:
             try:
-                statement = calculate(read_case_text(embedded[0].decode()))
+                lists = [attached[name][0] for name in attached if name.endswith(".jsonl")]
+                by_hash = {sha256(content).hexdigest(): content for content in lists}
+                case = read_case_text(
+                    embedded[0].decode(), files=lambda h: by_hash.get(h) or no_files(h)
+                )
+                statement = calculate(case)
+                for table, sample in sampled_tables(statement):
+                    yield from draw_problems(table, sample, self._read, self._log)
+                    self.draws.add(sample["seed"])
             except EngineError as error:
                 yield f"o cálculo não pôde ser refeito. {error}"
                 return

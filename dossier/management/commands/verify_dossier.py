@@ -40,6 +40,8 @@ class Command(BaseCommand):
         self.stdout.write(
             f"O dossiê confere: {result.file_count} arquivos íntegros e {result.recomputed} cálculos refeitos."
         )
+        if result.draws:
+            self.stdout.write(f"Sorteios repetidos, com a mesma amostra: {len(result.draws)}.")
         if result.timestamped:
             self.stdout.write(
                 f"Com carimbo do tempo de confiança: {counted(result.timestamped, 'assinatura')}."
