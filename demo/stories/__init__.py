@@ -12,7 +12,7 @@ from contracts.engine.indices import Measure
 from contracts.services.indices import index_import
 from contracts.services.sweep import contracts_sweep
 from demo.stage import accounts_create
-from demo.stories import others, recife
+from demo.stories import measured, others, recife
 from demo.stories.timeline import Timeline
 from portal import dates
 from portal.models import OutboxMessage
@@ -27,6 +27,8 @@ def history_create(password: str, today: date) -> None:
     timeline = Timeline(today)
     timeline.on(timeline.month(-10), lambda: _index(today))
     for story in (recife.tell, others.dredging, others.prison, others.schools):
+        story(timeline, users)
+    for story in (measured.lighting, measured.checklist, measured.bathymetry):
         story(timeline, users)
     timeline.play()
     # The past's mail is shown as sent, and must not reach a real mail server.

@@ -30,10 +30,13 @@ def test_the_history_has_work_for_everyone_on_any_day(db, clock, today):
     )
     assert {"multa", "juros", "desconto"} <= set(LedgerEntry.objects.values_list("kind", flat=True))
     assert recife.statements.last().calculation.case["indices"]
-    assert [
-        contract.statements.exists() and contract.is_fictitious
-        for contract in Contract.objects.all()
-    ] == [True] * 4
+    contracts = list(Contract.objects.order_by("pk"))
+    assert [contract.is_fictitious for contract in contracts] == [True] * 7
+    assert all(contract.statements.exists() for contract in contracts[:5])
+    assert contracts[4].disputes.get().items.get().key.startswith("record:CHAMADOS.CONCLUSAO[")
+    issued = [contract.reports.exclude(version=None).get() for contract in contracts[5:]]
+    lists = [list(report.version.calculation.case["records"]) for report in issued]
+    assert lists == [["CHECKLIST"], ["BATIMETRIA"]]
 
 
 def test_ctrl_c_stops_everything_and_a_second_run_keeps_the_data(tmp_path, demo_data):
