@@ -14,6 +14,7 @@ from hypothesis import settings as hypothesis_settings
 
 from portal import clock as portal_clock
 from portal.immutability import triggers_remove
+from records.listing import listings_forget
 from tests import replay
 from tests.processes import demo_data_create
 from tests.world import Clock, World
@@ -108,6 +109,7 @@ def locks_need_a_transaction():
 def empty_caches():
     for cache in caches.all():
         cache.clear()
+    listings_forget()
 
 
 @pytest.fixture(scope="session")

@@ -12,9 +12,11 @@ from configuration.services.people import invitation_send
 from contracts.models import Attachment, Fact, IndexImport
 from contracts.services.contracts import membership_grant, membership_revoke
 from contracts.services.extensions import extension_request
+from demo import recording
 from measurements.services.submissions import report_return
 from onboarding.items import Item
 from portal.models import AuditEntry, User
+from tests.records.lighting import Lighting
 from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, import_index, month, users
 
 STRANGER = "estranho"
@@ -110,6 +112,18 @@ TABLE = [
     ("report", "V", "report_return"),
     ("report", "CG", "report_accept report_contest"),
     ("report", "G", "report_homologate"),
+    ("list", MEMBERS, "record_list record record_history record_export record_photo api:records"),
+    ("list", "CV", "record_import record_carry api:records_send"),
+    ("list", "V", "record_correct record_reject record_add record_undo draw_new"),
+    ("list", "C", "record_share"),
+    ("list", "CVG", "record_request"),
+    ("list", "CG", "record_contest"),
+    ("report", MEMBERS, "report_records"),
+    ("declared", "CVG", "calculation_records"),
+    ("request", MEMBERS, "request_records"),
+    ("draw", MEMBERS, "draw draw_register"),
+    ("draw", "C", "draw_join"),
+    ("draw", "V", "draw_alone draw_cancel checklist checklist_worker visit_send"),
     ("submission", "CVG", "submission"),
     ("declared", "CVG", "calculation_memo calculation_case calculation_workbook"),
     ("calculation", MEMBERS, "calculation_memo calculation_case calculation_workbook"),
@@ -132,7 +146,7 @@ TABLE = [
     ("payment", MEMBERS, "payment"),
     ("payment", "C", "payment_contest"),
     ("payment", "G", "payment_reverse"),
-    ("dispute", MEMBERS, "dispute"),
+    ("dispute", MEMBERS, "dispute dispute_record"),
     ("dispute", "C", "dispute_answer dispute_conflict dispute_outcome_report"),
     ("dispute", "V", "dispute_opinion"),
     ("dispute", "G", "dispute_body_opinion dispute_withdraw dispute_decide dispute_outcome"),
@@ -147,12 +161,19 @@ POST_ONLY = {
     "api_token_revoke",
     "api:measurements",
     "api:evidence",
+    "api:records_send",
+    "visit_send",
 }
 # These answer 404 to those who may open them, for want of something to show in this contract.
 EMPTY = {
     "govbr_login",
     "govbr_callback",
     "values_edit",
+    "record",
+    "record_photo",
+    "record_request",
+    "report_records",
+    "calculation_records",
     "feed",
     "api:api-root",
     "mfa_deactivate_totp",
@@ -210,7 +231,12 @@ def objects_of(world):
         until=date(2026, 12, 1),
         reason="x",
     )
+    lighting = Lighting.start(world.clock)
+    draw = lighting.drawn()
+    recording.inspect(lighting, draw, lambda _: {"ACESO": "sim"}, 99)
+    lighting.issue(lighting.submitted())
     rows = {
+        "draw": [draw],
         "contract": [contract],
         "report": reports.values(),
         "instalment": [world.instalment(report.month) for report in reports.values()],
@@ -253,6 +279,7 @@ def objects_of(world):
     found |= {kind: [[contract.pk, *arguments]] for kind, arguments in within.items()}
     return found | {
         "": [[]],
+        "list": [[draw.report_id, "CHAMADOS"]],
         "reset": [["1", "x"]],
         "word": [["agencia"]],
         "unknown": [["x"]],
@@ -268,6 +295,8 @@ def call(client, name, url, token, method=""):
         return Client().post(
             url, {"values": [{"name": "X", "value": None}]}, "application/json", headers=headers
         )
+    if name == "api:records_send":
+        return Client().post(url, {"records": []}, "application/json", headers=headers)
     if name == "api:evidence":
         return Client().post(url, {"file": SimpleUploadedFile("vazio.txt", b"")}, headers=headers)
     return Client().get(url, headers=headers)
