@@ -13,10 +13,12 @@ from demo.certificate import certificate_create
 
 GROUPS = {
     "calculator": ("vs_libreoffice", "growth_10x"),
+    "records": ("records_vs_libreoffice", "records_growth_10x"),
     "portal": ("page_vs_login", "load_errors"),
 }
 FIGURES = (
     *GROUPS["calculator"],
+    *GROUPS["records"],
     "pdf_vs_first_release",
     *GROUPS["portal"],
     "amendment_vs_libreoffice",
@@ -25,11 +27,13 @@ FIGURES = (
 
 
 def _measures(folder: Path) -> dict[str, Callable[[], float]]:
-    from bench import amendment, calculator, documents, portal
+    from bench import amendment, calculator, documents, portal, records
 
     return {
         "vs_libreoffice": lambda: calculator.against_libreoffice(folder),
         "growth_10x": calculator.growth,
+        "records_vs_libreoffice": lambda: records.against_libreoffice(folder),
+        "records_growth_10x": lambda: records.growth(folder),
         "pdf_vs_first_release": lambda: documents.against_first_release(folder),
         "page_vs_login": portal.pages_against_login,
         "load_errors": portal.load_errors,
@@ -58,7 +62,7 @@ def main() -> None:
             "EMAIL_URL": "dummymail://",
         }
         django.setup()
-        if wanted - set(GROUPS["calculator"]):
+        if wanted - {*GROUPS["calculator"], *GROUPS["records"]}:
             call_command("migrate", verbosity=0)
         measures = _measures(folder)
         figures = {figure: measures[figure]() for figure in FIGURES if figure in wanted}

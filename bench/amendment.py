@@ -35,7 +35,9 @@ def against_libreoffice(folder: Path) -> float:
     amended = case | {"parameters": case["parameters"] | {"CPMAX_TI": NEW_PRICE}}
     before, after = _evaluated(case, months), _evaluated(amended, months)
     stage = contract_of(case, months, before)
-    office = calculator.Office(folder / "amendment", amended, months)
+    office = calculator.Office(
+        folder / "amendment", lambda path: calculator.recife_workbook(amended, path, months)
+    )
     with served() as url:
         session, address = session_of(stage.grantor), url + stage.contract.page("parameters_edit")
         fields = form_fields(session.get(address).text) | {

@@ -56,7 +56,7 @@ def _case(unit_ids: list[str], months: list[date], units: dict[str, Any]) -> dic
     }
 
 
-def _workbook(case: dict[str, Any], path: Path, months: list[date]) -> None:
+def recife_workbook(case: dict[str, Any], path: Path, months: list[date]) -> None:
     """As lean as a person could make it: no formatting, and one formula for each unit and month."""
     book = xlsxwriter.Workbook(path)
     totals, units, discounts, works, lines = (book.add_worksheet(name) for name in "TUDOC")
@@ -103,9 +103,9 @@ def _seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def in_turns(*actions: Callable[[], object]) -> list[float]:
+def in_turns(*actions: Callable[[], object], runs: int = RUNS) -> list[float]:
     """The median seconds of each. In turns, so that a slow moment falls on all alike."""
-    rounds = [[_seconds(action) for action in actions] for _ in range(RUNS)]
+    rounds = [[_seconds(action) for action in actions] for _ in range(runs)]
     return [median(side) for side in zip(*rounds, strict=True)]
 
 
@@ -122,25 +122,27 @@ def thirty_years(months: list[date]) -> dict[str, Any]:
     return _case(list(accepted), months, accepted)
 
 
-def _run(command: list[str]) -> str:
+def output_of(command: list[str]) -> str:
     # An installed package has its bytecode on disk; a clone gets it from the first run.
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     return subprocess.check_output(command, env=environment, text=True, stderr=subprocess.PIPE)
 
 
 class Office:
-    """LibreOffice Calc, on a case's workbook."""
+    """LibreOffice Calc, on the workbook that `write` makes."""
 
-    def __init__(self, folder: Path, case: dict[str, Any], months: list[date]) -> None:
+    def __init__(self, folder: Path, write: Callable[[Path], None]) -> None:
         self._folder = folder
         (folder / "profile" / "user").mkdir(parents=True)
         (folder / "profile" / "user" / "registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
-        _workbook(case, folder / "years.xlsx", months)
+        write(folder / "years.xlsx")
 
     def recalculate(self) -> None:
         folder = self._folder
         start = ["soffice", f"-env:UserInstallation=file://{folder}/profile", "--headless"]
-        _run([*start, "--convert-to", "csv", "--outdir", str(folder), str(folder / "years.xlsx")])
+        output_of(
+            [*start, "--convert-to", "csv", "--outdir", str(folder), str(folder / "years.xlsx")]
+        )
 
     def totals(self) -> list[Fraction]:
         """Also warms it up: the first start builds its profile."""
@@ -152,13 +154,13 @@ class Office:
 def against_libreoffice(folder: Path) -> float:
     case, path = thirty_years(MONTHS), folder / "case.json"
     path.write_text(json.dumps(case))
-    office = Office(folder / "calculator", case, MONTHS)
+    office = Office(folder / "calculator", lambda path: recife_workbook(case, path, MONTHS))
     command = [sys.executable, "-m", "portal", "calculate", "--json", str(path)]
     command += ["--through", f"{MONTHS[-1]:%Y-%m}"]
-    totals = [Fraction(json.loads(line)["total"]) for line in _run(command).splitlines()]
+    totals = [Fraction(json.loads(line)["total"]) for line in output_of(command).splitlines()]
     if totals != office.totals() or len(totals) != len(MONTHS):
         raise SystemExit("Apura and LibreOffice do not agree.")
-    theirs, ours = in_turns(office.recalculate, lambda: _run(command))
+    theirs, ours = in_turns(office.recalculate, lambda: output_of(command))
     print(
         f"30 years of Recife, all 360 totals equal: LibreOffice {theirs:.2f} s, Apura {ours:.2f} s"
     )
