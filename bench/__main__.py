@@ -23,11 +23,12 @@ FIGURES = (
     *GROUPS["portal"],
     "amendment_vs_libreoffice",
     "worker_peak_mb",
+    "records_page_vs_login",
 )
 
 
 def _measures(folder: Path) -> dict[str, Callable[[], float]]:
-    from bench import amendment, calculator, documents, portal, records
+    from bench import amendment, calculator, documents, portal, record_pages, records
 
     return {
         "vs_libreoffice": lambda: calculator.against_libreoffice(folder),
@@ -39,6 +40,7 @@ def _measures(folder: Path) -> dict[str, Callable[[], float]]:
         "load_errors": portal.load_errors,
         "amendment_vs_libreoffice": lambda: amendment.against_libreoffice(folder),
         "worker_peak_mb": documents.worker_peak,
+        "records_page_vs_login": record_pages.against_login,
     }
 
 

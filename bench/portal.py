@@ -3,7 +3,6 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from statistics import median
 from urllib.parse import urlencode
 
 import requests
@@ -13,6 +12,7 @@ from django.utils import timezone
 from bench import history
 from bench.amendment import form_fields
 from bench.processes import served, session_of
+from bench.timed_pages import slowest_over_login
 from configuration.models import Amendment
 from contracts.services.contracts import membership_grant
 from demo.stage import Stage
@@ -84,20 +84,7 @@ def _pages(url: str, stage: Stage, other: Stage) -> float:
     other.submit(submitted, recife.measure(last))
     pages["verifier_grid"] = submitted.page("report_edit")
     sessions["verifier_grid"] = session_of(other.verifier)
-    times: dict[str, list[float]] = {name: [] for name in pages}
-    for _ in range(SAMPLES):  # In turns, so that a slow moment falls on every page alike.
-        for name, path in pages.items():
-            start = time.perf_counter()
-            status = sessions[name].get(url + path, allow_redirects=False).status_code
-            times[name].append(time.perf_counter() - start)
-            if status != 200:
-                raise SystemExit(f"{path} answered {status}.")
-    medians = {name: median(samples) for name, samples in times.items()}
-    print(
-        "Pages, in ms: "
-        + ", ".join(f"{name} {seconds * 1000:.1f}" for name, seconds in medians.items())
-    )
-    return max(medians.values()) / medians["login"]
+    return slowest_over_login(url, pages, sessions, SAMPLES)
 
 
 def _load(url: str, stages: list[Stage]) -> int:
