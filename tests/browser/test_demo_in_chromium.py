@@ -53,7 +53,7 @@ def test_three_people_carry_a_month_to_its_signed_statement(site, sign_in, tmp_p
     period = dates.format_period(
         dates.add_months(datetime.now(ZoneInfo("America/Recife")).date(), -1)
     )
-    about = f"Relatório de avaliação de {period}"
+    about = f"Relatório de avaliação de {period}.*estações do Recife"
 
     page = concessionaire
     take_task(page, "Enviar as medições", about)
