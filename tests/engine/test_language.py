@@ -37,8 +37,13 @@ def test_a_formula_gives_its_value(formula):
 
 
 def test_every_function_is_tested_and_documented():
-    reference = (ROOT / "docs" / "mechanisms.md").read_text()
-    assert [name for name in FUNCTIONS if f"{name}(" not in " ".join(FORMULAS)] == []
+    from tests.records.test_language import VALUES  # It imports this file.
+
+    reference = "".join(
+        (ROOT / f"docs/{page}.md").read_text() for page in ("mechanisms", "records")
+    )
+    tried = " ".join([*FORMULAS, *(" ".join(row[:2]) for row in VALUES)])
+    assert [name for name in FUNCTIONS if not re.search(rf"\b{name}\(", tried)] == []
     assert [name for name in FUNCTIONS if not re.search(f"`{name}[(`]", reference)] == []
 
 

@@ -77,6 +77,7 @@ VALUES = [
     ("PERCENTIL(L; X; 75%)", "NOTA", "3.25", 10),
     ("HORAS_NO_PERIODO(L; INICIO; FIM)", "NOTA", 14, "48.5"),
     ('HORAS_NO_PERIODO(L; INICIO; FIM; ATIVO = "b")', "NOTA", 4, 0),
+    ("CONTAR(L; NO_PERIODO(INICIO))", "NOTA", 2, 1),
     ("DIAS_AFETADOS(L; INICIO; FIM)", "NOTA", 2, 3),
     (CLOSED, "HORAS(INICIO; FIM)", 48, "48.5"),
     (CLOSED, "HORAS(INICIO; FIM; PAUSA; RETOMADA)", 46, "48.5"),
@@ -137,7 +138,7 @@ def test_the_lighting_model_counts_each_ticket_in_the_month_of_its_limit(tmp_pat
 
 
 @pytest.mark.parametrize(
-    "row", [VALUES[n][:2] for n in (1, 3, 4, 14)] + [("SOMA(L; X)", "NOTA - MEDIO")]
+    "row", [VALUES[n][:2] for n in (1, 3, 4, 15)] + [("SOMA(L; X)", "NOTA - MEDIO")]
 )
 def test_a_records_effect_is_what_the_file_gives_without_it(tmp_path, row):
     source = mechanism(f"SE(CONTAR(L) = 0; 0; {row[0]})", row[1])
