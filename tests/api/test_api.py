@@ -150,4 +150,4 @@ def test_schemathesis_finds_no_server_error(live_server, transactional_db, clock
     ]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-4000:]
-    assert "Tested: 11" in result.stdout
+    assert "Tested: 13" in result.stdout
