@@ -21,4 +21,9 @@ class Migration(migrations.Migration):
             name='more_keys',
             field=portal.fields.OrderedJSONField(default=list),
         ),
+        migrations.AddField(
+            model_name='request',
+            name='judged',
+            field=portal.fields.OrderedJSONField(default=dict),
+        ),
     ]

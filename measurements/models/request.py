@@ -24,6 +24,8 @@ class Request(Subject):
     key = models.CharField(max_length=200)
     # Where it asks the same for several records.
     more_keys = OrderedJSONField(default=list)
+    # By record: the times by which it was known when this was asked.
+    judged = OrderedJSONField(default=dict)
     title = models.CharField(max_length=300)
     value = OrderedJSONField()
     value_text = models.CharField(max_length=200)

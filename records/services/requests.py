@@ -15,6 +15,7 @@ from measurements.services.requests import request_create
 from measurements.services.stages import report_begin
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
+from records.identity import marks_of, require_same_as_before
 from records.viewing import Viewing
 
 MAX_REQUESTED, MAX_DESCRIBED = 500, 20
@@ -50,11 +51,14 @@ def records_request(
         raise ConflictError(
             f"{name_records(viewing.declared, missing)}: já foi pedido ou decidido."
         )
+    versions = listing.table.base, listing.table.rows
+    judged = {key: marks_of(viewing.declared, versions, key) for key in keys}
+    require_same_as_before(viewing.calculator, name, judged)
     # The others may not see the list yet, and it may change after they answer.
     described = "\n".join(listing.describe(places[key]) for key in keys[:MAX_DESCRIBED])
     rest = f"\nE também: {', '.join(keys[MAX_DESCRIBED:])}." * bool(keys[MAX_DESCRIBED:])
     grounds = require_text(grounds, "Apresente os fundamentos do pedido.", "grounds")
-    return request_create(
+    request = request_create(
         member,
         Requestable(basis, f"{name}.{column}"),
         [cell.key for cell in cells],
@@ -64,6 +68,9 @@ def records_request(
         declares=declares,
         attachments=attachments,
     )
+    request.judged = judged
+    request.save(update_fields=["judged"])
+    return request
 
 
 def _being_asked(report: Report, name: str, column: str, *, in_any_month: bool) -> set[str]:

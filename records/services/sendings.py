@@ -17,6 +17,7 @@ from portal.models import Audience, User
 from portal.text import counted
 from records.access import importing_refusal
 from records.differences import Differences
+from records.identity import require_same_as_judged
 from records.services.drafts import draft_list_update, list_begin
 
 
@@ -37,6 +38,7 @@ def own_rows(drafting: Drafting, name: str) -> Rows:
 
 
 def merged(drafting: Drafting, name: str, given: Rows, *, keeps_others: bool) -> Merged:
+    require_same_as_judged(drafting.calculator, name, given)
     before, carried = own_rows(drafting, name), drafting.lists.carried(name)
     rows = given.plus(before) if keeps_others else given
     if len(whole := rows.plus(carried)) > MAX_RECORDS:

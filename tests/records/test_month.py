@@ -307,3 +307,29 @@ def test_a_system_sends_records_in_parts_and_twice(lighting, client):
     assert post("e", one, replace=True)["removed"] == 1
     (found,) = client.get(address, headers={"Authorization": token}).json()["items"]
     assert (found["result"], found["values"]["LIMITE"]) == ("descumprido", "2026-04-04 10:00:00")
+
+
+def test_an_excuse_stays_with_the_ticket_that_was_judged(lighting):
+    lighting.go("2026-04-30")
+    lighting.send(tickets())
+    request = lighting.ask_excuse("E2")
+    lighting.send(tickets(E2=None))
+    with pytest.raises(RuleError, match="07/04/2026 09:00, e agora vem com abertura 18/04/2026"):
+        lighting.send(tickets(E2="emergencial;18/04/2026 09:00;"))
+    lighting.approve(request)
+    lighting.issued(content=tickets(E2="emergencial;07/04/2026 09:00;07/04/2026 16:00"))
+    lighting.go("2026-05-20")
+    reused = "emergencial;15/05/2026 08:00;19/05/2026 08:00"
+    with pytest.raises(RuleError, match="Chamado E2 tem um pedido ou uma decisão de abril"):
+        lighting.send(tickets({"E2": reused}), MAY)
+    lighting.send(tickets({"E2": APRIL["E2"], "C2": reused}), MAY)
+    with pytest.raises(RuleError, match="Chamado C2 consta de abril de 2026 com abertura 13/04"):
+        lighting.ask_excuse("C2", MAY)
+
+
+def test_a_ruling_passes_to_no_ticket_that_reuses_the_number(lighting):
+    lighting.decided(C, lighting.issued(), {item("E2"): "07/04/2026 15:00"})
+    lighting.go("2026-05-20")
+    lighting.send(tickets({"E2": "emergencial;07/04/2026 09:00;"}), MAY)
+    with pytest.raises(RuleError, match="mude o número"):
+        lighting.send(tickets({"E2": "emergencial;15/05/2026 08:00;"}), MAY)
