@@ -1,5 +1,6 @@
 """Authentication, errors and paging, shared by every route."""
 
+import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.http.multipartparser import MultiPartParserError
 from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
+from ninja.parser import Parser
 from ninja.security import HttpBearer
 
 from api.models import Token
@@ -33,6 +35,14 @@ class TokenAuth(HttpBearer):
         return found.user if found else None
 
 
+class TextParser(Parser):
+    def parse_body(self, request: HttpRequest) -> dict[str, Any]:
+        """JSON can escape half of a character, which nothing can then store or print."""
+        data = super().parse_body(request)
+        json.dumps(data, ensure_ascii=False).encode()
+        return data
+
+
 api = NinjaAPI(
     title="Apura",
     version="1",
@@ -41,6 +51,7 @@ api = NinjaAPI(
         "Envie o token em Authorization: Bearer."
     ),
     auth=TokenAuth(),
+    parser=TextParser(),
     docs_url=None,
     urls_namespace="api",
 )
