@@ -134,3 +134,11 @@ def test_a_long_file_is_read_whole_and_its_other_columns_are_counted_and_not_kep
     monkeypatch.setattr(reading, "MAX_RECORDS", 11_999)
     with pytest.raises(SheetError, match="passa do limite"):
         study(content)
+
+
+@pytest.mark.parametrize("closed", ["04/05/2026 09:00", "04/13/2026 09:00"])
+def test_a_month_first_export_of_the_first_twelve_days_is_asked_about(closed):
+    content = tickets({"A": f"corretivo;04/02/2026 08:00;{closed}"})
+    assert [question.key for question in study(content).account.open_questions] == ["datas"]
+    assert b"2026-04-02 08:00" in stored(content, datas="mes-dia")
+    assert b"2026-04-02 08:00" in stored(tickets({"A": "corretivo;02/04/2026 08:00;"}))

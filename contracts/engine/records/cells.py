@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
-from contracts.engine.records.moments import Moments, plain_moments
+from contracts.engine.records.moments import Moments, day_first, plain_moments
 from contracts.engine.records.rows import MAX_TEXT_LENGTH
 from contracts.engine.schema import Column
 from contracts.engine.values import Kind
@@ -33,15 +33,19 @@ _NOTHING = {
     "n/d",
     "\\n",
     "0000-00-00 00:00:00",
+    "00/00/0000 00:00",
 }
 _SORTS = {Kind.MONEY: Sort.MONEY, Kind.PERCENT: Sort.PERCENT, Kind.INTEGER: Sort.WHOLE}
 Reader = Callable[[Raw], Any]
 
 
 class Cells:
-    """`numbers` are the rows of the file that the cells came from, from 0."""
+    """`numbers` are the rows of the file that the cells came from, from 0. `swaps`: month first."""
 
-    def __init__(self, account: LongAccount, numbers: Sequence[int], zone: str) -> None:
+    def __init__(
+        self, account: LongAccount, numbers: Sequence[int], zone: str, *, swaps: bool
+    ) -> None:
+        self.swaps = swaps
         self.account, self.numbers, self.zone = account, numbers, zone
         self.figures = Numbers(account)
 
@@ -55,7 +59,11 @@ class Cells:
 
         `choices` are a text's allowed values, each with what people call it.
         """
-        if column.kind is Kind.MOMENT and (plain := plain_moments(cells)) is not None:
+        if (
+            column.kind is Kind.MOMENT
+            and not self.swaps
+            and (plain := plain_moments(cells)) is not None
+        ):
             return lambda: plain
         heading = cell_text(self.account.sheet.own(self.account.header, place))
         title = f"Coluna “{heading}”"
@@ -64,7 +72,7 @@ class Cells:
         filled = [cell for cell in clean.values() if cell != ""]
         read: Reader = lambda cell: column.read_typed(cell_text(cell))  # noqa: E731
         if column.kind is Kind.MOMENT:
-            read = Moments(self.account, name, title, filled, self.zone).read
+            read = Moments(self.account, name, title, filled, self.zone, self.swaps).read
         elif column.kind is Kind.DATE:
             read = partial(self._day, title)
         elif column.kind.is_numeric:
@@ -115,7 +123,8 @@ class Cells:
     def _day(self, title: str, cell: Raw) -> Any:
         if isinstance(cell, datetime) or ":" in cell_text(cell):
             self.account.note(f"{title}: o mecanismo pede só o dia, e a hora foi desprezada.")
-        return dates.parse_sheet_date(cell_text(cell))
+        is_swapped = self.swaps and isinstance(cell, str)
+        return dates.parse_sheet_date(day_first(str(cell)) if is_swapped else cell_text(cell))
 
     def _yes_or_no(self, name: str, column: Column, title: str, cell: Raw) -> Any:
         try:

@@ -9,7 +9,7 @@ from contracts.engine.values import Kind
 from portal.sheets.account import LEAVE, Question, samples
 from portal.sheets.cells import Raw, Sheet, cell_text, column_name
 from portal.sheets.long import LongAccount
-from portal.text import slug
+from portal.text import counted, slug
 
 MAX_HEADER_ROW = 30
 # The answer for a file with no identifier.
@@ -53,7 +53,7 @@ def find_header(account: LongAccount, columns: Mapping[str, Column]) -> None:
     chosen = next(iter(by_answer))
     if len(by_answer) > 1:
         options = {
-            answer: f"“{sheet.name}”, com {len(sheet.rows) - row - 1} linhas"
+            answer: f"“{sheet.name}”, com {counted(len(sheet.rows) - row - 1, 'linha')}"
             for answer, (_, row, sheet) in by_answer.items()
         }
         text = (

@@ -36,30 +36,42 @@ def plain_moments(cells: Sequence[Any]) -> list[Any] | None:
     return None
 
 
+def is_month_first(account: Account, columns: Sequence[Sequence[Raw]], months: set[date]) -> bool:
+    """One order for the whole file. `months` are the period's, where its dates are expected."""
+    starts = {cell[:12] for column in columns for cell in column if type(cell) is str}
+    found = [
+        (int(m[1]), int(m[2]), int(m[3]), m[0]) for s in starts if (m := _SLASHED.match(s.strip()))
+    ]
+    if not found or any(first > 12 for first, *_ in found):
+        return False
+    period = {(month.month, month.year) for month in months}
+    gain = sum(((a, year) in period) - ((b, year) in period) for a, b, year, _ in found)
+    has_halves = any(str(cell)[-2:].upper() in ("AM", "PM") for c in columns for cell in c[:100])
+    if gain <= 0 and not has_halves and all(second <= 12 for _, second, *_ in found):
+        return False
+    question = Question(
+        "datas",
+        "As datas parecem ter o mês antes do dia. Em que ordem estão?",
+        {"mes-dia": "mês/dia/ano", "dia-mes": "dia/mês/ano"},
+        "mes-dia",
+        samples(sorted({text for *_, text in found}, reverse=True)),
+    )
+    return account.ask(question) == "mes-dia"
+
+
+def day_first(text: str) -> str:
+    return _SLASHED.sub(r"\2/\1/\3", text) if _SLASHED.match(text) else text
+
+
 class Moments:
     def __init__(
-        self, account: Account, name: str, title: str, cells: Sequence[Raw], zone: str
+        self, account: Account, name: str, title: str, cells: Sequence[Raw], zone: str, swaps: bool
     ) -> None:
         self.account, self.name, self.title, self.cells = account, name, title, cells
         self.zone = ZoneInfo(zone)
-        self._swaps = self._is_month_first()
+        self._swaps = swaps
         # A spreadsheet gives midnight as a plain day.
         self._has_times = any(isinstance(cell, datetime) for cell in cells)
-
-    def _is_month_first(self) -> bool:
-        texts = [cell for cell in self.cells if isinstance(cell, str)]
-        found = [(int(m[1]), int(m[2]), m.string) for m in map(_SLASHED.match, texts) if m]
-        foreign = [text for _, second, text in found if second > 12 or text[-1:] in "Mm"]
-        if not foreign or any(first > 12 for first, _, _ in found):
-            return False
-        question = Question(
-            "datas",
-            f"{self.title}: as datas parecem ter o mês antes do dia. Em que ordem estão?",
-            {"mes-dia": "mês/dia/ano", "dia-mes": "dia/mês/ano"},
-            "mes-dia",
-            samples(foreign),
-        )
-        return self.account.ask(question) == "mes-dia"
 
     def read(self, cell: Raw) -> datetime:
         """Raises ValueError."""
@@ -70,7 +82,7 @@ class Moments:
         parts = _PARTS.fullmatch(cell) if isinstance(cell, str) else None
         if parts is None:
             raise ValueError(f"“{cell_text(cell)}” não é uma data com hora, como 31/03/2025 14:30.")
-        day = _SLASHED.sub(r"\2/\1/\3", parts["day"]) if self._swaps else parts["day"]
+        day = day_first(parts["day"]) if self._swaps else parts["day"]
         if not parts["time"]:
             if ":" in day:
                 return dates.parse_moment(day)

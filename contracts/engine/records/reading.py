@@ -6,13 +6,15 @@ from itertools import compress
 from typing import Any
 
 from contracts.engine.case import Case
+from contracts.engine.mechanism import span_of
 from contracts.engine.records.cells import Cells
 from contracts.engine.records.layout import Layout, find_header
-from contracts.engine.records.moments import TIME_OF_DAY
+from contracts.engine.records.moments import TIME_OF_DAY, is_month_first
 from contracts.engine.records.rows import MAX_KEY_LENGTH, MAX_RECORDS, Rows, too_many
 from contracts.engine.schema import Column, RecordList
 from contracts.engine.syntax import Name
 from contracts.engine.values import Kind
+from portal.dates import add_months
 from portal.sheets.account import LEAVE, NO_ANSWERS, Answers, Outcome, Question
 from portal.sheets.cells import SheetError, cell_text, cleaned, column_name
 from portal.sheets.long import LongAccount
@@ -51,7 +53,9 @@ def study_records(
         return Outcome(Rows.of(declared), account)
     cells, numbers = _cells(account, layout, declared)
     keys = _keys(account, layout, declared, cells, numbers)
-    reader = Cells(account, numbers, zone)
+    dated = [cells[own] for own in cells if columns[own].kind in (Kind.MOMENT, Kind.DATE)]
+    months = {add_months(case.month, n) for n in range(span_of(declared))}
+    reader = Cells(account, numbers, zone, swaps=is_month_first(account, dated, months))
     prepared = {
         own: reader.prepare(
             own, columns[own], place, cells.pop(own), choices_of(case, declared, own)
