@@ -34,5 +34,5 @@ def draw_problems(
     rule = table.declared.sampling
     size = sample_plan(rule, len(keys)).size if rule else sample["size"]
     seed = seed_of(sample["register"], sample["secret"], sample["phrases"])
-    if set(drawn(keys, seed, size)) != set(table.base.keys):
+    if set(drawn(keys, seed, size)) != set(table.rows.keys):
         yield f"{about}, repetido, dá outra amostra."

@@ -24,6 +24,7 @@ from records.services.drafts import draft_list_update, list_begin
 
 # In all of one list's changes, which go into each of its calculations.
 MAX_CHANGED = 50_000
+ONLY_THE_SAMPLE = "Esta lista vem do sorteio, e só a amostra entra nela."
 CARRIED = "Vem do período anterior, e a lista não o trazia."
 
 
@@ -66,6 +67,8 @@ def records_correct(
     declared, source = drafting.lists.declared[name], drafting.lists.source(name)
     if source is None:
         raise ConflictError("Ainda não há lista a corrigir.")
+    if adds and "sample" in source:
+        raise ConflictError(ONLY_THE_SAMPLE)
     keys, present = list(dict.fromkeys(map(one_line, keys))), rows_of(declared, source).places
     if not keys or not all(0 < len(key) <= MAX_KEY_LENGTH for key in keys):
         raise RuleError(f"Indique o registro, com até {MAX_KEY_LENGTH} caracteres.", "key")
@@ -99,7 +102,13 @@ def _require_unsettled(
 
 
 def _append(member: Membership, drafting: Drafting, name: str, added: list[Change]) -> None:
-    changes = [*drafting.lists.own_changes(name), *added]
+    # What was said of a record that then left the list is not about the one added in its place.
+    new = {key for change in added if change.get("adds") for key in change["keys"]}
+    earlier: list[Change] = [
+        change | {"keys": [key for key in change["keys"] if key not in new]}
+        for change in drafting.lists.own_changes(name)
+    ]
+    changes = [*(change for change in earlier if change["keys"]), *added]
     if sum(len(change["keys"]) for change in changes) > MAX_CHANGED:
         raise RuleError(
             "As correções passam de 50.000 registros. Devolva a lista à concessionária."

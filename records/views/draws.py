@@ -16,7 +16,7 @@ from contracts.selectors import running_deadlines
 from measurements.calculator import Calculator
 from measurements.views.reports import report_context
 from portal.actions import action_page, form_data
-from portal.files import attachment_response
+from portal.files import attachment_response, content_by_hash
 from portal.forms import ActionForm
 from records.access import declared_list
 from records.forms import PhraseForm, ReasonForm
@@ -66,6 +66,9 @@ def draw_detail(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def draw_register(request: HttpRequest, pk: int) -> HttpResponse:
     draw, _ = fetch_draw(request, pk)
+    if "original" in request.GET:
+        name = f"cadastro-{draw.report.month:%Y-%m}.jsonl"
+        return attachment_response(content_by_hash(draw.register_sha256), name, "application/jsonl")
     declared = declared_list(Calculator(draw.report), draw.name)
     cells, names = draws.register_of(draw, declared).columns, draws.register_columns(declared)
     columns = (

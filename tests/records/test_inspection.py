@@ -49,6 +49,8 @@ def test_the_two_sides_draw_through_the_pages_and_anyone_repeats_it(lighting):
     assert (
         b"Fulano" not in lighting.browser(G).get(reverse("draw_register", args=[draw.pk])).content
     )
+    original = lighting.browser(C).get(reverse("draw_register", args=[draw.pk]) + "?original")
+    assert sha256(original.content).hexdigest() == draw.register_sha256
     lighting.browser(C).send(reverse("draw_join", args=[draw.pk]), phrase="Outra")
     draw.refresh_from_db()
     seed = sha256(f"{draw.register_sha256}\n{draw.secret}\nUma\nOutra".encode()).hexdigest()
@@ -98,6 +100,7 @@ def test_a_draw_cannot_be_repeated_dropped_or_replaced_by_a_file(lighting):
             actor=lighting.verifier, draw=draw, reason="x"
         ),
         "vem do sorteio": lambda: lighting.send(points(), role=V, name=POINTS),
+        "só a amostra": lambda: lighting.correct("FORA", name=POINTS, adds=True, ACESO=False),
         "20 registros impossíveis ou por completar": lambda: lighting.issue(lighting.report(APR)),
     }
     for cause, attempt in attempts.items():
