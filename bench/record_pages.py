@@ -22,7 +22,7 @@ from portal.documents import document_render_next
 
 
 def against_login() -> float:
-    month = dates.add_months(timezone.localdate(), -1)
+    month = dates.add_months(timezone.localdate(), -2)
     stage = Stage.create(
         accounts("records.bench.test"),
         "iluminacao-publica",

@@ -1,7 +1,7 @@
 """A draft's lists of records. In a report's values each stands as a `Source`, under its name."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, NamedTuple, cast
 
@@ -16,7 +16,7 @@ from contracts.listfiles import stored_list
 from contracts.roles import Role
 from contracts.selectors import calendar_of
 from measurements.calculator import Calculator, Values
-from measurements.models import Draft
+from measurements.models import Draft, Report
 from portal import dates
 from portal.text import counted
 
@@ -32,6 +32,10 @@ def rows_of(declared: RecordList, source: Source) -> Rows:
     """With its changes made."""
     rows = stored_rows(declared, source["sha256"], stored_list)
     return changed(declared, rows, source.get("changes", ()))
+
+
+def sent_text(report: Report, moment: datetime) -> str:
+    return f"{report.contract.local(moment):%Y-%m-%d %H:%M}"
 
 
 def name_records(declared: RecordList, keys: Sequence[str]) -> str:
@@ -54,7 +58,15 @@ class ListCard(NamedTuple):
 def list_cards(declared: Mapping[str, RecordList], values: Values) -> list[ListCard]:
     sources: Mapping[str, Any] = sources_of(values)
     found = ((name, each, sources.get(name, {})) for name, each in declared.items())
-    return [ListCard(n, each, s.get("count"), len(s.get("changes", ()))) for n, each, s in found]
+    return [
+        ListCard(name, each, _size(each, source), len(source.get("changes", ())))
+        for name, each, source in found
+    ]
+
+
+def _size(declared: RecordList, source: Source) -> int | None:
+    adds = any(change.get("adds") for change in source.get("changes", ()))
+    return len(rows_of(declared, source)) if adds else source.get("count")
 
 
 class DraftLists:
@@ -168,12 +180,15 @@ class DraftLists:
             return self.calculator.total(so_far) if is_priced else None
 
         base, before = stored_rows(declared, source["sha256"], stored_list), total(first)
+        present = rows_of(declared, source).places
         for number, change in enumerate(changes[first:], start=first):
+            if not (keys := [key for key in change["keys"] if key in present]):
+                continue  # A later submission left its records out.
             after = total(number + 1)
             yield {
                 "row": f"{name}:{number}",
-                "label": name_records(declared, change["keys"]),
-                "cells": _cells(declared, base, changes[:number], change),
+                "label": name_records(declared, keys),
+                "cells": _cells(declared, base, changes[:number], change | {"keys": keys}),
                 "effect": None if before is None or after is None else after - before,
                 "reason": change["reason"],
             }

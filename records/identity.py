@@ -81,9 +81,7 @@ def require_same_as_judged(calculator: Calculator, name: str, rows: Rows) -> Non
     _refuse(faults, "Se é o mesmo, restaure a data, ou retire o pedido. Se é outro, mude o número.")
 
 
-def require_same_as_before(
-    calculator: Calculator, name: str, marks: dict[str, list[str]]
-) -> None:
+def require_same_as_before(calculator: Calculator, name: str, marks: dict[str, list[str]]) -> None:
     """A request reaches the previous period's record of the same key too."""
     declared, report = calculator.lists()[name], calculator.report
     month = dates.add_months(report.month, -report.span)

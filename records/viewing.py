@@ -15,7 +15,7 @@ from contracts.models import Calculation, Membership
 from disputes.services.stakes import contract_state
 from measurements.calculator import Calculator
 from measurements.drafting import Drafting
-from measurements.lists import DraftLists, sources_of
+from measurements.lists import DraftLists, sent_text, sources_of
 from measurements.models import Draft, Report
 from measurements.selectors import reads_submissions
 from records.access import declared_list, working_refusal
@@ -67,7 +67,8 @@ class Viewing:
         shared = report.sendings.filter(name=self.name, is_shared=True).last()
         if shared is None:
             return Stage.UNSEEN, {}
-        lists = {self.name: {"sha256": shared.sha256, "count": shared.count}}
+        sent = sent_text(report, shared.sent_at)
+        lists = {self.name: {"sha256": shared.sha256, "count": shared.count, "sent": sent}}
         as_draft = DraftLists(self.calculator, Draft(role=shared.role, lists=lists))
         return Stage.SHARED, as_draft.values
 

@@ -184,6 +184,8 @@ class Column(Input):
     request: RequestRule | None = key("pedido", None)
     # It describes the asset, so a draw takes it from the register and the inspector is not asked.
     is_registered: YesNo = key("do_cadastro", False)
+    # A time of something that has happened, so it cannot come after the list's sending.
+    is_past: YesNo = key("passado", False)
 
     def default_value(self) -> Value | None:
         """A question left blank is not a no."""

@@ -32,11 +32,13 @@ registros:
       ABERTURA:
         rotulo: Abertura
         tipo: data_hora
+        passado: sim
         cabecalhos: [Data de abertura, Aberto em]
       CONCLUSAO:
         rotulo: Conclusão
         tipo: data_hora
         opcional: sim
+        passado: sim
         cabecalhos: [Data de conclusão, Concluído em]
       ABONADO:
         rotulo: Abonado

@@ -10,8 +10,10 @@ from contracts.listfiles import list_store, stored_list
 from contracts.roles import Right, Role
 from contracts.services.events import notify, record
 from measurements.drafting import Drafting
+from measurements.lists import sent_text
 from measurements.models import Report
 from measurements.services.stages import refuse
+from portal import clock
 from portal.errors import ConflictError, RuleError
 from portal.models import Audience, User
 from portal.text import counted
@@ -57,7 +59,9 @@ def list_send(
     found = merged(drafting, name, rows, keeps_others=keeps_others)
     source = list_store(declared, found.rows)
     if source["sha256"] != drafting.draft.lists.get(name, {}).get("sha256"):
-        draft_list_update(report, member.role, name, actor, **source)
+        draft_list_update(
+            report, member.role, name, actor, **source, sent=sent_text(report, clock.now())
+        )
         report.sendings.create(
             name=name, role=member.role, origin=origin[:250], byline=member.byline, **source
         )

@@ -15,13 +15,14 @@ from contracts.engine.records.reading import study_records
 from contracts.engine.records.results import Results
 from contracts.engine.records.rows import Rows
 from contracts.engine.records.sampling import sample_plan
-from contracts.engine.records.source import stored_rows
+from contracts.engine.records.source import Source, stored_rows
 from contracts.engine.records.table import Table
 from contracts.engine.values import Ref
 from contracts.importing import Importing
 from contracts.listfiles import list_store, stored_list
 from contracts.roles import Right
-from measurements.lists import name_records
+from measurements.lists import name_records, sent_text
+from portal import clock
 from portal.actions import action_page, form_data
 from portal.errors import RuleError
 from portal.files import file_label
@@ -140,7 +141,9 @@ def record_import(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     if rows is None or found is None:
         return render(request, "records/upload.html", context)
     case = viewing.calculator.trial({}).case
-    results = Results(Evaluator(case), Table(case, Ref(name, None, report.month), found.rows))
+    unsent: Source = {"sha256": "", "sent": sent_text(report, clock.now())}
+    table = Table(case, Ref(name, None, report.month), found.rows, unsent)
+    results = Results(Evaluator(case), table)
     context |= {
         "confirmation": StagedForm(
             initial=_staged(viewing, list_store(declared, rows)["sha256"], origin)

@@ -28,6 +28,7 @@ IN_TIME = "07/04/2026 15:00"
 
 
 def test_an_untidy_export_is_asked_about_once_and_keeps_no_citizen(lighting):
+    lighting.go_past(APR)
     browser, address = lighting.browser(C), lighting.url("record_import")
     lines = tickets().decode().replace("CONCLUSAO", "dt_baixa").splitlines()
     export = "\n".join(
@@ -285,6 +286,7 @@ def test_a_records_text_stays_text(lighting):
 
 
 def test_a_system_sends_records_in_parts_and_twice(lighting, client):
+    lighting.go("2026-04-10")
     token = f"Bearer {token_create(lighting.concessionaire, 'x')}"
     address = f"/api/v1/reports/{lighting.report(APR).pk}/records/CHAMADOS"
 
@@ -304,6 +306,7 @@ def test_a_system_sends_records_in_parts_and_twice(lighting, client):
         in post("c", one | {"ABONADO": True})["errors"][0]
     )
     assert "Registro 1: ABERTURA" in post("d", one | {"ABERTURA": "ontem"})["errors"][0]
+    assert "não pôde ser lido" in post("f", one | {"ID": "S\ud800"})["errors"][0]
     assert post("e", one, replace=True)["removed"] == 1
     (found,) = client.get(address, headers={"Authorization": token}).json()["items"]
     assert (found["result"], found["values"]["LIMITE"]) == ("descumprido", "2026-04-04 10:00:00")
@@ -333,3 +336,33 @@ def test_a_ruling_passes_to_no_ticket_that_reuses_the_number(lighting):
     lighting.send(tickets({"E2": "emergencial;07/04/2026 09:00;"}), MAY)
     with pytest.raises(RuleError, match="mude o número"):
         lighting.send(tickets({"E2": "emergencial;15/05/2026 08:00;"}), MAY)
+
+
+def test_a_time_after_the_sending_is_impossible_until_it_is_corrected(lighting):
+    rows = tickets(
+        E2="emergencial;07/04/2027 09:00;", C2="corretivo;30/04/2026 11:00;02/05/2026 10:00"
+    )
+    lighting.submitted(content=rows)
+    page = text_of(lighting.browser(V).get(lighting.url()))
+    for column in ("abertura", "conclusão"):
+        assert f"“{column}” é posterior ao envio, de 01/05/2026 12:00" in page
+    with pytest.raises(RuleError, match="2 registros impossíveis"):
+        lighting.verified()
+    lighting.go("2026-05-04")
+    lighting.correct("E2", ABERTURA="2026-04-07 09:00")
+    lighting.correct("C2", ABERTURA="2026-04-13 11:00", CONCLUSAO="2026-05-03 10:00")
+    assert lighting.verified().version.total_centavos == TOTAL
+
+
+@pytest.mark.parametrize("is_added_back", [False, True])
+def test_a_correction_of_a_ticket_that_then_vanished_is_not_printed(lighting, is_added_back):
+    report = lighting.submitted()
+    lighting.correct("E1", CONCLUSAO="2026-04-09 09:20", LOCAL="Antigo")
+    report_return(actor=lighting.verifier, report=report, reason="Refaça.")
+    lighting.submitted(content=tickets(E1=None))
+    if is_added_back:
+        given = {"ABERTURA": "2026-04-07 09:00", "CONCLUSAO": "2026-04-07 10:00"}
+        lighting.correct("E1", adds=True, PRIORIDADE="emergencial", **given)
+    page = text_of(lighting.browser(C).get(lighting.verified().get_absolute_url()))
+    assert f"{10 + is_added_back} na lista" in page
+    assert "09/04/2026 09:20" not in page

@@ -56,6 +56,8 @@ def _column(each: RecordList, column: Column) -> Iterator[tuple[str, str]]:
         yield "exemplo", "O exemplo de uma lista são linhas, em “exemplo” da própria lista."
     if column.options and column.kind is not Kind.TEXT:
         yield "opcoes", "Só um texto tem opções."
+    if column.is_past and (column.kind is not Kind.MOMENT or each.sampling):
+        yield "passado", "Só vale em uma coluna do tipo data_hora, de uma lista sem “amostra”."
     if column.is_registered and not each.sampling:
         yield "do_cadastro", "Só uma lista com “amostra” tem cadastro."
     if (rule := column.request) and (rule.applies or rule.due or rule.in_advance):

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import lru_cache
 from threading import Lock
-from typing import Any, NamedTuple, NotRequired
+from typing import Annotated, Any, NamedTuple, NotRequired
 from urllib.parse import quote, unquote
 
-from pydantic import ConfigDict, with_config
+from pydantic import AfterValidator, ConfigDict, with_config
 from typing_extensions import TypedDict
 
 from contracts.calendars import preset_days
@@ -29,6 +29,11 @@ MAX_KEPT_RECORDS = 300_000
 _STRICT = ConfigDict(extra="forbid", defer_build=True)
 
 
+def _moment(text: str) -> str:
+    dates.parse_moment(text)
+    return text
+
+
 @with_config(_STRICT)
 class Change(TypedDict):
     keys: list[str]
@@ -47,6 +52,8 @@ class Source(TypedDict):
     file: NotRequired[str]
     changes: NotRequired[list[Change]]
     calendar: NotRequired[list[str]]
+    # When the portal received it, in the contract's time.
+    sent: NotRequired[Annotated[str, AfterValidator(_moment)]]
     # The draw that chose its records, and their photos. No formula reads it.
     sample: NotRequired[dict[str, Any]]
 

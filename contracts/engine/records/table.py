@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Hashable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import compress
 from typing import Any, NamedTuple, cast
@@ -20,9 +20,12 @@ from contracts.engine.schema import REJECTED, RecordList
 from contracts.engine.syntax import Call, Field, Node, walk
 from contracts.engine.tables import read_rows
 from contracts.engine.values import Records, Ref
+from portal.dates import format_clock, parse_moment
 from portal.text import counted, lower_first
 
 MAX_LISTED_FAULTS = 20
+# How far ahead of the portal's a helpdesk's clock may be.
+CLOCK_DRIFT = timedelta(minutes=15)
 
 
 class GivenRows(NamedTuple):
@@ -175,10 +178,24 @@ class Table(Records):
             if not column.may_be_blank and has_blank(cells):
                 text = f"falta “{lower_first(column.heading)}”."
                 yield from ((row, text) for row in self.live if cells[row] is None)
+        yield from self._in_the_future()
         for unit_id, rows in self.by_unit.items() if self.declared.unit_column else ():
             unit = self.case.units.get(unit_id)
             if not (unit and unit.belongs_to(self.declared.scope)):
                 yield from ((row, f"“{unit_id}” não é uma das unidades.") for row in rows)
+
+    def _in_the_future(self) -> Iterator[tuple[int, str]]:
+        """A correction comes later, and may give a later time."""
+        if not (self.source and "sent" in self.source):
+            return
+        sent = parse_moment(self.source["sent"])
+        limit = sent + CLOCK_DRIFT
+        for name, column in self.declared.columns.items():
+            cells, given = self.rows.columns[name], self.base.columns[name]
+            if column.is_past and max(filter(None, given), default=sent) > limit:
+                text = f"“{lower_first(column.heading)}” é posterior ao envio, de {format_clock(sent)}."
+                rows = (row for row in self.live if row < len(given) and cells[row] is given[row])
+                yield from ((row, text) for row in rows if given[row] and given[row] > limit)
 
     def share_of(self, row: int) -> Hashable:
         """After a calculation. Two records with the same share have the same effect on it."""
