@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable
 from datetime import date, timedelta
 from fractions import Fraction
+from math import ceil
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from contracts.engine.budget import (
@@ -26,6 +27,7 @@ from contracts.engine.errors import (
 from contracts.engine.functions import FUNCTIONS, Arguments, Context, Selection, whole_number
 from contracts.engine.indices import Readjusted
 from contracts.engine.mechanism import Unit
+from contracts.engine.powers import POWER_STEPS, fractional_power
 from contracts.engine.schema import (
     CONTRACT,
     GROUP,
@@ -306,15 +308,21 @@ def operate(left: Value, sign: str, right: Value, budget: Budget | None = None) 
 
 
 def _on_numbers(left: Fraction, sign: str, right: Fraction, budget: Budget | None) -> Value:
-    exponent = whole_number(right, -MAX_EXPONENT, MAX_EXPONENT, "O expoente") if sign == "^" else 1
-    bits = bits_of(left) * abs(exponent) + bits_of(right)
+    exponent = ceil(abs(right)) if sign == "^" else 1
+    if exponent > MAX_EXPONENT:
+        raise FormulaError(f"O expoente deve ser um número de -{MAX_EXPONENT} a {MAX_EXPONENT}.")
+    bits = bits_of(left) * exponent + bits_of(right)
     if budget and bits >= BITS_PER_STEP:
         budget.spend(steps_for(min(bits, 2 * MAX_BITS)))
     if sign in COMPARISONS:
         return COMPARISONS[sign](left, right)
     if bits > MAX_BITS:
         raise FormulaError("O resultado tem algarismos demais.")
+    if sign == "^" and right.denominator != 1:
+        if budget:
+            budget.spend(POWER_STEPS)
+        return fractional_power(left, right)
     try:
-        return left**exponent if sign == "^" else _ARITHMETIC[sign](left, right)
+        return left ** int(right) if sign == "^" else _ARITHMETIC[sign](left, right)
     except ZeroDivisionError:
         raise FormulaError("Divisão por zero.") from None

@@ -155,6 +155,11 @@ def _absolute(machine: Machine, args: Arguments, context: Context) -> Value:
     return abs(machine.expect(Fraction, args[0], context))
 
 
+@function("RAIZ", 1, 1)
+def _root(machine: Machine, args: Arguments, context: Context) -> Value:
+    return machine.operate(machine.expect(Fraction, args[0], context), "^", Fraction(1, 2))
+
+
 def _weighed(machine: Machine, value: Fraction) -> Fraction:
     machine.budget.spend(steps_for(bits_of(value)))
     return value
@@ -375,6 +380,23 @@ def _average_months(machine: Machine, args: Arguments, context: Context) -> Valu
     return _mean(machine, _over_months(machine, args, context))
 
 
+def _picking(name: str, pick: Callable[[list[Fraction]], Fraction]) -> None:
+    def among(gather: Callable[[Machine, Arguments, Context], list[Fraction]]) -> Implementation:
+        def apply(machine: Machine, args: Arguments, context: Context) -> Value:
+            if not (terms := gather(machine, args, context)):
+                raise FormulaError(f"Não há valores para escolher o {name.lower()}.")
+            return pick([_weighed(machine, term) for term in terms])
+
+        return apply
+
+    function(name, 2, 3, "group")(among(_over_units))
+    function(f"{name}_MESES", 1, 2, "monthly")(among(_over_months))
+
+
+_picking("MENOR", min)
+_picking("MAIOR", max)
+
+
 def _shifted(machine: Machine, args: Arguments, context: Context, direction: int) -> Value:
     month = dates.add_months(context.month, direction * _month_count(machine, args[1], context))
     return machine.evaluate(args[0], context._replace(month=month))
@@ -419,6 +441,17 @@ def _months_later(machine: Machine, args: Arguments, context: Context) -> Value:
     count = machine.expect(Fraction, args[1], context)
     months = whole_number(count, -MAX_MONTHS, MAX_MONTHS, "O número de meses")
     return dates.same_day_later(machine.expect(date, args[0], context), months)
+
+
+def _date_part(name: str, part: str) -> None:
+    def apply(machine: Machine, args: Arguments, context: Context) -> Value:
+        return Fraction(getattr(machine.expect(date, args[0], context), part))
+
+    function(name, 1, 1)(apply)
+
+
+for _word, _part in (("DIA", "day"), ("MES", "month"), ("ANO", "year")):
+    _date_part(_word, _part)
 
 
 @function("CONTAR_RECENTES", 2, 2)

@@ -47,6 +47,10 @@ _SIGNATURES: dict[str, tuple[list[Kind | None], Kind | int]] = {
     "DATA_DE": ([_M], _D),
     "MOMENTO": ([_D, _N], _M),
     "TETO": ([_N], 0),
+    "RAIZ": ([_N], _N),
+    **dict.fromkeys(("DIA", "MES", "ANO"), ([_D], _N)),
+    **dict.fromkeys(("MENOR", "MAIOR"), ([None, _N, _B], 1)),
+    **dict.fromkeys(("MENOR_MESES", "MAIOR_MESES"), ([_N], 0)),
 }
 
 

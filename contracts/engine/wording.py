@@ -66,9 +66,20 @@ _PHRASES = {
     ("DATA_DE", 1): "a data de {0}",
     ("MOMENTO", 2): "{0}, às {1} horas",
     ("TETO", 1): "{0}, levado ao inteiro de cima",
+    ("RAIZ", 1): "a raiz quadrada de {0}",
+    ("DIA", 1): "o dia de {0}",
+    ("MES", 1): "o número do mês de {0}",
+    ("ANO", 1): "o ano de {0}",
 }
+for _name in ("MENOR", "MAIOR"):
+    _which = f"o {_name.lower()} valor"
+    _PHRASES |= {
+        (_name, 2): _which + ", entre {0}, de {1}",
+        (_name, 3): _which + ", entre {0} em que {2}, de {1}",
+        (f"{_name}_MESES", 1): _which + " de {0} nos meses do período",
+        (f"{_name}_MESES", 2): _which + " de {0} nos últimos {1} meses",
+    }
 _LISTS = {"MINIMO": "o menor", "MIN": "o menor", "MAXIMO": "o maior", "MAX": "o maior"}
-_OVER_UNITS = ("SOMA", "MEDIA", "CONTAR", "PERCENTIL")
 # Their phrases end where a reader expects, so they need no brackets beside an operator.
 _CLOSED = {"INFORMADO", "NO_PERIODO", "OCORREU", "PRIMEIRO_DIA", "ULTIMO_DIA", *_LISTS}
 _ARTICLE = re.compile(r"\b(de|a) (os?)(?= (?:primeiro|último|dias|meses|menor|maior) )")
@@ -130,7 +141,7 @@ def in_words(mechanism: Mechanism, tree: Node) -> str:
             parts[0] = f"os registros de {parts[0]}"
             if name == "CONTAR":
                 return f"quantos são {' em que '.join(parts)}"
-        elif name in _OVER_UNITS:
+        elif FUNCTIONS[name].first == "group":
             group = render(given[0])
             own = "" if group == ANY_UNIT else f" ({lower_first(declared.groups[group].label)})"
             parts[0] = f"as unidades{own}"

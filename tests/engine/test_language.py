@@ -1,10 +1,12 @@
 import json
+import random
 import re
 from fractions import Fraction
 
 import pytest
 
 from contracts.engine.errors import EngineError, MechanismError
+from contracts.engine.evaluator import operate
 from contracts.engine.functions import FUNCTIONS
 from contracts.engine.loader import built_in_names, find_mechanism, load_mechanism
 from tests.engine.cases import custom, mechanism_text, total
@@ -28,12 +30,28 @@ FORMULAS = {
     "ULTIMO_DIA() - PRIMEIRO_DIA() + MESES(D; DATAM(D + 25; 11))": "42",
     "CONTAR_RECENTES(LISTA; 12)": "1",
     "-P": "-10",
+    "RAIZ(6,25) + 8 ^ (1 / 3) + 0,25 ^ -0,5 + 0 ^ 0,3": "6.5",
+    "1000000 * (1,08 ^ (1 / 12) - 1)": "6434.03",
+    "ANO(D) * 10000 + MES(ULTIMO_DIA() + 1) * 100 + DIA(D)": "20250410",
+    "MENOR(g; PESO) + MAIOR(unidade; PESO * 10) + MENOR(g; PESO * 100; PESO > 1)": "331",
+    "MENOR_MESES(M; 3) + MAIOR_MESES(10 * M; 2) + MAIOR_MESES(100 * M)": "331",
+    "MAIOR_MESES(SE(MES(PRIMEIRO_DIA()) = 7; ANO(PRIMEIRO_DIA()); 0); 300)": "2024",
 }
 
 
 @pytest.mark.parametrize("formula", FORMULAS)
 def test_a_formula_gives_its_value(formula):
     assert total(custom(formula)) == Fraction(FORMULAS[formula])
+
+
+def test_a_root_is_right_to_its_last_digit_by_whole_number_arithmetic():
+    chance = random.Random(15)
+    for _ in range(200):
+        base = Fraction(chance.randint(1, 10**9), chance.randint(1, 10**6))
+        top, bottom = chance.randint(1, 30), chance.randint(31, 365)
+        found = operate(base, "^", Fraction(top, bottom))
+        low, high = (found * (1 + Fraction(side, 2 * 10**29)) for side in (-1, 1))
+        assert low**bottom < base**top < high**bottom
 
 
 def test_every_function_is_tested_and_documented():
@@ -90,6 +108,9 @@ def test_the_check_names_the_line_and_the_cause(text, line, cause):
     [
         ("9 ^ 999999", "O expoente deve ser"),
         ("((9 ^ 600) ^ 600) ^ 600", "algarismos demais"),
+        ("(-8) ^ 0,5", "negativo não tem raiz"),
+        ("0 ^ -0,5", "Divisão por zero"),
+        ("MENOR(g; PESO; PESO > 3)", "Não há valores para escolher o menor"),
         ("1 / (M - 3)", "Divisão por zero"),
         ("PROCURAR(T; -1)", "não tem linha para -1"),
         ("SOMA_MESES(SOMA_MESES(SOMA_MESES(1; 600); 600); 600)", "longo demais"),

@@ -19,11 +19,19 @@ from contracts.engine.timing import SECOND, TIMINGS
 from contracts.engine.typecheck import kind_of
 from contracts.engine.values import Kind
 from contracts.engine.workbook.cells import Cell, Heading, Place, RecordColumn, SheetColumn
-from contracts.engine.workbook.translate import NO_VALUE, Translator, date_text, quoted
+from contracts.engine.workbook.translate import (
+    AGGREGATES,
+    NO_VALUE,
+    Translator,
+    aggregated,
+    date_text,
+    quoted,
+)
 from portal import dates
 
 MAX_LIVE_RECORDS = 20_000
 NOT_LIVE = "calculado pelo Apura, sem fórmula"
+_NOT_BY_UNIT = ("PERCENTIL", "MENOR", "MAIOR")
 _ONE, _YES = Literal(Fraction(1), "1"), Literal(True, "SIM")
 
 
@@ -208,7 +216,7 @@ class RecordTranslator(Translator):
         if not 0 < len(table.rows) <= MAX_LIVE_RECORDS:
             return self._as_value(call, context)
         sheet = self._sheet(table)
-        if FUNCTIONS[function].first == "list" or (unit and function == "PERCENTIL"):
+        if FUNCTIONS[function].first == "list" or (unit and function in _NOT_BY_UNIT):
             for node in (n for _, n in walk(call) if isinstance(n, Field)):
                 self._field(sheet, node.own)
             return self._as_value(call, context)
@@ -216,11 +224,9 @@ class RecordTranslator(Translator):
         if function == "PERCENTIL":
             return f"PERCENTILE({terms},{self.translate(call.arguments[2], context)})"
         if not unit:
-            return f"{'AVERAGE' if function == 'MEDIA' else 'SUM'}({terms})"
+            return aggregated(function, terms)
         units = self.plan.mention(RecordColumn(sheet, table.declared.unit_column, True))
-        return (
-            f"{'AVERAGEIF' if function == 'MEDIA' else 'SUMIF'}({units},{quoted(unit.id)},{terms})"
-        )
+        return f"{AGGREGATES[function]}IF({units},{quoted(unit.id)},{terms})"
 
     def _terms(self, sheet: str, call: Call) -> str:
         """A column with each record's term, and a dash in those that the call does not take."""

@@ -36,11 +36,21 @@ from portal.numbers import Rounding, decimal_text
 from portal.text import printable
 
 NO_VALUE = "NA()"
-_RENAMED = {"MINIMO": "MIN", "MAXIMO": "MAX", "NAO": "NOT", "DATAM": "EDATE"}
+_RENAMED = {
+    "MINIMO": "MIN", "MAXIMO": "MAX", "NAO": "NOT", "DATAM": "EDATE", "RAIZ": "SQRT",
+    "DIA": "DAY", "MES": "MONTH", "ANO": "YEAR",
+}  # fmt: skip
+AGGREGATES = {"SOMA": "SUM", "CONTAR": "SUM", "MEDIA": "AVERAGE", "MENOR": "MIN", "MAIOR": "MAX"}
 
 
 def date_text(day: date) -> str:
     return f"DATE({day.year},{day.month},{day.day})"
+
+
+def aggregated(function: str, cells: str) -> str:
+    """Of no numbers, a spreadsheet's MIN and MAX would give zero."""
+    text = f"{AGGREGATES[function]}({cells})"
+    return f"IF(COUNT({cells})=0,{NO_VALUE},{text})" if function in ("MENOR", "MAIOR") else text
 
 
 def quoted(text: str) -> str:
@@ -255,11 +265,12 @@ class Translator:
                 Place(key, unit.id), heading, Cell(self._value(chosen, inner), f"({text})")
             )
         if not units:
-            return NO_VALUE if call.function == "MEDIA" else "0"
+            return "0" if AGGREGATES[call.function] == "SUM" else NO_VALUE
         column = self.plan.mention(Column(key))
         # A term that could not be computed is text, which SUM alone would skip.
-        function = "AVERAGE" if call.function == "MEDIA" else "SUM"
-        return f'IF(COUNTIF({column},"{NOT_NEEDED}")>0,{NO_VALUE},{function}({column}))'
+        return (
+            f'IF(COUNTIF({column},"{NOT_NEEDED}")>0,{NO_VALUE},{aggregated(call.function, column)})'
+        )
 
     def _value(self, node: Node, context: Context) -> Value | None:
         return self.attempt(lambda: self.evaluator.evaluate(node, context))
@@ -285,8 +296,22 @@ class Translator:
             return f"({self.translate(term, context._replace(month=month))})"
         self.evaluator.spend(count)
         months = [dates.add_months(context.month, context.span - count + n) for n in range(count)]
+        if call.function in ("MENOR_MESES", "MAIOR_MESES"):
+            return self._picked(call, context, months) if months else NO_VALUE
         total = self._summed(term, context, months)
         return f"(({total})/{count})" if call.function == "MEDIA_MESES" else f"({total})"
+
+    def _picked(self, call: Call, context: Context, months: list[date]) -> str:
+        term, each = call.arguments[0], [Context(context.unit, month, 1) for month in months]
+        if len(months) <= MAX_PARTS:
+            parts = [self.translate(term, inner) for inner in each]
+        else:
+            parts = [self._picked(call, context, months[part]) for part in slices(len(months))]
+        text = f"{AGGREGATES[call.function.removesuffix('_MESES')]}({','.join(parts)})"
+        if not is_too_large(text):
+            return text
+        whole = Call(call.function, (term, Literal(Fraction(len(months)), str(len(months)))))
+        return self._apart(whole, whole, each[-1], Cell(self._value(whole, each[-1]), text))
 
     def _summed(self, term: Node, context: Context, months: list[date]) -> str:
         each = [Context(context.unit, month, 1) for month in months]
