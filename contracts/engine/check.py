@@ -24,6 +24,7 @@ from contracts.engine.schema import (
     Rule,
 )
 from contracts.engine.syntax import TRUTH_WORDS, Call, Field, Name, Node, children, render, walk
+from contracts.engine.tables import Lookup
 from contracts.engine.timing import FIXED_ARGUMENTS, TIMINGS
 from contracts.engine.typecheck import require
 from contracts.engine.values import Kind
@@ -287,6 +288,8 @@ def _call(mechanism: Mechanism, call: Call, scope: str, span: int, within: str) 
         if each := declared.lists.get(first.name):
             yield from _over_list(mechanism, call, each, scope, span, within)
             return
+        if table := mechanism.lookups.get(first.name):
+            yield from _column(first.name, table, arguments[1:])
         if function.first == "group":
             scope, within = first.name, ""
     elif function.first in ("monthly", "shifted"):
@@ -295,6 +298,15 @@ def _call(mechanism: Mechanism, call: Call, scope: str, span: int, within: str) 
             yield from _expression(mechanism, arguments.pop(0), scope, 1)
     for argument in arguments:
         yield from _expression(mechanism, argument, scope, span, within)
+
+
+def _column(name: str, table: Lookup, given: list[Node]) -> Iterator[str]:
+    """One that a formula chooses is known only when it is calculated."""
+    heading = getattr(given[0], "value", next(iter(table.columns), "")) if given else None
+    try:
+        table.column(heading)
+    except ValueError as error:
+        yield f"A tabela {name} {error}"
 
 
 def _first_names(mechanism: Mechanism, first: str) -> list[str]:

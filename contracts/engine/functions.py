@@ -192,10 +192,15 @@ def _name(node: Node) -> str:
     return node.name
 
 
-@function("PROCURAR", 2, 2, "table")
+@function("PROCURAR", 2, 3, "table")
 def _look_up(machine: Machine, args: Arguments, context: Context) -> Value:
     name = _name(args[0])
     table = machine.mechanism.lookups.get(name) or machine.expect(Lookup, args[0], context)
+    heading = machine.expect(str, args[2], context) if args[2:] else None
+    try:
+        table = table.column(heading)
+    except ValueError as error:
+        raise FormulaError(f"A tabela {name} {error}") from None
     wanted = machine.evaluate(args[1], context)
     if isinstance(wanted, Fraction):
         machine.budget.spend((1 + len(table.bands)) * (1 + bits_of(wanted) // BITS_PER_STEP))

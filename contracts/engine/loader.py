@@ -50,7 +50,11 @@ def load_mechanism(source: str) -> Mechanism:
     lookups = {}
     for name, table in declaration.tables.items():
         with _rows_of(document, ("tabelas", name, "linhas")):
-            lookups[name] = read_lookup(table.rows, includes_low=table.closed_end == "de")
+            lookups[name] = read_lookup(
+                table.rows,
+                includes_low=table.closed_end == "de",
+                includes_both=table.closed_end == "ambos",
+            )
     units: dict[str, Unit] = {}
     for group in declaration.groups:
         with _rows_of(document, ("grupos", group, "unidades")):

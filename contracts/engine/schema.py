@@ -282,7 +282,7 @@ class WorkingHours(Labelled):
 
 class Table(Labelled):
     rows: str = key("linhas")
-    closed_end: Literal["de", "ate"] = key("inclui", "de")
+    closed_end: Literal["de", "ate", "ambos"] = key("inclui", "de")
 
 
 class Group(Labelled):

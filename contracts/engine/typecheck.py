@@ -19,7 +19,7 @@ _SIGNATURES: dict[str, tuple[list[Kind | None], Kind | int]] = {
     "ARRED": ([_N], 0),
     "TRUNCAR": ([_N], 0),
     "CENTAVOS": ([_N], Kind.MONEY),
-    "PROCURAR": ([Kind.TABLE, None], _N),
+    "PROCURAR": ([Kind.TABLE, None, Kind.TEXT], _N),
     "SOMA": ([None, _N, _B], 1),
     "MEDIA": ([None, _N, _B], 1),
     "CONTAR": ([None, _B], _N),

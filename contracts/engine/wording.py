@@ -24,6 +24,7 @@ _PHRASES = {
     ("TRUNCAR", 2): "{0}, cortado em {1} casas",
     ("CENTAVOS", 1): "{0} ao centavo",
     ("PROCURAR", 2): "o que {0} dá para {1}",
+    ("PROCURAR", 3): "o que {0} dá para {1}, na coluna {2}",
     ("SOMA", 2): "a soma, entre {0}, de {1}",
     ("SOMA", 3): "a soma, entre {0} em que {2}, de {1}",
     ("MEDIA", 2): "a média, entre {0}, de {1}",

@@ -336,6 +336,26 @@ class Translator:
         wanted = self.translate(call.arguments[1], context)
         if not isinstance(table, Lookup | tuple):
             return NO_VALUE
+        if isinstance(table, tuple) or not (table.columns or call.arguments[2:]):
+            return self._in_table(call, context, name, table, wanted)
+        if not call.arguments[2:]:
+            return NO_VALUE
+        chosen, text = call.arguments[2], NO_VALUE
+        for count, (heading, column) in enumerate(table.columns.items(), start=1):
+            found = self._in_table(call, context, f"{name}: {heading}", column, wanted)
+            if isinstance(chosen, Literal):
+                text = found if chosen.value == heading else text
+                continue
+            text = f"IF(EXACT({self.translate(chosen, context)},{quoted(heading)}),{found},{text})"
+            if is_too_large(text):
+                is_here = self._value(chosen, context) in list(table.columns)[:count]
+                cell = Cell(self._value(call, context) if is_here else None, text)
+                text = self._apart((call, heading), call, context, cell)
+        return text
+
+    def _in_table(
+        self, call: Call, context: Context, name: str, table: Lookup | tuple[date, ...], wanted: str
+    ) -> str:
         first, second, third = (self.plan.mention(ListColumn((name, table), n)) for n in range(3))
         if isinstance(table, tuple):
             month = date_text(context.month)
@@ -344,6 +364,7 @@ class Translator:
             wanted = f"ROUND({wanted},11)"
         if table.entries:
             return f"INDEX({second},MATCH({wanted},{first},0))"
-        low, high = ("<=", "<") if table.includes_low else ("<", "<=")
+        low = "<=" if table.includes_low else "<"
+        high = "<=" if table.includes_both or not table.includes_low else "<"
         inside = f"({first}{low}{wanted})*({wanted}{high}{second})"
         return f"(SUMPRODUCT({inside}*{third})/SUMPRODUCT({inside}))"
