@@ -6,6 +6,7 @@ from typing import Any
 import yaml
 
 from contracts.engine.errors import MechanismError
+from contracts.engine.slips import name_slip
 
 MAX_FILE_CHARACTERS = 500_000
 MAX_NESTING = 12
@@ -21,13 +22,6 @@ class _Loader(yaml.composer.Composer, yaml.CBaseLoader):
         yaml.composer.Composer.__init__(self)
 
 
-def _line_to_mend(error: yaml.MarkedYAMLError, source: str) -> int:
-    """An open bracket or quote, or a missing colon, is noticed only lines after it was typed."""
-    unfinished = any(kind in (error.context or "") for kind in ("flow", "quoted", "simple key"))
-    mark = error.context_mark if unfinished else error.problem_mark
-    return min(mark.line, source.rstrip().count("\n")) + 1 if mark else 1
-
-
 class Document:
     """Every scalar stays a string, so YAML never turns `7.10` or `0.1` into a float."""
 
@@ -39,11 +33,7 @@ class Document:
         try:
             root = yaml.compose(source, Loader=_Loader)
         except yaml.MarkedYAMLError as error:
-            line = _line_to_mend(error, source)
-            raise MechanismError(
-                f"Linha {line}: a estrutura não pôde ser lida. Confira o recuo (com espaços), "
-                "os dois-pontos, os colchetes e as aspas."
-            ) from None
+            raise MechanismError("Linha {}: {}".format(*name_slip(error, source))) from None
         except (yaml.YAMLError, RecursionError, UnicodeError):
             raise MechanismError("O arquivo não é um mecanismo em texto.") from None
         if not isinstance(root, yaml.MappingNode):
@@ -107,6 +97,12 @@ def explain_validation(error: Mapping[str, Any]) -> str:
             return "Esperava uma lista: escreva entre colchetes, como [A] ou [A, B]."
         case "string_type":
             return "Esperava um texto."
+        case "int_parsing":
+            return f"“{error['input']}” não é um número inteiro."
+        case "greater_than_equal":
+            return f"O mínimo é {error['ctx']['ge']}."
+        case "less_than_equal":
+            return f"O máximo é {error['ctx']['le']}."
         case "too_short":
             return "Não pode ficar vazio."
     return f"“{error['input']}” não é um valor aceito aqui."

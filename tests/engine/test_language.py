@@ -127,6 +127,48 @@ def test_weights_that_miss_100_percent_only_warn():
     assert [find_mechanism(name).warnings for name in built_in_names()] == [[]] * 5
 
 
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "P * (40% + 48% * M + 12% * M * M)",
+        "P * (40% + 48% * M + 20% * M * M)",
+        "P * (90% + 5% * M)",
+        "P * 5% + P * 2%",
+        "0,5 * M + 0,3 * M - 0,2 * M",
+    ],
+)
+def test_a_sum_that_is_no_weighted_mean_draws_no_warning(formula):
+    assert load_mechanism(mechanism_text(formula)).warnings == []
+
+
+LABEL = "    rotulo: Resultado"
+
+
+@pytest.mark.parametrize(
+    ("right", "typed", "line", "cause"),
+    [
+        (LABEL, "\trotulo: Resultado", 29, "com Tab"),
+        (LABEL, "   rotulo: Resultado", 30, "maior que o da linha 29"),
+        (LABEL, "    rotulo Resultado", 29, "faltam os dois-pontos"),
+        (LABEL, "    rotulo:Resultado", 29, "espaço depois de “rotulo:”"),
+        (LABEL, f"{LABEL}: final", 29, "o texto tem dois-pontos"),
+        (LABEL, '    rotulo: "Resultado', 29, "não foram fechadas"),
+        (LABEL, '    rotulo: "Anexo" 2', 29, "sobrou “2”"),
+        (LABEL, '    rotulo: "R$\\m3"', 29, "aspas simples"),
+        (LABEL, "    rotulo: % de ocupação", 29, "começar por “%”"),
+        ("    tipo: moeda\n", "    tipo moeda\n", 30, "faltam os dois-pontos"),
+        ("    tipo: moeda\n", "   tipo: moeda\n", 30, "de 3 espaços"),
+        ("      0; 2; 10", "   0; 2; 10", 25, "de 3 espaços"),
+        ("Peso}", "Peso", 17, "falta fechar"),
+        ("Peso}", "Peso}}", 17, "sobrou “}”"),
+        ("componentes:", "prazos: {fatura: {dias: 0}}\ncomponentes:", 33, "O mínimo é 1"),
+    ],
+)
+def test_each_slip_of_the_text_has_its_own_message(right, typed, line, cause):
+    with pytest.raises(MechanismError, match=rf"^Linha {line}\b.*{re.escape(cause)}"):
+        load_mechanism(mechanism_text().replace(right, typed))
+
+
 def test_no_code_or_template_knows_a_mechanism_by_name():
     sources = [
         p
