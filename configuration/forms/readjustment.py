@@ -20,7 +20,7 @@ from portal.forms import DayField, ParsedField, text_area
 from portal.numbers import decimal_text, format_percent
 from portal.text import counted
 
-INDEX_NAME = r"^[A-Za-z][A-Za-z0-9-]{1,29}$"
+INDEX_NAME = r"^[A-Za-z][A-Za-z0-9-]{0,29}$"
 
 
 class RateField(ParsedField):

@@ -6,12 +6,14 @@ from fractions import Fraction
 from contracts.engine.document import Path
 from contracts.engine.mechanism import Mechanism, Unit
 from contracts.engine.syntax import Binary, Brackets, Literal, Node, children
+from contracts.engine.typecheck import kind_of
+from contracts.engine.values import Kind
 from portal.numbers import format_percent
 
 
 def formula_warnings(mechanism: Mechanism) -> Iterator[tuple[Path, str]]:
     for name, formula in mechanism.declaration.formulas.items():
-        for total in _weighted_sums(formula.expression):
+        for total in _weighted_sums(mechanism, formula.expression):
             if total != 1:
                 yield ("formulas", name, "formula"), _misses("Os pesos desta fórmula", total)
 
@@ -30,23 +32,27 @@ def _misses(what: str, total: Fraction) -> str:
     return f"{what} somam {format_percent(total)}, e não 100%."
 
 
-def _weighted_sums(node: Node) -> Iterator[Fraction]:
-    """The total of each sum whose every term is multiplied by one constant below 1."""
-    terms = _operands(node, "+")
+def _weighted_sums(mechanism: Mechanism, node: Node) -> Iterator[Fraction]:
+    """The total of each sum whose every term is one grade times a constant below 1.
+
+    Shares of an amount, a difference, and terms of several factors need not make 100%.
+    """
+    terms = _operands(node, "+-")
     weights = [_weight(term) for term in terms]
-    if len(terms) > 1 and all(weights):
+    is_mean = len(terms) > 1 and terms == _operands(node, "+") and all(weights)
+    if is_mean and kind_of(mechanism, node) is not Kind.MONEY:
         yield sum((weight for weight in weights if weight), Fraction(0))
     for part in terms if len(terms) > 1 else children(node):
-        yield from _weighted_sums(part)
+        yield from _weighted_sums(mechanism, part)
 
 
-def _operands(node: Node, operator: str) -> list[Node]:
-    if isinstance(node, Binary) and node.operator == operator:
-        return [*_operands(node.left, operator), node.right]
+def _operands(node: Node, operators: str) -> list[Node]:
+    if isinstance(node, Binary) and node.operator in operators:
+        return [*_operands(node.left, operators), node.right]
     return [node]
 
 
 def _weight(term: Node) -> Fraction | None:
     factors = _operands(term.inner if isinstance(term, Brackets) else term, "*")
     numbers = [f.value for f in factors if isinstance(f, Literal) and isinstance(f.value, Fraction)]
-    return numbers[0] if len(numbers) == 1 and numbers[0] < 1 else None
+    return numbers[0] if len(factors) == 2 and len(numbers) == 1 and numbers[0] < 1 else None
