@@ -392,7 +392,11 @@ def _rules(mechanism: Mechanism) -> Iterator[tuple[Path, Rule]]:
 
 def _readjustment(mechanism: Mechanism) -> Iterator[Problem]:
     declared = mechanism.declaration
-    if rule := declared.readjustment:
+    rule = declared.readjustment
+    for name, parameter in declared.parameters.items():
+        if "places" in parameter.model_fields_set and not (rule and name in rule.parameters):
+            yield ("parametros", name, "casas"), f"Só tem efeito se {name} está em “reajuste”."
+    if rule:
         wanted = [("parametros", name, Kind.MONEY) for name in rule.parameters]
         for place, name, kind in [*wanted, ("data_base", rule.base_date, Kind.DATE)]:
             if name not in declared.parameters or declared.parameters[name].kind is not kind:

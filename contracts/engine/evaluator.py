@@ -233,7 +233,8 @@ class Evaluator:
             start for start, _ in self.case.parameters.get(ref.name, []) if start <= ref.month
         ]
         anniversaries = readjustment.anniversaries(max(starts, default=date.min), ref.month)
-        self.readjusted[ref] = Readjusted.of(stated, anniversaries, self.rounding)
+        places = self.mechanism.declaration.parameters[ref.name].places
+        self.readjusted[ref] = Readjusted.of(stated, anniversaries, self.rounding, places)
         self.budget.spend(ANNIVERSARY_STEPS * len(self.readjusted[ref].steps))
         return self.readjusted[ref].value
 

@@ -149,17 +149,22 @@ class Readjusted:
 
     stated: Fraction
     steps: list[tuple[Anniversary, Fraction]]
+    places: int = 2
 
     @classmethod
     def of(
-        cls, stated: Fraction, anniversaries: Iterable[Anniversary], rounding: Rounding
+        cls,
+        stated: Fraction,
+        anniversaries: Iterable[Anniversary],
+        rounding: Rounding,
+        places: int = 2,
     ) -> "Readjusted":
         value, steps = stated, []
         for anniversary in anniversaries:
             if anniversary.factor is not None:
-                value = round_to(value * anniversary.factor, 2, rounding)
+                value = round_to(value * anniversary.factor, places, rounding)
             steps.append((anniversary, value))
-        return cls(stated, steps)
+        return cls(stated, steps, places)
 
     @property
     def value(self) -> Fraction:
@@ -171,6 +176,6 @@ class Readjusted:
             if anniversary.factor is not None:
                 yield (
                     f"Desde {anniversary.effective_from:%m/%Y}: {format_money(before, 9)} × "
-                    f"{anniversary.remark} = {format_money(value)}"
+                    f"{anniversary.remark} = {format_money(value, max(self.places, 2))}"
                 )
             before = value

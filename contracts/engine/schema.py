@@ -132,7 +132,8 @@ class Input(Symbol):
 
 
 class Parameter(Input):
-    pass
+    # What a readjustment rounds it to.
+    places: Annotated[int, Field(ge=0, le=9)] = key("casas", 2)
 
 
 class RequestRule(Block):

@@ -9,7 +9,7 @@ from contracts.engine.plaintext import as_text
 from contracts.engine.values import Ref
 from portal.numbers import round_to
 from portal.sheets import SheetError
-from tests.engine.cases import prison, recife, run
+from tests.engine.cases import custom, mechanism_text, prison, recife, run
 from tests.shared import SHARED, needs_shared
 from tests.world import month
 
@@ -141,3 +141,21 @@ def test_each_layout_gives_the_same_series(content):
 def test_a_bad_index_file_is_refused_with_its_cause(content, words):
     with pytest.raises(SheetError, match=words):
         read_index_file(content.encode())
+
+
+def priced(places):
+    source = mechanism_text("P * 3000000", extra="reajuste: {parametros: [P], data_base: D}")
+    return custom(
+        "",
+        mechanism_source=source.replace("padrao: 10}", f"casas: {places}}}"),
+        parameters={"P": "2.3456", "D": "2023-12-15"},
+        indices={"IPCA": series(m2023_11="100", m2024_11="104.5")},
+    )
+
+
+def test_a_unit_price_keeps_its_own_decimals():
+    assert [run(priced(places)).total for places in (2, 4)] == [7_350_000, 7_353_600]
+    assert "fonte: IBGE] = R$ 2,4512" in as_text(run(priced(4)))
+    idle = mechanism_text().replace("padrao: 10}", "casas: 4}")
+    with pytest.raises(EngineError, match="Só tem efeito se P está em “reajuste”"):
+        run(custom("", mechanism_source=idle))

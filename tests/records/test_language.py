@@ -95,6 +95,8 @@ VALUES = [
     ("SOMA(L; X)", "REPETICOES(ATIVO; INICIO; 19,125; FIM; NOTA < 2)", 1, 1),
     ("SOMA(L; X)", "REPETICOES(ATIVO; INICIO; 19)", 1, 0),
     ("SOMA(L; X)", "HORAS(MOMENTO(DATA_DE(INICIO); 1); INICIO)", 33, 8),
+    ("MAIOR(L; X) + MENOR(L; X; NOTA > 1)", "NOTA", "6.5", 20),
+    ("MAIOR(L; X)", "MES(DATA_DE(INICIO)) + RAIZ(4)", 6, 6),
     ("SOMA(L; X)", "ARRED(NOTA / 3; 1)", "2.4", "3.3"),
     ("HORAS_UTEIS(UTIL; INICIO_DO_PERIODO(); FIM_DO_PERIODO()) + CONTAR(L)", "NOTA", 163, 161),
 ]

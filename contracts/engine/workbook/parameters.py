@@ -28,7 +28,9 @@ def parameter_place(plan: Plan, evaluator: Evaluator, ref: Ref, symbol: Paramete
                 f"{decimal_text(readjustment.basket[name])}*{_ratio(plan, readjustment, name, ratio)}"
                 for name, ratio in anniversary.ratios.items()
             )
-            formula = rounded(f"{plan.mention(place)}*({factor})", evaluator.rounding, result)
+            formula = rounded(
+                f"{plan.mention(place)}*({factor})", evaluator.rounding, result, str(symbol.places)
+            )
             place = Place((ref.name, start, anniversary.effective_from), None)
             since = f"reajustado em {anniversary.effective_from:%m/%Y}"
             plan.put(place, heading._replace(period=since), Cell(result, formula))
