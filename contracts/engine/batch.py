@@ -22,7 +22,7 @@ from contracts.engine.mechanism import Unit, scope_of, span_of
 from contracts.engine.schema import CONTRACT, GROUP, PERIOD_MONTHS
 from contracts.engine.statement import calculate_total
 from contracts.engine.syntax import Binary, Brackets, Call, Name, Node, walk
-from contracts.engine.values import Ref
+from contracts.engine.values import Ref, Value
 from portal.dates import add_months
 from portal.numbers import MAX_MAGNITUDE
 
@@ -102,6 +102,7 @@ class Totals:
         scopes = {scope_of(self.mechanism.symbols[line.symbol]) for line in self._component.lines}
         self._units = {scope: self._evaluator.units_in(scope) for scope in scopes - {CONTRACT}}
         self._named: dict[str, Step] = {}
+        self._balances: dict[Ref, Value | None] = {}
         self._fixed: dict[str, bool] = {}
         self._ruled_months = {
             add_months(ref.month, n)
@@ -114,8 +115,15 @@ class Totals:
         """`measurements` stand in for the case's own."""
         amounts = self.by_unit(month, measurements)
         if amounts is None:
-            return int(calculate_total(self._case_in(month, measurements)) * 100)
+            return int(
+                calculate_total(self._case_in(month, measurements), self._balances_of(measurements))
+                * 100
+            )
         return sum(amounts.values())
+
+    def _balances_of(self, measurements: Measurements | None) -> dict[Ref, Value | None] | None:
+        """Other measurements may give other balances, and must see every value that is read."""
+        return self._balances if measurements is None else None
 
     def _case_in(self, month: date, measurements: Measurements | None) -> Case:
         given = self.case.measurements if measurements is None else measurements
@@ -153,7 +161,9 @@ class Totals:
         months = (add_months(month, n) for n in range(self._context.span))
         if not (self._is_plain and self._ruled_months.isdisjoint(months)):
             return None
-        self._evaluator = Evaluator(self._case_in(month, measurements))
+        self._evaluator = Evaluator(
+            self._case_in(month, measurements), self._balances_of(measurements)
+        )
         self._context = self._context._replace(month=month)
         try:
             return [
@@ -269,7 +279,8 @@ class Totals:
             return lambda units: [unit.group for unit in units]
         if name in declared.attributes:
             return lambda units: columns.column_of(_given(self._attributes(name, units)))
-        if span_of(self.mechanism.symbols[name]) != self._context.span:
+        is_other_period = span_of(self.mechanism.symbols[name]) != self._context.span
+        if is_other_period or name in self.mechanism.carried:
             return self._one_by_one(node)
         return self._formula(name) if name in declared.formulas else self._measurement(name)
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from contracts.engine.document import Path
@@ -63,7 +62,12 @@ def find_problems(mechanism: Mechanism) -> list[Problem]:
         problems += [(use.path, cause) for cause in causes or _types(mechanism, use)]
     return list(
         dict.fromkeys(
-            [*problems, *_readjustment(mechanism), *_reports(mechanism), *_cycle(mechanism)]
+            [
+                *problems,
+                *_readjustment(mechanism),
+                *_reports(mechanism),
+                *mechanism.cycles.problems(),
+            ]
         )
     )
 
@@ -419,29 +423,3 @@ def _reports(mechanism: Mechanism) -> Iterator[Problem]:
                 f"Nenhum relatório tem o período {measurement.period}. Declare um componente "
                 "com esse período (com “pago: não”, se ele só demonstra o resultado).",
             )
-
-
-def _cycle(mechanism: Mechanism) -> Iterator[Problem]:
-    declared = mechanism.declaration
-    options = [option for r in declared.readings.values() for option in r.options.values()]
-    trees: dict[str, list[Node | None]] = {
-        name: [
-            getattr(symbol, "expression", None),
-            symbol.guard,
-            *(o.formulas.get(name) for o in options),
-        ]
-        for name, symbol in _replaceable(mechanism).items()
-        if name in declared.formulas or any(name in o.formulas for o in options)
-    }
-    for name, each in declared.lists.items():
-        trees[name] = [rule.condition for rule in each.rules]
-        trees |= {f"{name}.{own}": [f.expression] for own, f in each.formulas.items()}
-    graph = {
-        name: [n.name for tree in filter(None, found) for _, n in walk(tree) if isinstance(n, Name)]
-        for name, found in trees.items()
-    }
-    try:
-        TopologicalSorter(graph).prepare()
-    except CycleError as error:
-        names = error.args[1][::-1]
-        yield ("formulas", names[0]), f"As fórmulas dependem umas das outras: {' → '.join(names)}."

@@ -18,13 +18,21 @@ from contracts.engine.budget import (
 )
 from contracts.engine.case import EVERY_UNIT, Case
 from contracts.engine.clocks import Clock
+from contracts.engine.descent import descend
 from contracts.engine.errors import (
     CalculationError,
     FormulaError,
     MissingValueError,
     TooMuchWorkError,
 )
-from contracts.engine.functions import FUNCTIONS, Arguments, Context, Selection, whole_number
+from contracts.engine.functions import (
+    FUNCTIONS,
+    MAX_MONTHS,
+    Arguments,
+    Context,
+    Selection,
+    whole_number,
+)
 from contracts.engine.indices import Readjusted
 from contracts.engine.mechanism import Unit
 from contracts.engine.powers import POWER_STEPS, fractional_power
@@ -40,6 +48,7 @@ from contracts.engine.schema import (
 )
 from contracts.engine.syntax import Binary, Brackets, Call, Literal, Name, Node, render
 from contracts.engine.values import TYPE_NAMES, Ref, Value
+from portal.dates import months_between
 from portal.numbers import round_to
 
 if TYPE_CHECKING:
@@ -61,8 +70,10 @@ _ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
 
 
 class Evaluator:
-    def __init__(self, case: Case) -> None:
-        self.case = case
+    def __init__(self, case: Case, balances: dict[Ref, Value | None] | None = None) -> None:
+        """`balances` keeps the carried values for other periods of the same case, totals only."""
+        self.case, self._balances = case, balances
+        self._carried = case.mechanism.carried
         self.mechanism = case.mechanism
         self.rounding = case.rounding
         # Every value asked for so far; None is an input that was not given.
@@ -154,18 +165,35 @@ class Evaluator:
 
     def find(self, ref: Ref) -> Value | None:
         if ref not in self.known:
-            try:
-                found = self._resolve(ref)
-                self.known[ref] = self._sampled(ref, found) if self.case.is_sample else found
-            except (FormulaError, ValueError, OverflowError) as error:
-                raise CalculationError(f"{self.case.describe(ref)}: {error}") from None
-            except TooMuchWorkError as error:
-                if error.place or type(self.mechanism.symbols[ref.name]) is not Formula:
-                    raise
-                raise TooMuchWorkError(self.case.describe(ref)) from None
-            except RecursionError:
-                raise CalculationError("Há fórmulas demais, uma dependendo da outra.") from None
+            if ref.name in self._carried:
+                descend(ref, self._settle_balance)
+            else:
+                self._settle(ref)
         return self.known[ref]
+
+    def _settle(self, ref: Ref) -> None:
+        try:
+            found = self._resolve(ref)
+            self.known[ref] = self._sampled(ref, found) if self.case.is_sample else found
+        except (FormulaError, ValueError, OverflowError) as error:
+            raise CalculationError(f"{self.case.describe(ref)}: {error}") from None
+        except TooMuchWorkError as error:
+            if error.place or type(self.mechanism.symbols[ref.name]) is not Formula:
+                raise
+            raise TooMuchWorkError(self.case.describe(ref)) from None
+        except RecursionError:
+            raise CalculationError("Há fórmulas demais, uma dependendo da outra.") from None
+
+    def _settle_balance(self, ref: Ref) -> None:
+        if ref.month and months_between(ref.month, self.case.month) > MAX_MONTHS:
+            raise CalculationError(
+                f"{ref.name} recua mais de {MAX_MONTHS} meses sem chegar ao começo do saldo. "
+                "Confira a condição que marca o seu primeiro período."
+            )
+        shared = {} if self._balances is None else self._balances
+        if ref not in shared:
+            self._settle(ref)
+        self.known[ref] = shared.setdefault(ref, self.known.get(ref))
 
     def applies(self, ref: Ref) -> bool:
         """False where `somente_se` makes a formula zero, or a measurement unnecessary."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
+from contracts.engine.cycles import Cycles
 from contracts.engine.schema import (
     ANY_UNIT,
     CONTRACT,
@@ -181,6 +182,16 @@ class Mechanism:
             "POSTERIOR" in self.source.upper()
             or len({span_of(s) for s in self.symbols.values()}) > 1
         )
+
+    @cached_property
+    def cycles(self) -> Cycles:
+        return self.written.cycles if self.written else Cycles(self.declaration)
+
+    @cached_property
+    def carried(self) -> frozenset[str]:
+        """Formulas that read their own value of an earlier period, directly or through others."""
+        looped = {name for loop in self.cycles.loops for name in loop}
+        return frozenset(looped & self.declaration.formulas.keys())
 
     @cached_property
     def closing_symbols(self) -> frozenset[str]:

@@ -189,16 +189,14 @@ def explain_all(evaluator: Evaluator, roots: list[Ref], *, across_units: bool = 
     Without `across_units`, a sum over units lists its terms but does not open them.
     """
     steps: dict[Ref, Step] = {}
-
-    def visit(ref: Ref) -> None:
-        if ref in steps:
-            return
-        step = explain(evaluator, ref)
-        for used in step.uses:
-            if across_units or used.unit in (None, ref.unit):
-                visit(used)
-        steps[ref] = step
-
-    for root in roots:
-        visit(root)
+    # Not recursive: a carried balance may go back hundreds of periods.
+    waiting: list[tuple[Ref, Step | None]] = [(root, None) for root in reversed(roots)]
+    while waiting:
+        ref, step = waiting.pop()
+        if step:
+            steps[ref] = step
+        elif ref not in steps:
+            step = explain(evaluator, ref)
+            opened = [used for used in step.uses if across_units or used.unit in (None, ref.unit)]
+            waiting += [(ref, step), *((used, None) for used in reversed(opened))]
     return list(steps.values())

@@ -27,7 +27,7 @@ from contracts.engine.schema import (
     Measurement,
     Panel,
 )
-from contracts.engine.values import Kind, Ref
+from contracts.engine.values import Kind, Ref, Value
 from portal.dates import add_months
 from portal.numbers import MAX_MAGNITUDE, decimal_text
 
@@ -127,8 +127,9 @@ def calculate(case: Case) -> Statement:
     return Statement(evaluator, lines, summary, [p for p in panels if p.rows], notices)
 
 
-def calculate_total(case: Case) -> Fraction:
-    return sum((line.worth for line in _every_line(Evaluator(case), columns=False)), Fraction(0))
+def calculate_total(case: Case, balances: dict[Ref, Value | None] | None = None) -> Fraction:
+    lines = _every_line(Evaluator(case, balances), columns=False)
+    return sum((line.worth for line in lines), Fraction(0))
 
 
 def _every_line(evaluator: Evaluator, *, columns: bool) -> list[StatementLine]:

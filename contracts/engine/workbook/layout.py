@@ -60,6 +60,7 @@ class _Layout:
     def __init__(self, statement: Statement) -> None:
         self.statement, self.book = statement, Book()
         translator = RecordTranslator(statement.evaluator)
+        translator.place_balances()
         self.plan = translator.plan
         self.lines: list[tuple[str, Cell]] = []
         case = statement.case

@@ -65,6 +65,14 @@ class Translator:
         self.evaluator = evaluator.copy()
         self.mechanism = evaluator.mechanism
         self.plan = Plan()
+        self._balances = [ref for ref in evaluator.known if ref.name in self.mechanism.carried]
+        months = (ref.month for ref in self._balances if ref.month)
+        self._first_balance = min(months, default=evaluator.case.month)
+
+    def place_balances(self) -> None:
+        """Oldest first, so that each finds the one before it in place."""
+        for ref in sorted(self._balances, key=lambda ref: ref.month or date.min):
+            self.place(ref)
 
     def attempt(self, compute: Callable[[], Value | None]) -> Value | None:
         """None for a value on a branch that this case does not take, and could not."""
@@ -79,8 +87,15 @@ class Translator:
             return parameter_place(self.plan, self.evaluator, ref, symbol)
         place = Place((ref.name, ref.month), ref.unit)
         if self.plan.cell(place) is None:
-            cell, text = Cell(self.attempt(lambda: self.evaluator.find(ref))), ""
-            if isinstance(symbol, Formula):
+            # A branch that is never taken would follow a balance back for ever.
+            is_cut = ref.name in self.mechanism.carried and (
+                (ref.month or date.max) < self._first_balance
+            )
+            cell, text = (
+                Cell(None if is_cut else self.attempt(lambda: self.evaluator.find(ref))),
+                "",
+            )
+            if isinstance(symbol, Formula) and not is_cut:
                 text = render(self.evaluator.expressions[ref.name])
                 if ref not in self.evaluator.case.overrides:
                     cell.formula = self._formula(ref, symbol, cell.value)
