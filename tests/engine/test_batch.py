@@ -77,7 +77,7 @@ def random_case(chance):
 
 
 def test_columns_alone_give_what_the_evaluator_gives(monkeypatch):
-    monkeypatch.setattr(batch, "calculate_total", lambda case: handed_over.append(case) or 0)
+    monkeypatch.setattr(batch, "calculate_total", lambda case, _: handed_over.append(case) or 0)
     chance, handed_over, compared = random.Random(1), [], 0
     for case in (random_case(chance) for _ in range(200)):
         totals = batch.Totals(case)
