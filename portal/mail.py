@@ -21,7 +21,7 @@ from portal import clock, refusals, retries
 from portal.dates import format_date
 from portal.models import OutboxMessage, User
 from portal.receipts import Receipt
-from portal.text import one_line
+from portal.text import one_line, printable
 
 logger = logging.getLogger(__name__)
 
@@ -58,8 +58,8 @@ def mail_queue(*, key: str, recipients: Iterable[str], letter: Letter, topic: st
     content = {
         "topic": topic,
         "subject": _header(SUBJECT_PREFIX + letter.subject)[:300],
-        "text": render_to_string("portal/mail.txt", context),
-        "html": render_to_string("portal/mail.html", context),
+        "text": printable(render_to_string("portal/mail.txt", context)),
+        "html": printable(render_to_string("portal/mail.html", context)),
         "url": url,
         "is_secret": letter.is_secret,
         "receipt": str(letter.receipt or ""),
