@@ -73,7 +73,6 @@ class Evaluator:
     def __init__(self, case: Case, balances: dict[Ref, Value | None] | None = None) -> None:
         """`balances` keeps the carried values for other periods of the same case, totals only."""
         self.case, self._balances = case, balances
-        self._carried = case.mechanism.carried
         self.mechanism = case.mechanism
         self.rounding = case.rounding
         # Every value asked for so far; None is an input that was not given.
@@ -165,7 +164,7 @@ class Evaluator:
 
     def find(self, ref: Ref) -> Value | None:
         if ref not in self.known:
-            if ref.name in self._carried:
+            if ref.name in self.mechanism.carried:
                 descend(ref, self._settle_balance)
             else:
                 self._settle(ref)
@@ -190,10 +189,13 @@ class Evaluator:
                 f"{ref.name} recua mais de {MAX_MONTHS} meses sem chegar ao começo do saldo. "
                 "Confira a condição que marca o seu primeiro período."
             )
-        shared = {} if self._balances is None else self._balances
-        if ref not in shared:
+        if self._balances is None:
             self._settle(ref)
-        self.known[ref] = shared.setdefault(ref, self.known.get(ref))
+        elif ref in self._balances:
+            self.known[ref] = self._balances[ref]
+        else:
+            self._settle(ref)
+            self._balances[ref] = self.known[ref]
 
     def applies(self, ref: Ref) -> bool:
         """False where `somente_se` makes a formula zero, or a measurement unnecessary."""
