@@ -132,8 +132,7 @@ def _same(old: object, new: object) -> bool:
 
 def _remarks(basis: Basis, kind: str, key: str, symbol: Symbol, new: object, month: date) -> str:
     text = ""
-    rule = basis.mechanism(month).declaration.readjustment
-    if kind == Fact.Kind.PARAMETER and rule and key in rule.parameters:
+    if kind == Fact.Kind.PARAMETER and key in basis.mechanism(month).declaration.index_rules:
         evaluator, ref = Evaluator(basis.case(month)), Ref(key, None, month)
         current = evaluator.find(ref)
         if ref in evaluator.readjusted and evaluator.readjusted[ref].stated != current:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from datetime import date
 
 from configuration.changes import Change, shown_month
+from configuration.readjustment_checks import REJECTION_DAYS as REJECTION_DAYS
+from configuration.readjustment_checks import readjustment_warnings, settled_readjustments
 from contracts.basis import Basis, Trial
 from contracts.engine.errors import EngineError, MissingValueError, TooMuchWorkError
 from contracts.engine.evaluator import Evaluator
@@ -14,7 +16,6 @@ from contracts.engine.values import Ref
 from contracts.models import Fact
 from contracts.roles import Role, role_phrase
 from contracts.rulebook import RuleBook
-from contracts.selectors import calendar_of
 from disputes.finality import reopened_by
 from portal import clock, dates
 from portal.errors import RuleError
@@ -22,8 +23,6 @@ from portal.errors import RuleError
 # Far enough from the start for every lag to be in effect.
 SAMPLE_MONTHS_IN = 6
 MAX_LISTED_GAPS = 5
-# From the invoice, to reject a readjustment (Lei 11.079 art. 5 §1).
-REJECTION_DAYS = 15
 NEEDED_ROLES = (Role.CONCESSIONAIRE, Role.VERIFIER, Role.GRANTOR)
 
 
@@ -128,13 +127,7 @@ def change_warnings(basis: Basis, change: Change) -> Iterator[str]:
             yield "Os encargos por atraso estão desligados nas regras do contrato: a taxa só vale se você os ligar."
     if any(fact.key == LAST_DAY and fact.value for fact in change.facts):
         yield "O que é pago por quantidade medida segue o relatório do último mês, e não os dias de serviço."
-    for fact in (f for f in change.facts if f.kind == Fact.Kind.READJUSTMENT and not f.key):
-        for name in fact.value["basket"] if fact.value and fact.value["enabled"] else ():
-            if not basis.indices[name].values:
-                yield (
-                    f"O índice {name} não tem nenhum valor no portal. Confira o nome, ou importe-o "
-                    "antes: sem ele, nenhum reajuste é aplicado, nem nos meses já emitidos."
-                )
+    yield from readjustment_warnings(basis, change)
     first, month = basis.contract.first_month, change.effective_from
     if month is None:
         return
@@ -163,39 +156,12 @@ def change_warnings(basis: Basis, change: Change) -> Iterator[str]:
 
 def settled_matters(basis: Basis, change: Change) -> Iterator[str]:
     """What it would change that is no longer one side's to change."""
-    yield from _settled_readjustments(basis, change)
+    yield from settled_readjustments(basis, change)
     for item in reopened_by(basis, change.facts):
         yield (
             f"“{item.label}” foi decidido na contestação nº {item.dispute.number}. "
             "Para esse período, só um termo aditivo, assinado pelas duas partes, muda o que foi decidido."
         )
-
-
-def _settled_readjustments(basis: Basis, change: Change) -> Iterator[str]:
-    for fact in change.facts:
-        if fact.kind == Fact.Kind.READJUSTMENT and fact.key and fact.value:
-            month = dates.parse_month(fact.key)
-            invoiced = _first_invoiced(basis, month)
-            limit = invoiced and calendar_of(basis.contract).due_date(invoiced, REJECTION_DAYS)
-            if limit and limit < basis.contract.today():
-                yield (
-                    f"O prazo para rejeitar o reajuste de {dates.format_period(month)} terminou em "
-                    f"{dates.format_date(limit)}. Agora, só um termo aditivo o altera."
-                )
-
-
-def _first_invoiced(basis: Basis, month: date) -> date | None:
-    """The day of the first invoice whose statement had that readjustment."""
-    for invoice in basis.contract.invoices.filter(instalment__month__gte=month):
-        billed = invoice.instalment.billed
-        rule = (
-            billed.calculation.load_case().readjustment if billed and billed.calculation else None
-        )
-        if rule and any(
-            step.factor for step in rule.anniversaries(dates.add_months(month, -1), month)
-        ):
-            return invoice.received_date
-    return None
 
 
 def _early_end(basis: Basis) -> Iterator[str]:

@@ -299,8 +299,14 @@ class Basis:
             "readings": self._readings(mechanism, month),
             "rounding": rounding.value if rounding else "half_up",
             "overrides": overrides,
-            "readjustment": self.readjustment_choice() if declared.readjustment else {},
+            "readjustment": self._readjustment_data(mechanism),
         } | ({"rulings": rulings} if rulings else {})
+
+    def _readjustment_data(self, mechanism: Mechanism) -> dict[str, Any]:
+        declared, choice = mechanism.declaration, self.readjustment_choice()
+        if declared.readjustment:
+            return choice
+        return {"rejected": choice["rejected"]} if declared.index_rules else {}
 
     def readjustment_choice(self) -> dict[str, Any]:
         found = {key: fact.value for key, fact in self.in_force(Kind.READJUSTMENT).items()}

@@ -154,6 +154,7 @@ def refund_update(
     if readjustment is None or end <= start:
         return 0, ""
     if monthly:
+        readjustment = readjustment.as_of(end)
         ratios = readjustment.ratios(
             dates.add_months(start, -readjustment.lag), dates.add_months(end, -readjustment.lag)
         )
@@ -161,7 +162,7 @@ def refund_update(
             return None
         factors, shown = (
             [readjustment.weighted(ratios)],
-            [f"[{ratio.working}]" for ratio in ratios.values()],
+            [readjustment.working(ratios)],
         )
     else:
         steps = [

@@ -13,6 +13,8 @@ from functools import cached_property
 from django.db.models import Q
 
 from contracts.basis import Basis
+from contracts.engine.indices import Readjustment
+from contracts.engine.syntax import Name
 from contracts.models import Cause, CauseKind, Fact
 from contracts.rulebook import RuleBook
 from payments.accounts import Accounts
@@ -217,6 +219,20 @@ class Outstanding:
                 )
                 yield from self._less(owed, held)
 
+    def _refund_rule(self, component: str, month: date) -> Readjustment | None:
+        """That of the component's only readjusted parameter, else the general one, else its first."""
+        case = self.basis.case(month)
+        declared = case.mechanism.declaration.components.get(component)
+        if not (case.own_readjustments and declared):
+            return case.readjustment
+        names = case.mechanism.names_behind(Name(line.symbol) for line in declared.lines)
+        rules = [
+            rule
+            for name in case.mechanism.declaration.index_rules
+            if name in names and (rule := case.readjustment_of(name))
+        ]
+        return rules[0] if len(rules) == 1 else case.readjustment or next(iter(rules), None)
+
     def updates(self, landing: Mapping[int, date] | None = None) -> Iterator[Owed]:
         """Of landed refunds, and of those `landing` now, by id, on the statement of that month."""
         rows = self.contract.entries.exclude(updated_from=None)
@@ -230,7 +246,7 @@ class Outstanding:
             rules = book.of(origin) if origin else book.on(refund.created_date)
             found = refund_update(
                 refund.centavos,
-                self.basis.case(end).readjustment,
+                self._refund_rule(refund.component, end),
                 refund.updated_from,
                 end,
                 monthly=rules.options.refund_update == "mensal",

@@ -151,6 +151,6 @@ def provisional_readiness(instalment: Instalment, basis: Basis, role: str) -> Re
 
 def readjustment_digest(instalment: Instalment, basis: Basis) -> str:
     """Changes exactly when a new index value changes what the instalment is readjusted by."""
-    readjustment = basis.case(dates.add_months(instalment.end_date, 0)).readjustment
-    steps = readjustment.anniversaries(dates.BEGINNING, instalment.end_date) if readjustment else ()
+    rules = basis.case(dates.add_months(instalment.end_date, 0)).readjustments.values()
+    steps = (s for rule in rules for s in rule.anniversaries(dates.BEGINNING, instalment.end_date))
     return sha256(repr([step.factor and hash(step.factor) for step in steps]).encode()).hexdigest()

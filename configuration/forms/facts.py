@@ -75,8 +75,7 @@ class ParametersForm(ChangeForm):
             needed = not symbol.optional and usual is None
             stored = stored_value(self.basis, Fact.Kind.PARAMETER, name)
             field = self.fields[name] = SymbolField(symbol, stored=stored, required=needed)
-            rule = self.mechanism.declaration.readjustment
-            if rule and name in rule.parameters and self.basis.contract.is_active:
+            if name in self.mechanism.declaration.index_rules and self.basis.contract.is_active:
                 field.help_text = (
                     f"{field.help_text} Um novo valor já deve incluir os "
                     "reajustes anteriores à sua vigência."

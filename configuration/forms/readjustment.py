@@ -1,6 +1,5 @@
 """Forms for the yearly readjustment and the late-payment interest."""
 
-import re
 from datetime import date
 from fractions import Fraction
 from typing import Any
@@ -12,7 +11,10 @@ from configuration.changes import (
     stored_value,
 )
 from configuration.forms.facts import ChangeForm
-from contracts.engine.values import Kind, read_typed
+from contracts.engine.baskets import INDEX_NAME as INDEX_NAME
+from contracts.engine.baskets import basket_text as basket_text
+from contracts.engine.baskets import read_basket, read_share
+from contracts.engine.caseindices import rejection_key
 from contracts.models import Fact
 from portal.dates import format_date, format_period
 from portal.errors import RuleError
@@ -20,30 +22,17 @@ from portal.forms import DayField, ParsedField, text_area
 from portal.numbers import decimal_text, format_percent
 from portal.text import counted
 
-INDEX_NAME = r"^[A-Za-z][A-Za-z0-9-]{0,29}$"
-
 
 class RateField(ParsedField):
     widget = forms.TextInput(attrs={"class": "short"})
 
     def parse(self, text: str) -> Fraction:
-        rate = read_typed(Kind.PERCENT, text)
-        if not isinstance(rate, Fraction) or not 0 <= rate <= 1:
-            raise ValueError("Use um percentual de 0% a 100%.")
-        return rate
+        return read_share(text)
 
 
 class BasketField(ParsedField):
     def parse(self, text: str) -> dict[str, str]:
-        basket = {}
-        for part in re.split(r"\s*[;+\n]\s*", text):
-            name, _, weight = part.partition(" ")
-            if not re.match(INDEX_NAME, name) or name.upper() in basket:
-                raise ValueError(
-                    f"“{part}”: escreva cada sigla uma vez, com o seu peso, como “IPCA 70%; INCC 30%”."
-                )
-            basket[name.upper()] = decimal_text(RateField().parse(weight.strip() or "100%"))
-        return basket
+        return {name: decimal_text(weight) for name, weight in read_basket(text).items()}
 
 
 class ReadjustmentForm(ChangeForm):
@@ -52,7 +41,7 @@ class ReadjustmentForm(ChangeForm):
     base_date = DayField(
         label="Data-base",
         required=False,
-        help_text="Em branco, vale a data de assinatura. O reajuste vigora no mês seguinte a cada aniversário.",
+        help_text="Em branco, vale a data que o mecanismo indica, em geral a de assinatura.",
     )
     lag = forms.IntegerField(
         label="Defasagem do índice, em meses",
@@ -74,7 +63,7 @@ class ReadjustmentForm(ChangeForm):
             "enabled": rule.enabled,
             "base_date": None,
             "lag": rule.lag,
-            "basket": {rule.index: "1"},
+            "basket": {name: decimal_text(weight) for name, weight in rule.basket.items()},
         } | (chosen or {})
         self.initial = self.old | {"basket": basket_text(self.old["basket"])}
 
@@ -94,13 +83,6 @@ class ReadjustmentForm(ChangeForm):
             )
 
 
-def basket_text(basket: dict[str, Any]) -> str:
-    return "; ".join(
-        name if len(basket) == 1 else f"{name} {format_percent(Fraction(weight))}"
-        for name, weight in basket.items()
-    )
-
-
 class RejectionForm(ChangeForm):
     is_dated = False
     reason = text_area(
@@ -109,17 +91,21 @@ class RejectionForm(ChangeForm):
         help_text="Apague o texto para retirar uma rejeição registrada.",
     )
 
-    def __init__(self, *args: Any, rejected_month: date, **kwargs: Any) -> None:
-        self.rejected_month = rejected_month
+    def __init__(
+        self, *args: Any, rejected_month: date, parameter: str = "", **kwargs: Any
+    ) -> None:
+        self.rejected_month, self.parameter = rejected_month, parameter
         super().__init__(*args, **kwargs)
 
     def build(self) -> None:
-        self.key = f"{self.rejected_month:%Y-%m}"
+        self.key = rejection_key(self.parameter, self.rejected_month)
         self.initial = {"reason": stored_value(self.basis, Fact.Kind.READJUSTMENT, self.key) or ""}
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
         if data["reason"] != self.initial["reason"]:
             outcome = f"rejeitado: {data['reason']}" if data["reason"] else "restabelecido"
+            if own := self.mechanism.symbols.get(self.parameter):
+                outcome = f"(“{own.label}”) {outcome}"
             change.add(
                 Fact.Kind.READJUSTMENT,
                 self.key,

@@ -1,5 +1,7 @@
 """Readjustment and interest."""
 
+from typing import Any
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.views.decorators.http import require_http_methods, require_safe
 
@@ -19,36 +21,63 @@ from configuration.views.index_files import index_listing
 from configuration.views.index_files import installation_index_import as installation_index_import
 from configuration.views.index_files import installation_indices as installation_indices
 from configuration.views.proposing import configuring, propose, reading_setup, setup_page
+from contracts.basis import Basis
+from contracts.engine.case import Case
 from contracts.engine.evaluator import Evaluator
+from contracts.engine.indices import Readjustment
 from contracts.engine.values import Ref
 from portal import dates
 from portal.actions import form_data
+from portal.numbers import format_percent
+from portal.text import listed
 
 page = require_http_methods(["GET", "POST"])
+
+
+def _shown_rule(case: Case, owner: str, found: Readjustment) -> dict[str, Any]:
+    evaluator, symbols = Evaluator(case), case.mechanism.symbols
+    refs = [
+        Ref(name, None, case.month)
+        for name in case.mechanism.declaration.index_rules
+        if case.readjustment_of(name) is found
+    ]
+    return {
+        "parameter": owner,
+        "title": listed([symbols[ref.name].label for ref in refs]),
+        "rule": found,
+        "basket": basket_text(found.basket),
+        "switches": [(start, basket_text(new)) for start, new in sorted(found.switches.items())],
+        "passed_on": format_percent(found.passed_on) if found.passed_on != 1 else "",
+        "fixed_share": format_percent(found.fixed_share) if found.fixed_share else "",
+        "anniversaries": list(found.anniversaries(dates.BEGINNING, case.month)),
+        "workings": [
+            (symbols[ref.name].label, list(evaluator.readjusted[ref].workings()))
+            for ref in refs
+            if evaluator.find(ref) is not None and ref in evaluator.readjusted
+        ],
+    }
+
+
+def _next_month(basis: Basis) -> Case:
+    return basis.case(dates.add_months(shown_month(basis), 1))
 
 
 @require_safe
 def readjustment(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = reading_setup(request, pk)
-    month = dates.add_months(shown_month(basis), 1)
-    case = basis.case(month)
-    rule, evaluator, parameters = case.mechanism.declaration.readjustment, Evaluator(case), []
-    for name in rule.parameters if rule and case.readjustment else ():
-        evaluator.find(ref := Ref(name, None, month))
-        if ref in evaluator.readjusted:
-            parameters.append(
-                (case.mechanism.symbols[name].label, list(evaluator.readjusted[ref].workings()))
-            )
-    found = case.readjustment
+    case = _next_month(basis)
+    declared = case.mechanism.declaration
     return setup_page(
         request,
         member,
         "readjustment",
-        rule=rule,
-        readjustment=found,
-        basket=basket_text(found.basket) if found else "",
-        anniversaries=list(found.anniversaries(dates.BEGINNING, month)) if found else [],
-        parameters=parameters,
+        has_general_rule=declared.readjustment is not None,
+        rules=[_shown_rule(case, *each) for each in case.readjustments.items()],
+        idle=[
+            declared.parameters[name].label
+            for name in declared.index_rules
+            if not case.readjustment_of(name)
+        ],
         **index_listing(request, pk),
     )
 
@@ -72,12 +101,9 @@ def readjustment_edit(request: HttpRequest, pk: int) -> HttpResponse:
 @page
 def readjustment_reject(request: HttpRequest, pk: int, month: str) -> HttpResponse:
     member, basis = configuring(request, pk)
-    found = basis.case(shown_month(basis)).readjustment
-    steps = (
-        found.anniversaries(dates.BEGINNING, dates.add_months(shown_month(basis), 1))
-        if found
-        else ()
-    )
+    case, parameter = _next_month(basis), request.GET.get("parametro", "")
+    found = case.readjustments.get(parameter)
+    steps = found.anniversaries(dates.BEGINNING, case.month) if found else ()
     chosen = next(
         (step.effective_from for step in steps if f"{step.effective_from:%Y-%m}" == month), None
     )
@@ -87,7 +113,9 @@ def readjustment_reject(request: HttpRequest, pk: int, month: str) -> HttpRespon
         "O reajuste vale sem homologação (Lei 11.079, art. 5º, § 1º). Uma rejeição fundamentada, "
         "em até 15 dias da primeira fatura reajustada, o suspende."
     )
-    form = RejectionForm(*form_data(request), basis=basis, rejected_month=chosen)
+    form = RejectionForm(
+        *form_data(request), basis=basis, rejected_month=chosen, parameter=parameter
+    )
     return propose(
         request,
         member,

@@ -202,9 +202,8 @@ class Totals:
     def _is_fixed(self, name: str) -> bool:
         declared = self.mechanism.declaration
         if name in declared.parameters:
-            rule = self.case.readjustment and declared.readjustment
             is_dated = any(start > date.min for start, _ in self.case.parameters.get(name, []))
-            return not (is_dated or (rule and name in rule.parameters))
+            return not (is_dated or self.case.readjustment_of(name))
         if name in declared.formulas:
             guard, expression = declared.formulas[name].guard, self._evaluator.expressions[name]
             if name not in self._fixed:

@@ -64,8 +64,20 @@ class Case:
     rulings: dict[Ref, LineRuling] = field(default_factory=dict)
     # Gives a stored list of records by its hash.
     files: Callable[[str], bytes] = no_files
-    # A calendar's name or its closed days, for a list that has none of its own.
+    # A calendar's name or its closed days, for business days and a list with none of its own.
     calendar: str | list[str] | None = None
+    # By each parameter that does not follow `readjustment`.
+    own_readjustments: dict[str, Readjustment] = field(default_factory=dict)
+
+    def readjustment_of(self, parameter: str) -> Readjustment | None:
+        general = self.mechanism.declaration.readjustment
+        follows = general and parameter in general.parameters
+        return self.readjustment if follows else self.own_readjustments.get(parameter)
+
+    @property
+    def readjustments(self) -> dict[str, Readjustment]:
+        """The general one, under a blank name, and the parameters' own."""
+        return ({"": self.readjustment} if self.readjustment else {}) | self.own_readjustments
 
     def period_start(self, month: date, span: int) -> date:
         """The first month of the `span`-month period that holds `month`."""

@@ -18,8 +18,10 @@ from contracts.engine.case import EVERY_UNIT, Adjustment, Case, LineRuling, Over
 from contracts.engine.caseindices import (
     InlineSeries,
     ReadjustmentChoice,
+    read_own_readjustments,
     read_readjustment,
     read_series,
+    with_default_dates,
 )
 from contracts.engine.document import explain_validation
 from contracts.engine.errors import CaseError
@@ -161,11 +163,12 @@ def read_case(
             series[name] = read_series(name, given, folder)
     with _at("readjustment"):
         available = series if indices is None else indices
-        readjustment = read_readjustment(
-            declared.readjustment, file.readjustment, parameters, available
-        )
+        given_rules = file.readjustment, with_default_dates(declared, parameters), available
+        readjustment = read_readjustment(declared.readjustment, *given_rules)
+        own_readjustments = read_own_readjustments(declared, *given_rules)
     case = Case(
         readjustment=readjustment,
+        own_readjustments=own_readjustments,
         mechanism=mechanism,
         component=file.component,
         month=month,

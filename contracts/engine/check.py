@@ -396,15 +396,22 @@ def _rules(mechanism: Mechanism) -> Iterator[tuple[Path, Rule]]:
 
 def _readjustment(mechanism: Mechanism) -> Iterator[Problem]:
     declared = mechanism.declaration
-    rule = declared.readjustment
+    general = declared.readjustment
+    wanted: list[tuple[Path, str, Kind]] = []
+    if general:
+        wanted += [(("reajuste", "parametros"), name, Kind.MONEY) for name in general.parameters]
+        wanted.append((("reajuste", "data_base"), general.base_date, Kind.DATE))
     for name, parameter in declared.parameters.items():
-        if "places" in parameter.model_fields_set and not (rule and name in rule.parameters):
+        if "places" in parameter.model_fields_set and name not in declared.index_rules:
             yield ("parametros", name, "casas"), f"Só tem efeito se {name} está em “reajuste”."
-    if rule:
-        wanted = [("parametros", name, Kind.MONEY) for name in rule.parameters]
-        for place, name, kind in [*wanted, ("data_base", rule.base_date, Kind.DATE)]:
-            if name not in declared.parameters or declared.parameters[name].kind is not kind:
-                yield ("reajuste", place), f"{name} deve ser um parâmetro do tipo {kind}."
+        if own := parameter.readjustment:
+            path = ("parametros", name, "reajuste")
+            wanted += [(path, name, Kind.MONEY), ((*path, "data_base"), own.base_date, Kind.DATE)]
+            if general and name in general.parameters:
+                yield path, f"{name} já segue o reajuste geral, e só pode ter uma regra."
+    for place, name, kind in wanted:
+        if name not in declared.parameters or declared.parameters[name].kind is not kind:
+            yield place, f"{name} deve ser um parâmetro do tipo {kind}."
 
 
 def _reports(mechanism: Mechanism) -> Iterator[Problem]:

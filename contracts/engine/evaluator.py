@@ -254,17 +254,17 @@ class Evaluator:
 
     def _readjust(self, ref: Ref, stated: Value | None) -> Value | None:
         """An amended value is taken as current in its first month: only later anniversaries count."""
-        rule, readjustment = self.mechanism.declaration.readjustment, self.case.readjustment
-        if not (rule and readjustment and ref.month and isinstance(stated, Fraction)):
-            return stated
-        if ref.name not in rule.parameters:
+        readjustment = self.case.readjustment_of(ref.name)
+        if not (readjustment and ref.month and isinstance(stated, Fraction)):
             return stated
         starts = [
             start for start, _ in self.case.parameters.get(ref.name, []) if start <= ref.month
         ]
         anniversaries = readjustment.anniversaries(max(starts, default=date.min), ref.month)
         places = self.mechanism.declaration.parameters[ref.name].places
-        self.readjusted[ref] = Readjusted.of(stated, anniversaries, self.rounding, places)
+        self.readjusted[ref] = Readjusted.of(
+            stated, anniversaries, self.rounding, places, readjustment.fixed_share
+        )
         self.budget.spend(ANNIVERSARY_STEPS * len(self.readjusted[ref].steps))
         return self.readjusted[ref].value
 

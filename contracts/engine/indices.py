@@ -1,7 +1,7 @@
 """Price indices, and the yearly readjustment that they drive."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
 from fractions import Fraction
@@ -86,6 +86,8 @@ class Anniversary:
     factor: Fraction | None
     ratios: dict[str, Ratio]
     remark: str
+    # The weights in force that year.
+    basket: Mapping[str, Fraction] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,16 @@ class Readjustment:
     indices: Mapping[str, Series]
     # By first month in force: the reason.
     rejected: dict[date, str] = field(default_factory=dict)
+    # By first month in force: the basket that replaces the earlier one.
+    switches: Mapping[date, dict[str, Fraction]] = field(default_factory=dict)
+    # Months from the anniversary's to the first one with the new value.
+    delay: int = 1
+    # The share of the index's change that reaches the value.
+    passed_on: Fraction = Fraction(1)
+    # The share of the stated value that is never readjusted.
+    fixed_share: Fraction = Fraction(0)
+    # Names the parameter in messages, where the rule is its own.
+    label: str = ""
     # Every later month asks for them again.
     _found: dict[date, Anniversary] = field(
         default_factory=dict, init=False, repr=False, compare=False
@@ -104,18 +116,24 @@ class Readjustment:
 
     def anniversaries(self, after: date, through: date) -> Iterator[Anniversary]:
         for year in range(1, dates.months_between(self.base_date, through) // 12 + 1):
-            effective_from = dates.add_months(self.base_date, 12 * year + 1)
+            effective_from = dates.add_months(self.base_date, 12 * year + self.delay)
             if after < effective_from <= through:
                 if effective_from not in self._found:
-                    self._found[effective_from] = self._anniversary(effective_from)
+                    rule = self.as_of(effective_from)
+                    self._found[effective_from] = rule._anniversary(effective_from)
                 yield self._found[effective_from]
+
+    def as_of(self, month: date) -> "Readjustment":
+        since = max((start for start in self.switches if start <= month), default=None)
+        return replace(self, basket=self.switches[since]) if since else self
 
     def _anniversary(self, effective_from: date) -> Anniversary:
         title = f"O reajuste de {dates.format_period(effective_from)}"
+        title += f" (“{self.label}”)" if self.label else ""
         if effective_from in self.rejected:
             remark = f"{title} foi rejeitado: {self.rejected[effective_from]}"
             return Anniversary(effective_from, None, {}, remark)
-        end = dates.add_months(effective_from, -1 - self.lag)
+        end = dates.add_months(effective_from, -self.delay - self.lag)
         start = dates.add_months(end, -12)
         ratios = self.ratios(start, end)
         if missing := [name for name in self.basket if name not in ratios]:
@@ -124,12 +142,18 @@ class Readjustment:
                 f"a {end:%m/%Y}. Vale o valor anterior; a diferença virá em outro demonstrativo."
             )
             return Anniversary(effective_from, None, {}, remark)
-        working = " + ".join(
+        factor, working = self.weighted(ratios), self.working(ratios)
+        return Anniversary(effective_from, factor, ratios, working, self.basket)
+
+    def working(self, ratios: Mapping[str, Ratio]) -> str:
+        text = " + ".join(
             (f"{format_percent(weight)} × " if weight != 1 else "") + f"[{ratios[name].working}]"
             for name, weight in self.basket.items()
         )
-        working = f"({working})" if len(self.basket) > 1 else working
-        return Anniversary(effective_from, self.weighted(ratios), ratios, working)
+        text = f"({text})" if len(self.basket) > 1 else text
+        if self.passed_on == 1:
+            return text
+        return f"(1 + {format_percent(self.passed_on)} × ({text} - 1))"
 
     def ratios(self, start: date, end: date) -> dict[str, Ratio]:
         found = {
@@ -138,9 +162,8 @@ class Readjustment:
         return {name: ratio for name, ratio in found.items() if ratio}
 
     def weighted(self, ratios: Mapping[str, Ratio]) -> Fraction:
-        return sum(
-            (weight * ratios[name].value for name, weight in self.basket.items()), Fraction(0)
-        )
+        whole = sum(weight * ratios[name].value for name, weight in self.basket.items())
+        return 1 + self.passed_on * (whole - 1)
 
 
 @dataclass(frozen=True)
@@ -150,6 +173,8 @@ class Readjusted:
     stated: Fraction
     steps: list[tuple[Anniversary, Fraction]]
     places: int = 2
+    # The reais of `stated` that are never readjusted.
+    fixed: Fraction = Fraction(0)
 
     @classmethod
     def of(
@@ -158,13 +183,14 @@ class Readjusted:
         anniversaries: Iterable[Anniversary],
         rounding: Rounding,
         places: int = 2,
+        fixed_share: Fraction = Fraction(0),
     ) -> "Readjusted":
-        value, steps = stated, []
+        value, steps, fixed = stated, [], stated * fixed_share
         for anniversary in anniversaries:
             if anniversary.factor is not None:
-                value = round_to(value * anniversary.factor, places, rounding)
+                value = round_to(fixed + (value - fixed) * anniversary.factor, places, rounding)
             steps.append((anniversary, value))
-        return cls(stated, steps, places)
+        return cls(stated, steps, places, fixed)
 
     @property
     def value(self) -> Fraction:
@@ -172,10 +198,12 @@ class Readjusted:
 
     def workings(self) -> Iterator[str]:
         before = self.stated
+        fixed = f"{format_money(self.fixed, 9)} (parte fixa) + " if self.fixed else ""
         for anniversary, value in self.steps:
             if anniversary.factor is not None:
                 yield (
-                    f"Desde {anniversary.effective_from:%m/%Y}: {format_money(before, 9)} × "
+                    f"Desde {anniversary.effective_from:%m/%Y}: "
+                    f"{fixed}{format_money(before - self.fixed, 9)} × "
                     f"{anniversary.remark} = {format_money(value, max(self.places, 2))}"
                 )
             before = value

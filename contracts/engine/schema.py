@@ -1,6 +1,8 @@
 """What a mechanism file may declare. Its keys are Portuguese, because contract managers edit it."""
 
 from collections.abc import Container, Mapping
+from contextlib import suppress
+from datetime import date
 from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -16,9 +18,11 @@ from pydantic import (
 )
 
 from contracts.engine import syntax, values
+from contracts.engine.baskets import read_basket, read_share
 from contracts.engine.clocks import Shifts, read_shifts
 from contracts.engine.errors import FormulaError
 from contracts.engine.values import Kind, Value
+from portal import dates
 from portal.numbers import parse_number
 from portal.text import slug
 
@@ -131,9 +135,43 @@ class Input(Symbol):
         return False if self.kind is Kind.YES_NO else None
 
 
+Share = Annotated[Fraction, PlainValidator(lambda raw: read_share(_text(raw)))]
+Month = Annotated[date, PlainValidator(lambda raw: dates.parse_sheet_month(_text(raw)))]
+Basket = Annotated[dict[str, Fraction], PlainValidator(lambda raw: read_basket(_text(raw)))]
+
+
+class IndexRule(Block):
+    """How a value follows its index, once a year."""
+
+    base_date: str = key("data_base")
+    index: str = key("indice", "IPCA")
+    # By the first month from which a readjustment uses it.
+    switches: dict[Month, Basket] = key("trocas", {})
+    lag: Annotated[int, Field(ge=0, le=24)] = key("defasagem", 1)
+    start: Literal["mes_seguinte", "mes_do_aniversario"] = key("vigencia", "mes_seguinte")
+    passed_on: Share = key("repasse", Fraction(1))
+    fixed_share: Share = key("parte_fixa", Fraction(0))
+    clause: str = key("clausula", "")
+
+    @property
+    def basket(self) -> dict[str, Fraction]:
+        """Format 1 takes any text for an index's name."""
+        with suppress(ValueError):
+            if "%" in self.index:
+                return read_basket(self.index)
+        return {self.index: Fraction(1)}
+
+
+class ReadjustmentRule(IndexRule):
+    parameters: Annotated[list[str], Field(min_length=1)] = key("parametros")
+    enabled: YesNo = key("ativo", True)
+
+
 class Parameter(Input):
     # What a readjustment rounds it to.
     places: Annotated[int, Field(ge=0, le=9)] = key("casas", 2)
+    # Where it does not follow the contract's general rule.
+    readjustment: IndexRule | None = key("reajuste", None)
 
 
 class RequestRule(Block):
@@ -405,15 +443,6 @@ class Notice(Block):
     text: str = key("texto")
 
 
-class ReadjustmentRule(Block):
-    parameters: Annotated[list[str], Field(min_length=1)] = key("parametros")
-    base_date: str = key("data_base")
-    index: str = key("indice", "IPCA")
-    lag: Annotated[int, Field(ge=0, le=24)] = key("defasagem", 1)
-    enabled: YesNo = key("ativo", True)
-    clause: str = key("clausula", "")
-
-
 class PaymentRule(Block):
     certificates: list[str] = key("certidoes", [])
     # Those of the certificates that prove one month's dues, and have no validity.
@@ -453,6 +482,13 @@ class Declaration(Block):
     readings: dict[str, Reading] = key("leituras", {})
     notices: list[Notice] = key("avisos", [])
     terms: dict[TermName, Term] = key("prazos", {})
+
+    @cached_property
+    def index_rules(self) -> dict[str, IndexRule]:
+        """By each parameter that is readjusted."""
+        general = self.readjustment
+        own = {name: p.readjustment for name, p in self.parameters.items() if p.readjustment}
+        return {**(dict.fromkeys(general.parameters, general) if general else {}), **own}
 
     @field_validator("lists")
     @classmethod

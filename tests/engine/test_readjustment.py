@@ -159,3 +159,79 @@ def test_a_unit_price_keeps_its_own_decimals():
     idle = mechanism_text().replace("padrao: 10}", "casas: 4}")
     with pytest.raises(EngineError, match="Só tem efeito se P está em “reajuste”"):
         run(custom("", mechanism_source=idle))
+
+
+TWO_RULES = """formato: 1
+nome: duas-regras
+titulo: Duas regras
+parametros:
+  ASSINATURA: {{rotulo: Assinatura, tipo: data, padrao: 15/12/2023}}
+  CP: {{rotulo: Contraprestação, tipo: moeda, padrao: 1000}}
+  APORTE:
+    rotulo: Aporte
+    tipo: moeda
+    padrao: 2000
+    reajuste: {{data_base: ASSINATURA, {own}}}
+medicoes:
+  M: {{rotulo: Medição, padrao: 1}}
+formulas:
+  X: {{rotulo: Parcela, tipo: moeda, formula: CP * M}}
+  Y: {{rotulo: Aporte do mês, tipo: moeda, formula: APORTE}}
+componentes:
+  mensal: {{rotulo: Mensal, linhas: [{{valor: X}}, {{valor: Y}}]}}
+reajuste: {{parametros: [CP], data_base: ASSINATURA}}
+"""
+# IPCA rises 10% a year, and INCC 20% and then 50%.
+RISING = {
+    "IPCA": series(m2023_11="100", m2024_11="110", m2025_11="121"),
+    "INCC": series(m2023_11="100", m2024_11="120", m2025_11="180"),
+}
+# The own rule; the aporte in December 2024, and in January of 2025 and 2026.
+OWN_RULES = {
+    "indice: INCC": (2000, 2400, 3600),
+    "indice: INCC, vigencia: mes_do_aniversario": (2400, 2400, 3600),
+    "indice: INCC, repasse: 50%": (2000, 2200, 2750),
+    "indice: INCC, parte_fixa: 50%": (2000, 2200, 2800),
+    "indice: IPCA 75%; INCC 25%": (2000, 2250, 2700),
+    "indice: INCC, trocas: {06/2025: IPCA}": (2000, 2400, 2640),
+    "indice: INCC, trocas: {01/2026: IPCA 50%; INCC 50%}, repasse: 50%": (2000, 2200, 2530),
+}
+
+
+def two_rules(own, month="2026-01", **more):
+    source = TWO_RULES.format(own=own)
+    return {"mechanism": "", "mechanism_source": source, "month": month, "indices": RISING} | more
+
+
+@pytest.mark.parametrize("own", OWN_RULES)
+def test_a_parameter_follows_its_own_rule_and_the_others_the_general_one(own):
+    found = [run(two_rules(own, month)).lines for month in ("2024-12", "2025-01", "2026-01")]
+    assert [lines[0].amount for lines in found] == [1000, 1100, 1210]
+    assert tuple(lines[1].amount for lines in found) == OWN_RULES[own]
+
+
+def test_a_rejection_reaches_only_its_own_rule():
+    def amounts(key):
+        case = two_rules("indice: INCC", readjustment={"rejected": {key: "erro"}})
+        return [line.amount for line in run(case).lines]
+
+    assert [amounts("2025-01"), amounts("APORTE@2025-01")] == [[1100, 3600], [1210, 3000]]
+
+
+def test_the_memo_shows_a_partial_indexation():
+    text = " ".join(as_text(run(two_rules("indice: INCC, parte_fixa: 25%, repasse: 50%"))).split())
+    assert "R$ 500,00 (parte fixa) + R$ 1.650,00 × (1 + 50% × ([INCC" in text
+    assert "- 1)) = R$ 2.562,50" in text
+
+
+@pytest.mark.parametrize(
+    ("own", "words"),
+    [
+        ("repasse: 120%", "de 0% a 100%"),
+        ("trocas: {06/2025: IPCA 50%}", "somam 50%"),
+        ("trocas: {ontem: IPCA}", "ontem"),
+    ],
+)
+def test_a_rule_that_cannot_be_followed_is_refused_on_its_line(own, words):
+    with pytest.raises(EngineError, match=f"^Linha 11 .*{words}"):
+        run(two_rules(own))

@@ -10,7 +10,7 @@ from tests.engine.cases import custom, entry, prison, recife, river, run, school
 from tests.engine.office import recalculated
 from tests.engine.test_language import FORMULAS
 from tests.engine.test_readings import EXPECTED
-from tests.engine.test_readjustment import priced, series, signed
+from tests.engine.test_readjustment import OWN_RULES, priced, series, signed, two_rules
 from tests.engine.test_reference_cases import annex_example, manage
 
 
@@ -38,6 +38,7 @@ def test_libreoffice_recalculates_every_mechanism_to_the_centavo(tmp_path):
     cases += [
         signed("2023-01"),
         priced(4),
+        *map(two_rules, OWN_RULES),
         signed("2023-01", {"IPCA": rates}),
         prison(component="excelencia"),
         prison(parameters={"REVISOES": ["2024-06"]}),
