@@ -1,11 +1,11 @@
 """Counting days by Lei 9.784 art. 66, and the calendars that a contract can start from."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
 
-from dateutil.easter import easter
+from portal.dates import last_day
 
 ONE_DAY = timedelta(days=1)
 LAST_KNOWN_YEAR = 2100
@@ -48,7 +48,9 @@ _DAYS_FROM_EASTER = {-48: "Carnaval", -47: "Carnaval", 60: "Corpus Christi"}
 
 @cache
 def preset_days(name: str, years: range) -> dict[date, str]:
-    import holidays  # Slow to load, and needed only to fill a calendar.
+    # Slow to load, and needed only to fill a calendar.
+    import holidays
+    from dateutil.easter import easter
 
     days: dict[date, str] = dict(holidays.country_holidays("BR", years=years, language="pt_BR"))
     for year in years:
@@ -57,6 +59,30 @@ def preset_days(name: str, years: range) -> dict[date, str]:
         for (month, day), label in PRESETS[name].local_holidays.items():
             days.setdefault(date(year, month, day), label)
     return days
+
+
+# Pontos facultativos, on which many governments close.
+OPTIONAL_DAYS = {
+    "cinzas": "Quarta-feira de Cinzas",
+    "servidor": "Dia do Servidor Público (28/10)",
+    "vespera-natal": "Véspera de Natal (24/12)",
+    "vespera-ano-novo": "Véspera de Ano-Novo (31/12)",
+}
+
+
+def starting_days(name: str, optional: Iterable[str], years: range) -> dict[date, str]:
+    from dateutil.easter import easter
+
+    days: dict[date, str] = {}
+    for year in years:
+        dated = {
+            "cinzas": easter(year) - timedelta(days=46),
+            "servidor": date(year, 10, 28),
+            "vespera-natal": date(year, 12, 24),
+            "vespera-ano-novo": date(year, 12, 31),
+        }
+        days |= {dated[key]: OPTIONAL_DAYS[key] for key in optional}
+    return days | preset_days(name, years)
 
 
 @dataclass(frozen=True)
@@ -71,6 +97,12 @@ class Calendar:
         while not self.is_business_day(day):
             day += ONE_DAY
         return day
+
+    def day_of(self, month: date, number: int, *, business: bool) -> date:
+        """The month's day or business day of that number, or its last one if it has fewer."""
+        days = [month + timedelta(days=n) for n in range(last_day(month).day)]
+        counted = list(filter(self.is_business_day, days)) if business else days
+        return self.next_business_day((counted or days)[:number][-1])
 
     def days_counted(self, start: date, through: date, *, business: bool) -> int:
         days = (start + timedelta(days=n + 1) for n in range((through - start).days))

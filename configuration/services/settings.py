@@ -15,7 +15,7 @@ from portal.accounts import has_second_factor
 from portal.errors import ConflictError, RuleError
 from portal.models import User
 
-FIXED_ONCE_ACTIVE = ("first_month", "calendar_name", "time_zone", "is_fictitious")
+FIXED_ONCE_ACTIVE = ("first_month", "calendar_name", "optional_days", "time_zone", "is_fictitious")
 SETTINGS = (
     "name",
     "number",
@@ -74,7 +74,7 @@ def settings_change(
     for name, value in changed.items():
         setattr(contract, name, value)
     contract.save()
-    if changed.keys() & {"calendar_name", "first_month"}:
+    if changed.keys() & {"calendar_name", "optional_days", "first_month"}:
         calendar_fill(contract, keep_days="calendar_name" not in changed)
     entry = record(member, contract, "contract.settings", "; ".join(lines) + ".")
     if contract.is_active:

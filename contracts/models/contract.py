@@ -17,9 +17,12 @@ class Contract(Subject):
     number = models.CharField(max_length=60)
     time_zone = models.CharField(max_length=40)
     calendar_name = models.CharField(max_length=30)
+    # Keys of `contracts.calendars.OPTIONAL_DAYS` that its calendar started with.
+    optional_days = OrderedJSONField(default=list)
     # The first service month whose reports go through the portal.
     first_month = models.DateField()
-    # By term name: {"days": 10, "business": false}. Others come from the mechanism or the portal.
+    # By term name: {"days": 10, "business": false}, with "months_ahead" for a day of the month.
+    # Others come from the mechanism or the portal.
     terms = OrderedJSONField(default=dict)
     # What it sets of `contracts.options.Options`.
     options = OrderedJSONField(default=dict)

@@ -3,7 +3,7 @@ from datetime import date
 from django.db import transaction
 
 from contracts.access import begin_setup
-from contracts.calendars import LAST_KNOWN_YEAR, preset_days
+from contracts.calendars import LAST_KNOWN_YEAR, OPTIONAL_DAYS, starting_days
 from contracts.models import ClosedDay, Contract, Membership
 from contracts.selectors import calendar_of, open_deadlines
 from contracts.services.deadlines import deadline_postpone
@@ -21,6 +21,8 @@ def calendar_fill(contract: Contract, *, keep_days: bool = False) -> None:
     years = range(first, min(first + YEARS_STORED, LAST_KNOWN_YEAR) + 1)
     if not keep_days:
         contract.closed_days.all().delete()
+    dropped = [name for key, name in OPTIONAL_DAYS.items() if key not in contract.optional_days]
+    contract.closed_days.filter(name__in=dropped).delete()
     _store_preset(contract, years)
 
 
@@ -33,7 +35,7 @@ def calendar_reach_back(contract: Contract, year: int) -> None:
 
 
 def _store_preset(contract: Contract, years: range) -> None:
-    preset = preset_days(contract.calendar_name, years).items()
+    preset = starting_days(contract.calendar_name, contract.optional_days, years).items()
     rows = [ClosedDay(contract=contract, date=day, name=name[:120]) for day, name in preset]
     ClosedDay.objects.bulk_create(rows, ignore_conflicts=True)
 

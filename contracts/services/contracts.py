@@ -1,5 +1,6 @@
 """Creating a contract and putting people in it."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.core.exceptions import PermissionDenied
@@ -32,6 +33,7 @@ def contract_create(
     first_month: date,
     time_zone: str = "",
     is_fictitious: bool = False,
+    optional_days: Sequence[str] = (),
 ) -> Contract:
     if not actor.is_administrator:
         raise PermissionDenied
@@ -40,6 +42,7 @@ def contract_create(
         number=number,
         time_zone=time_zone or PRESETS[calendar_name].time_zone,
         calendar_name=calendar_name,
+        optional_days=list(optional_days),
         first_month=first_month,
         is_fictitious=is_fictitious,
     )
