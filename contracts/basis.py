@@ -10,14 +10,16 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from contracts.calendars import starting_days
 from contracts.engine.batch import Totals
 from contracts.engine.case import Case
 from contracts.engine.casefile import SINCE, UNTIL, read_case
+from contracts.engine.errors import CasePartError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.indices import Point
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism, scope_of, span_of
-from contracts.engine.records.source import Change, RecordField, file_name
+from contracts.engine.records.source import YEARS_BACK, Change, RecordField, file_name
 from contracts.engine.schema import (
     CONTRACT,
     GROUP,
@@ -33,6 +35,7 @@ from contracts.engine.values import Ref, Stored
 from contracts.indices import StoredIndices
 from contracts.listfiles import stored_list
 from contracts.models import Contract, Fact, MechanismVersion
+from contracts.selectors import closed_days_of
 from portal import dates
 from portal.numbers import to_centavos
 
@@ -233,13 +236,16 @@ class Basis:
         if found is None:
             data = self._case_data(mechanism, as_of) | {"month": f"{month:%Y-%m}"}
             data |= {"component": component} if component else {}
-            case = read_case(
-                data,
-                mechanism=mechanism,
-                indices=self.indices,
-                any_component=not component,
-                files=stored_list,
-            )
+            try:
+                case = read_case(
+                    data,
+                    mechanism=mechanism,
+                    indices=self.indices,
+                    any_component=not component,
+                    files=stored_list,
+                )
+            except CasePartError as error:
+                raise error.for_portal() from None
             found = self._read[key] = _Reading(data, Totals(replace(case, is_from_file=False)))
         return found
 
@@ -287,6 +293,7 @@ class Basis:
             if ref.unit is None or ref.unit in present
         ]
         rounding = self.in_force(Kind.ROUNDING, month).get("")
+        calendar = {"calendar": self._closed_days} if mechanism.counts_business_days else {}
         return {
             "format": "1",
             "mechanism": declared.name,
@@ -299,8 +306,17 @@ class Basis:
             "readings": self._readings(mechanism, month),
             "rounding": rounding.value if rounding else "half_up",
             "overrides": overrides,
+            **calendar,
             "readjustment": self._readjustment_data(mechanism),
         } | ({"rulings": rulings} if rulings else {})
+
+    @cached_property
+    def _closed_days(self) -> list[str]:
+        """A day that has passed can be neither closed nor reopened, so no past month changes."""
+        contract, first = self.contract, self.contract.first_month.year
+        years = range(first - YEARS_BACK, first)
+        earlier = starting_days(contract.calendar_name, contract.optional_days, years)
+        return sorted(day.isoformat() for day in {*earlier, *closed_days_of(contract)})
 
     def _readjustment_data(self, mechanism: Mechanism) -> dict[str, Any]:
         declared, choice = mechanism.declaration, self.readjustment_choice()

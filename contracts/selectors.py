@@ -28,9 +28,13 @@ def contracts_of(user: User) -> QuerySet[Contract]:
 
 
 def calendar_of(contract: Contract, known_before: date = date.max) -> Calendar:
+    return Calendar(closed_days_of(contract, known_before))
+
+
+def closed_days_of(contract: Contract, known_before: date = date.max) -> set[date]:
     in_time = Q(added_date__lte=F("date"), added_date__lt=known_before)
     counted = contract.closed_days.filter(Q(added_date=None) | in_time)
-    return Calendar(set(counted.values_list("date", flat=True)))
+    return set(counted.values_list("date", flat=True))
 
 
 def open_deadlines() -> QuerySet[Deadline]:

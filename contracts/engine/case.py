@@ -4,8 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
+from functools import lru_cache
 
-from contracts.engine.errors import CaseError
+from contracts.calendars import preset_days
+from contracts.engine.errors import CaseError, FormulaError
 from contracts.engine.indices import Readjustment
 from contracts.engine.mechanism import Mechanism, Unit, span_of
 from contracts.engine.schema import Formula
@@ -34,6 +36,11 @@ class LineRuling:
 
     amount: Fraction
     reason: str
+
+
+@lru_cache(maxsize=32)
+def read_days(texts: tuple[str, ...]) -> frozenset[date]:
+    return frozenset(map(dates.parse_date, texts))
 
 
 def no_files(sha256: str) -> bytes:
@@ -78,6 +85,16 @@ class Case:
     def readjustments(self) -> dict[str, Readjustment]:
         """The general one, under a blank name, and the parameters' own."""
         return ({"": self.readjustment} if self.readjustment else {}) | self.own_readjustments
+
+    def closed_days(self, years: range) -> frozenset[date]:
+        """A named calendar gives those of these years."""
+        if isinstance(self.calendar, str):
+            return frozenset(preset_days(self.calendar, years))
+        if self.calendar is None and not self.is_sample:
+            raise FormulaError(
+                "Os dias e as horas úteis pedem um calendário: informe “calendar” no caso."
+            )
+        return read_days(tuple(self.calendar or ()))
 
     def period_start(self, month: date, span: int) -> date:
         """The first month of the `span`-month period that holds `month`."""

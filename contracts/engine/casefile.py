@@ -24,7 +24,7 @@ from contracts.engine.caseindices import (
     with_default_dates,
 )
 from contracts.engine.document import explain_validation
-from contracts.engine.errors import CaseError
+from contracts.engine.errors import CaseError, CasePartError
 from contracts.engine.indices import Series
 from contracts.engine.loader import find_mechanism, load_mechanism
 from contracts.engine.mechanism import Mechanism, Unit, scope_of, span_of
@@ -207,7 +207,7 @@ def _at(place: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise CaseError(f"{place}: {error}") from None
+        raise CasePartError(place, str(error)) from None
 
 
 def _known(name: str, known: Mapping[str, object], what: str) -> None:

@@ -14,6 +14,24 @@ class CaseError(EngineError):
     pass
 
 
+class CasePartError(CaseError):
+    """`place` starts with a key of the case file, which the portal's users never see."""
+
+    PARTS = {
+        "parameters": "Parâmetro", "units": "Unidade", "readjustment": "Reajuste", "month": "Mês",
+        "component": "Demonstrativo", "readings": "Leitura", "overrides": "Valor fixado",
+        "rulings": "Decisão", "indices": "Índice", "adjustments": "Lançamento",
+    }  # fmt: skip
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(f"{place}: {cause}")
+        self.place, self.cause = place, cause
+
+    def for_portal(self) -> CaseError:
+        part, *rest = self.place.split(" › ")
+        return CaseError(f"{' › '.join([self.PARTS.get(part, part), *rest])}: {self.cause}")
+
+
 class FormulaError(EngineError):
     """Raised where the place is unknown; whoever catches it adds the formula's name or line."""
 

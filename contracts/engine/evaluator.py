@@ -8,6 +8,7 @@ from fractions import Fraction
 from math import ceil
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
+from contracts.calendars import Calendar
 from contracts.engine.budget import (
     ANNIVERSARY_STEPS,
     BITS_PER_STEP,
@@ -124,6 +125,9 @@ class Evaluator:
         if hours.runs_on_closed_days:
             return Clock(hours.week)
         return Clock(hours.week, closed_days(self.case, context.month))
+
+    def calendar(self, years: range) -> Calendar:
+        return Calendar(self.case.closed_days(years))
 
     def spend(self, terms: int) -> None:
         self.budget.spend(terms * TERM_STEPS)

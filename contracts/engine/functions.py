@@ -1,96 +1,36 @@
 """The language's functions. Each receives its arguments unevaluated and asks for what it needs."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from collections.abc import Callable, Iterator
+from datetime import date
 from fractions import Fraction
 from math import ceil
-from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
-from contracts.engine.budget import BITS_PER_STEP, Budget, bits_of, steps_for
-from contracts.engine.clocks import DAY, Clock, joined, midnight
+from contracts.engine import timefunctions  # noqa: F401 (it registers its own)
+from contracts.engine.budget import BITS_PER_STEP, bits_of, steps_for
+from contracts.engine.calls import FUNCTIONS as FUNCTIONS
+from contracts.engine.calls import MAX_MONTHS as MAX_MONTHS
+from contracts.engine.calls import Arguments as Arguments
+from contracts.engine.calls import Context as Context
+from contracts.engine.calls import First as First
+from contracts.engine.calls import Function as Function
+from contracts.engine.calls import Implementation as Implementation
+from contracts.engine.calls import Machine as Machine
+from contracts.engine.calls import Selection as Selection
+from contracts.engine.calls import T as T
+from contracts.engine.calls import function as function
+from contracts.engine.calls import name_of
+from contracts.engine.calls import whole_number as whole_number
 from contracts.engine.errors import FormulaError
-from contracts.engine.mechanism import Mechanism, Unit
-from contracts.engine.syntax import Name, Node
+from contracts.engine.syntax import Node
 from contracts.engine.tables import Lookup
-from contracts.engine.timing import FIXED_ARGUMENTS, as_hours, as_length, timed
 from contracts.engine.values import Kind, Value, show
 from portal import dates
 from portal.numbers import Rounding, round_to
 
-MAX_MONTHS = 600
 MAX_PLACES = 20
 # Past this many, terms with one denominator are first added as whole numbers.
 MANY_TERMS = 1000
-
-T = TypeVar("T")
-Arguments = tuple[Node, ...]
-
-
-class Context(NamedTuple):
-    """Where a formula is being read: for which unit, and over which months."""
-
-    unit: Unit | None
-    month: date
-    span: int
-
-
-class Selection(NamedTuple):
-    """The records that a call takes, and a column for each of its terms."""
-
-    rows: Sequence[int]
-    terms: list[list[Any]]
-
-
-class Machine(Protocol):
-    mechanism: Mechanism
-    rounding: Rounding
-    budget: Budget
-
-    def evaluate(self, node: Node, context: Context) -> Value: ...
-    def expect(self, wanted: type[T], node: Node, context: Context) -> T: ...
-    def optional(self, node: Node, context: Context) -> Value | None: ...
-    def terms_in(self, scope: str, context: Context, term: Node | None) -> list[Unit]: ...
-    def spend(self, terms: int) -> None: ...
-    def operate(self, left: Value, sign: str, right: Value) -> Value: ...
-    def clock(self, name: str, context: Context) -> Clock: ...
-    def select(
-        self, name: str, terms: Arguments, conditions: Arguments, context: Context
-    ) -> Selection: ...
-
-
-Implementation = Callable[[Machine, Arguments, Context], Value]
-# What is special about the first argument, which the checker must know.
-# A "group" may also be a list of records, and a "record" call stands only in a record's formula.
-First = Literal["value", "group", "table", "monthly", "shifted", "clock", "list", "record"]
-
-
-@dataclass(frozen=True)
-class Function:
-    apply: Implementation
-    least: int
-    most: int | None
-    first: First
-
-
-FUNCTIONS: dict[str, Function] = {}
-
-
-def function(
-    names: str, least: int, most: int | None, first: First = "value"
-) -> Callable[[Implementation], Implementation]:
-    def register(apply: Implementation) -> Implementation:
-        FUNCTIONS.update(dict.fromkeys(names.split(), Function(apply, least, most, first)))
-        return apply
-
-    return register
-
-
-def whole_number(value: Fraction, least: int, most: int, what: str) -> int:
-    if value.denominator != 1 or not least <= value <= most:
-        raise FormulaError(f"{what} deve ser um inteiro de {least} a {most}.")
-    return int(value)
 
 
 @function("SE", 3, 3)
@@ -187,14 +127,9 @@ def _centavos(machine: Machine, args: Arguments, context: Context) -> Value:
     )
 
 
-def _name(node: Node) -> str:
-    assert isinstance(node, Name), "the checker lets only a name stand here"
-    return node.name
-
-
 @function("PROCURAR", 2, 3, "table")
 def _look_up(machine: Machine, args: Arguments, context: Context) -> Value:
-    name = _name(args[0])
+    name = name_of(args[0])
     table = machine.mechanism.lookups.get(name) or machine.expect(Lookup, args[0], context)
     heading = machine.expect(str, args[2], context) if args[2:] else None
     try:
@@ -213,19 +148,19 @@ def _look_up(machine: Machine, args: Arguments, context: Context) -> Value:
 def _each_unit(
     machine: Machine, group: Node, conditions: Arguments, context: Context, term: Node | None = None
 ) -> Iterator[Context]:
-    for unit in machine.terms_in(_name(group), context, term):
+    for unit in machine.terms_in(name_of(group), context, term):
         inner = Context(unit, context.month, context.span)
         if all(machine.expect(bool, condition, inner) for condition in conditions):
             yield inner
 
 
 def _is_list(machine: Machine, node: Node) -> bool:
-    return _name(node) in machine.mechanism.declaration.lists
+    return name_of(node) in machine.mechanism.declaration.lists
 
 
 def _over_units(machine: Machine, args: Arguments, context: Context) -> list[Fraction]:
     if _is_list(machine, args[0]):
-        return machine.select(_name(args[0]), args[1:2], args[2:], context).terms[0]
+        return machine.select(name_of(args[0]), args[1:2], args[2:], context).terms[0]
     contexts = _each_unit(machine, args[0], args[2:], context, args[1])
     return [machine.expect(Fraction, args[1], inner) for inner in contexts]
 
@@ -272,7 +207,7 @@ def _average(machine: Machine, args: Arguments, context: Context) -> Value:
 @function("CONTAR", 1, 2, "group")
 def _count(machine: Machine, args: Arguments, context: Context) -> Value:
     if _is_list(machine, args[0]):
-        return Fraction(len(machine.select(_name(args[0]), (), args[1:], context).rows))
+        return Fraction(len(machine.select(name_of(args[0]), (), args[1:], context).rows))
     return Fraction(len(list(_each_unit(machine, args[0], args[1:], context))))
 
 
@@ -291,83 +226,6 @@ def _percentile(machine: Machine, args: Arguments, context: Context) -> Value:
     place = share * (len(terms) - 1)
     low, high = ordered[int(place)], ordered[ceil(place)]
     return low + (high - low) * (place % 1)
-
-
-def _ends(context: Context) -> tuple[datetime, datetime]:
-    return midnight(context.month), midnight(dates.add_months(context.month, context.span))
-
-
-def _stretches(
-    machine: Machine, args: Arguments, context: Context
-) -> Iterator[tuple[timedelta, timedelta]]:
-    """From the period's start, and clipped to it. One with no end is still going on."""
-    starts, ends = machine.select(_name(args[0]), args[1:3], args[3:], context).terms
-    first, last = _ends(context)
-    for start, end in zip(starts, ends, strict=True):
-        if (since := max(start, first)) < (until := min(end or last, last)):
-            yield since - first, until - first
-
-
-@function("HORAS_NO_PERIODO", 3, 4, "list")
-def _hours_covered(machine: Machine, args: Arguments, context: Context) -> Value:
-    lengths = (end - start for start, end in joined(_stretches(machine, args, context)))
-    return as_hours(sum(lengths, timedelta()))
-
-
-@function("DIAS_AFETADOS", 3, 4, "list")
-def _days_touched(machine: Machine, args: Arguments, context: Context) -> Value:
-    stretches = joined(_stretches(machine, args, context))
-    return Fraction(len({n for a, b in stretches for n in range(a // DAY, -(-b // DAY))}))
-
-
-@function("REPETICOES", 3, 5, "record")
-def _repeats(machine: Machine, args: Arguments, context: Context) -> Value:
-    raise FormulaError("REPETICOES só vale na fórmula de um registro.")
-
-
-def _timing(name: str, first: First) -> None:
-    def apply(machine: Machine, args: Arguments, context: Context) -> Value:
-        clock = Clock()
-        if first == "clock":
-            clock, args = machine.clock(_name(args[0]), context), args[1:]
-        given = [machine.evaluate(arg, context) for arg in args[:FIXED_ARGUMENTS]]
-        pauses = [machine.optional(arg, context) for arg in args[FIXED_ARGUMENTS:]]
-        result: Value = timed(name, clock, [[value] for value in (*given, *pauses)])[0]
-        return result
-
-    function(name, FIXED_ARGUMENTS + (first == "clock"), None, first)(apply)
-
-
-for _word in ("HORAS", "MAIS_HORAS"):
-    _timing(_word, "value")
-    _timing(f"{_word}_UTEIS", "clock")
-
-
-@function("INICIO_DO_PERIODO", 0, 0)
-def _period_start(machine: Machine, args: Arguments, context: Context) -> Value:
-    return _ends(context)[0]
-
-
-@function("FIM_DO_PERIODO", 0, 0)
-def _period_end(machine: Machine, args: Arguments, context: Context) -> Value:
-    return _ends(context)[1]
-
-
-@function("NO_PERIODO", 1, 1)
-def _in_period(machine: Machine, args: Arguments, context: Context) -> Value:
-    first, last = _ends(context)
-    return first <= machine.expect(datetime, args[0], context) < last
-
-
-@function("DATA_DE", 1, 1)
-def _day_of(machine: Machine, args: Arguments, context: Context) -> Value:
-    return machine.expect(datetime, args[0], context).date()
-
-
-@function("MOMENTO", 2, 2)
-def _moment(machine: Machine, args: Arguments, context: Context) -> Value:
-    hours = as_length(machine.expect(Fraction, args[1], context))
-    return midnight(machine.expect(date, args[0], context)) + hours
 
 
 @function("TETO", 1, 1)

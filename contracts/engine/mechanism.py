@@ -1,5 +1,6 @@
 """A mechanism, read and ready to calculate with."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -25,6 +26,7 @@ from contracts.engine.syntax import Call, Name, Node, walk
 from contracts.engine.tables import Lookup
 from contracts.engine.values import Value
 from portal.dates import add_months
+from portal.text import unaccent
 
 AnySymbol = Parameter | Attribute | Measurement | Formula | RecordList
 
@@ -182,6 +184,11 @@ class Mechanism:
             "POSTERIOR" in self.source.upper()
             or len({span_of(s) for s in self.symbols.values()}) > 1
         )
+
+    @cached_property
+    def counts_business_days(self) -> bool:
+        """By the text, since a formula may stand in a reading or a condition."""
+        return bool(re.search(r"DIAS?_UT(EIS|IL)\s*\(", unaccent(self.source).upper()))
 
     @cached_property
     def cycles(self) -> Cycles:

@@ -25,6 +25,8 @@ _SHOWN_AS_RESULT = {
     "PRIMEIRO_DIA",
     "ULTIMO_DIA",
     "DIAS_NO_PERIODO",
+    "DIAS_UTEIS",
+    "DIA_UTIL",
     "INICIO_DO_PERIODO",
     "FIM_DO_PERIODO",
 }

@@ -48,6 +48,8 @@ _SIGNATURES: dict[str, tuple[list[Kind | None], Kind | int]] = {
     "MOMENTO": ([_D, _N], _M),
     "TETO": ([_N], 0),
     "RAIZ": ([_N], _N),
+    "DIAS_UTEIS": ([_D], _N),
+    "DIA_UTIL": ([_D, _N], _D),
     **dict.fromkeys(("DIA", "MES", "ANO"), ([_D], _N)),
     **dict.fromkeys(("MENOR", "MAIOR"), ([None, _N, _B], 1)),
     **dict.fromkeys(("MENOR_MESES", "MAIOR_MESES"), ([_N], 0)),

@@ -129,4 +129,5 @@ def custom(formula, **more):
         "mechanism_source": mechanism_text(formula),
         "month": "2025-03",
         "values": values,
+        **({"calendar": "nacional"} if "DIA_UTIL(" in formula or "DIAS_UTEIS(" in formula else {}),
     } | more

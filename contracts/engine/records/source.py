@@ -3,7 +3,6 @@
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
-from functools import lru_cache
 from threading import Lock
 from typing import Annotated, Any, NamedTuple, NotRequired
 from urllib.parse import quote, unquote
@@ -11,9 +10,8 @@ from urllib.parse import quote, unquote
 from pydantic import AfterValidator, ConfigDict, with_config
 from typing_extensions import TypedDict
 
-from contracts.calendars import preset_days
-from contracts.engine.case import Case
-from contracts.engine.errors import CaseError, FormulaError
+from contracts.engine.case import Case, read_days
+from contracts.engine.errors import CaseError
 from contracts.engine.mechanism import span_of
 from contracts.engine.records.rows import Rows, read_rows_file
 from contracts.engine.schema import REJECTED, RecordList
@@ -94,17 +92,8 @@ def closed_days(case: Case, month: date) -> frozenset[date]:
     for name, declared in case.mechanism.lists.items():
         given = case.measurements.get(Ref(name, None, case.period_start(month, span_of(declared))))
         if isinstance(given, dict) and "calendar" in given:
-            return _days(tuple(given["calendar"]))
-    if case.calendar is None and not case.is_sample:
-        raise FormulaError("As horas úteis pedem um calendário: informe “calendar” no caso.")
-    if isinstance(case.calendar, str):
-        return frozenset(preset_days(case.calendar, calendar_years(month)))
-    return _days(tuple(case.calendar or ()))
-
-
-@lru_cache(maxsize=32)
-def _days(texts: tuple[str, ...]) -> frozenset[date]:
-    return frozenset(map(dates.parse_date, texts))
+            return read_days(tuple(given["calendar"]))
+    return case.closed_days(calendar_years(month))
 
 
 _kept: OrderedDict[tuple[str, int], tuple[RecordList, Rows]] = OrderedDict()

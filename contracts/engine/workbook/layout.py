@@ -265,7 +265,7 @@ class _Layout:
         sheet = self.book.sheet(TABLES, [14] * 4 * len(self.tables))
         for (name, table), first in self.tables.items():
             header = (
-                ["Mês"]
+                ["Data"]
                 if isinstance(table, tuple)
                 else ["Chave", "Valor"]
                 if table.entries

@@ -36,6 +36,8 @@ from portal.numbers import Rounding, decimal_text
 from portal.text import printable
 
 NO_VALUE = "NA()"
+# Of a named calendar: as far as DIA_UTIL can go.
+YEARS_AHEAD = 16
 _RENAMED = {
     "MINIMO": "MIN", "MAXIMO": "MAX", "NAO": "NOT", "DATAM": "EDATE", "RAIZ": "SQRT",
     "DIA": "DAY", "MES": "MONTH", "ANO": "YEAR",
@@ -244,9 +246,20 @@ class Translator:
                 return end
             case "DIAS_NO_PERIODO":
                 return f"MAX(0,MIN({','.join([end, *args[1:]])})-MAX({','.join([start, *args[:1]])})+1)"
+            case "DIAS_UTEIS":
+                since, until = (*args, *[start, end][len(args) :])
+                return f"MAX(0,NETWORKDAYS({since},{until},{self._closed_days()}))"
+            case "DIA_UTIL":
+                return f"WORKDAY({args[0]},{args[1]},{self._closed_days()})"
             case "MESES":
                 return f"((YEAR({args[1]})-YEAR({args[0]}))*12+MONTH({args[1]})-MONTH({args[0]}))"
         return f"{_RENAMED.get(name, name)}({','.join(args)})"
+
+    def _closed_days(self) -> str:
+        case = self.evaluator.case
+        years = range(case.month.year - MAX_MONTHS // 12, case.month.year + YEARS_AHEAD)
+        days = case.closed_days(years) if case.calendar else ()
+        return self.plan.mention(ListColumn(("Dias sem expediente", tuple(sorted(days))), 0))
 
     def _if_given(self, call: Call, context: Context) -> str:
         subject = call.arguments[0]
