@@ -3,46 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 from contracts.calendars import Calendar
 from contracts.engine import schema
 from contracts.engine.mechanism import Mechanism
+from contracts.engine.termplaces import DEFAULTS as DEFAULTS
+from contracts.engine.termplaces import FIXED_DUE as FIXED_DUE
+from contracts.engine.termplaces import MONTHLY_TERMS, TERM_LABELS, monthly_length
+from contracts.engine.termplaces import Default as Default
 from contracts.models import Contract, RuleSet
+from portal.dates import add_months
 from portal.text import counted
 
 PORTAL_DEFAULT = "padrão do portal, não do contrato"
-
-
-class Default(NamedTuple):
-    label: str
-    days: int
-    business: bool
-
-
-DEFAULTS = {
-    "submissao": Default("Submissão das medições, após o fim do período", 2, True),
-    "verificacao": Default("Verificação e emissão do relatório", 3, True),
-    "ressubmissao": Default("Nova submissão ou nova fatura, após uma devolução", 2, True),
-    "manifestacao": Default("Aceite ou contestação do relatório emitido", 10, False),
-    "nova_versao": Default("Nova versão, após contestação acolhida", 5, True),
-    "homologacao": Default("Homologação", 5, True),
-    "resposta": Default("Contestação: informações e provas da concessionária", 10, False),
-    "parecer": Default("Contestação: parecer do verificador", 30, False),
-    "decisao": Default("Contestação: decisão do poder concedente", 15, False),
-    "anuencia": Default("Resposta a um pedido de prorrogação", 2, True),
-    "conferencia": Default("Pedidos: conferência ou reconhecimento", 3, True),
-    "aprovacao": Default("Pedidos: decisão final", 5, True),
-    "fatura": Default("Fatura, após o fim do período", 5, True),
-    "pagamento": Default("Pagamento, após o recebimento dos documentos", 10, True),
-    "averiguacao": Default(
-        "Pedido de averiguação do conflito, após o desconto ou a decisão", 90, False
-    ),
-    "desfecho": Default("Registro do desfecho da averiguação", 180, False),
-    "assinatura": Default("Assinatura do demonstrativo, quando exigida", 2, True),
-}
-# A payment date fixed from the period's end. It has no default: few components have one.
-FIXED_DUE = "vencimento"
 
 
 @dataclass(frozen=True)
@@ -51,9 +25,18 @@ class Term:
     business: bool
     origin: str
     months_later: int = 0
+    # Where `days` is a day of the month: how many months after that of the start.
+    months_ahead: int | None = None
+
+    @property
+    def counted_days(self) -> int:
+        """What a changed calendar counts again. A day of the month stays."""
+        return self.days if self.months_ahead is None else 0
 
     @property
     def length(self) -> str:
+        if self.months_ahead is not None:
+            return monthly_length(self.days, self.months_ahead, business=self.business)
         if self.days == 0:
             return "de imediato"
         if self.days == 1:
@@ -61,7 +44,12 @@ class Term:
         return f"{self.days} dias{' úteis' if self.business else ''}"
 
     def end(self, calendar: Calendar, start: date) -> date:
-        return calendar.due_date(start, self.days, business=self.business)
+        if self.months_ahead is None:
+            return calendar.due_date(start, self.days, business=self.business)
+        month = add_months(start, self.months_ahead)
+        while (day := calendar.day_of(month, self.days, business=self.business)) <= start:
+            month = add_months(month, 1)
+        return day
 
     def noting(self, remark: str) -> "Term":
         return replace(self, origin=f"{self.origin}; {remark}")
@@ -83,12 +71,21 @@ def own_term(
 ) -> Term | None:
     declared = declared_terms(mechanism).get(term_key(name, within))
     if chosen := contract.terms.get(term_key(name, within)):
-        later = declared.months_later if declared else 0
-        return Term(chosen["days"], chosen["business"], "definido para este contrato", later)
-    if declared is None:
+        ahead = chosen.get("months_ahead")
+        later = declared.months_later if declared and not declared.day and ahead is None else 0
+        return Term(chosen["days"], chosen["business"], "definido para este contrato", later, ahead)
+    if declared is None or (declared.day and name not in MONTHLY_TERMS):
         return None
     origin = f"item {declared.clause} do anexo" if declared.clause else "mecanismo do contrato"
+    if declared.day:
+        return Term(declared.day, declared.business, origin, months_ahead=declared.months_later)
     return Term(declared.days, declared.business, origin, declared.months_later)
+
+
+def fixed_due_label(term: Term | None) -> str:
+    if term and term.months_later:
+        return f"Vencimento, contado de {counted(term.months_later, 'mês', 'meses')} após o período"
+    return TERM_LABELS[FIXED_DUE]
 
 
 def term_key(name: str, within: str) -> str:
@@ -111,17 +108,15 @@ def listed_terms(contract: Contract, mechanism: Mechanism) -> dict[str, tuple[st
         name: (default.label, term_for(contract, mechanism, name))
         for name, default in DEFAULTS.items()
     }
-    for key, declared in declared_terms(mechanism).items():
+    if fixed := own_term(contract, mechanism, FIXED_DUE, ""):
+        found[FIXED_DUE] = fixed_due_label(fixed), fixed
+    for key in declared_terms(mechanism):
         name, _, within = key.partition(":")
         if within and (term := own_term(contract, mechanism, name, within)):
             is_money = name in ("fatura", "pagamento", "assinatura", FIXED_DUE)
             place = (mechanism.declaration.components if is_money else mechanism.reports).get(
                 within
             )
-            label = (
-                DEFAULTS[name].label
-                if name in DEFAULTS
-                else f"Vencimento, contado de {counted(declared.months_later, 'mês', 'meses')} após o período"
-            )
+            label = DEFAULTS[name].label if name in DEFAULTS else fixed_due_label(term)
             found[key] = f"{label} ({place.label if place else within})", term
     return found

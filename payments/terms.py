@@ -190,7 +190,8 @@ class Terms:
         if (resumed := self._resumed_due(instalment, invoice)) and resumed < unheld:
             unheld = calendar.next_business_day(max(resumed, start))
             term = term.noting("só a primeira recusa de fatura reinicia o prazo")
-        if fixed := rules.own_term(FIXED_DUE, instalment.component):
+        general = rules.own_term(FIXED_DUE, "") if instalment.is_calculated else None
+        if fixed := rules.own_term(FIXED_DUE, instalment.component) or general:
             fixed_day = fixed.end(
                 calendar, dates.last_day(instalment.month, instalment.span + fixed.months_later)
             )

@@ -6,12 +6,17 @@ from django import forms
 
 from configuration.forms.readjustment import INDEX_NAME, RateField
 from contracts.engine.mechanism import Mechanism
+from contracts.engine.schema import LAST_DAY_OF_MONTH
+from contracts.engine.termplaces import FIXED_DUE, MONTHLY_TERMS, TERM_LABELS, day_in_month
 from contracts.models import Contract
 from contracts.options import options_of
 from contracts.roles import Role
 from contracts.terms import Term, listed_terms
-from portal.forms import ActionForm, text_area
+from portal.forms import ActionForm, ParsedField, text_area
 from portal.numbers import decimal_text, format_percent
+from portal.text import slug
+
+LAST = "último"
 
 
 class SettingsForm(ActionForm):
@@ -33,32 +38,88 @@ class SettingsForm(ActionForm):
         ]
 
 
+class DaysField(ParsedField):
+    """A number of days, or a day of the month."""
+
+    widget = forms.TextInput(attrs={"class": "short"})
+
+    def parse(self, text: str) -> int | str:
+        if slug(text) == "ultimo":
+            return LAST
+        if not (text.isascii() and text.isdecimal() and 1 <= int(text[:5]) <= 3650):
+            raise ValueError(f"Use um número de 1 a 3650, ou “{LAST}” para o último dia do mês.")
+        return int(text)
+
+
 class TermsForm(SettingsForm):
+    headings = ("Dias", "Só dias úteis", "Contagem")
+
     def __init__(self, *args: Any, contract: Contract, mechanism: Mechanism, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.contract, self.terms = contract, listed_terms(contract, mechanism)
+        self.contract = contract
+        self.terms: dict[str, tuple[str, Term | None]] = {**listed_terms(contract, mechanism)}
+        self.terms.setdefault(FIXED_DUE, (TERM_LABELS[FIXED_DUE], None))
+        self.rows = []
         for key, (label, term) in self.terms.items():
-            days = forms.IntegerField(
-                label=f"{label}: dias", min_value=1, max_value=3650, initial=term.days
-            )
-            business = forms.BooleanField(
-                label=f"{label}: só dias úteis", required=False, initial=term.business
-            )
-            for name, field in ((key, days), (f"{key}:uteis", business)):
+            is_needed = key != FIXED_DUE or key in mechanism.declaration.terms
+            fields = self._fields(key, label, term or Term(0, False, ""), is_needed=is_needed)
+            for field in fields.values():
                 field.widget.attrs["aria-label"] = field.label
-                self.fields[name] = field
-        self.headings = ["Dias", "Só dias úteis"]
-        self.rows = [
-            (label, [self[key], self[f"{key}:uteis"]]) for key, (label, _) in self.terms.items()
-        ]
+            self.fields |= fields
+            self.rows.append((label, [*(self[name] for name in fields), None][:3]))
+
+    def _fields(
+        self, key: str, label: str, term: Term, *, is_needed: bool
+    ) -> dict[str, forms.Field]:
+        is_last = term.months_ahead is not None and term.days == LAST_DAY_OF_MONTH
+        fields: dict[str, forms.Field] = {
+            key: DaysField(
+                label=f"{label}: dias",
+                required=is_needed,
+                initial=LAST if is_last else term.days or "",
+            ),
+            f"{key}:uteis": forms.BooleanField(
+                label=f"{label}: só dias úteis", required=False, initial=term.business
+            ),
+        }
+        if key.partition(":")[0] in MONTHLY_TERMS:
+            months = sorted({0, 1, 2, term.months_ahead or 0})
+            fields[f"{key}:mes"] = forms.TypedChoiceField(
+                label=f"{label}: contagem",
+                choices=[("", "Tantos dias depois"), *((n, day_in_month(n)) for n in months)],
+                coerce=int,
+                empty_value=None,
+                required=False,
+                initial=term.months_ahead,
+            )
+        return fields
+
+    def clean(self) -> None:
+        for key in self.terms:
+            days, ahead = self.cleaned_data.get(key), self.cleaned_data.get(f"{key}:mes")
+            if days == LAST and ahead is None:
+                self.add_error(key, f"“{LAST}” só vale quando a contagem é por dia do mês.")
+            elif isinstance(days, int) and ahead is not None and days > LAST_DAY_OF_MONTH:
+                self.add_error(key, f"Um dia do mês vai de 1 a 31, ou é o “{LAST}”.")
+
+    def _typed(self, key: str) -> Term | None:
+        data = self.cleaned_data
+        days = LAST_DAY_OF_MONTH if data[key] == LAST else data[key]
+        return Term(days, data[f"{key}:uteis"], "", 0, data.get(f"{key}:mes")) if days else None
 
     def result(self) -> tuple[dict[str, Any], list[str]]:
         chosen, lines = dict(self.contract.terms), []
         for key, (label, old) in self.terms.items():
-            new = Term(self.cleaned_data[key], self.cleaned_data[f"{key}:uteis"], "")
-            if new.length != old.length:
-                chosen[key] = {"days": new.days, "business": new.business}
-                lines.append(f"{label}: de {old.length} para {new.length}")
+            new = self._typed(key)
+            before, after = (term.length if term else "nenhum" for term in (old, new))
+            if before == after:
+                continue
+            lines.append(f"{label}: de {before} para {after}")
+            if new is None:
+                del chosen[key]
+            else:
+                monthly = {} if new.months_ahead is None else {"months_ahead": new.months_ahead}
+                chosen[key] = {"days": new.days, "business": new.business, **monthly}
         return {"terms": chosen}, lines
 
 

@@ -243,7 +243,10 @@ def terms(request: HttpRequest, pk: int) -> HttpResponse:
 def terms_edit(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = configuring(request, pk)
     form = TermsForm(*form_data(request), contract=member.contract, mechanism=basis.mechanism())
-    lead = "Valem para os próximos prazos. Os que já correm mantêm a sua data."
+    lead = (
+        "Valem para os próximos prazos. Os que já correm mantêm a sua data. Para um dia do mês, "
+        "como o dia 20 ou o último dia útil, escreva 20 ou “último” e mude a contagem."
+    )
     return _settings_page(
         request,
         member,

@@ -103,6 +103,8 @@ def explain_validation(error: Mapping[str, Any]) -> str:
             return f"O mínimo é {error['ctx']['ge']}."
         case "less_than_equal":
             return f"O máximo é {error['ctx']['le']}."
+        case "too_long":
+            return f"Cabem até {error['ctx']['max_length']}."
         case "too_short":
             return "Não pode ficar vazio."
     return f"“{error['input']}” não é um valor aceito aqui."

@@ -15,6 +15,7 @@ from pydantic import (
     PlainValidator,
     ValidationInfo,
     field_validator,
+    model_validator,
 )
 
 from contracts.engine import syntax, values
@@ -23,7 +24,7 @@ from contracts.engine.clocks import Shifts, read_shifts
 from contracts.engine.errors import FormulaError
 from contracts.engine.values import Kind, Value
 from portal import dates
-from portal.numbers import parse_number
+from portal.numbers import parse_money, parse_number
 from portal.text import slug
 
 CONTRACT = "contrato"
@@ -32,6 +33,7 @@ GROUP = "GRUPO"
 # Every list has this column: a record that has it set is kept, and no formula sees it.
 REJECTED = "REJEITADO"
 LAST_MONTH, LAST_DAY = "FIM", "DIA_DO_FIM"
+LAST_DAY_OF_MONTH = 31
 PERIOD_MONTHS = {"mensal": 1, "bimestral": 2, "trimestral": 3, "semestral": 6, "anual": 12}
 
 
@@ -339,12 +341,28 @@ class Line(Block):
     columns: list[str] = key("colunas", [])
 
 
+def _day_of_month(raw: object) -> object:
+    return LAST_DAY_OF_MONTH if slug(_text(raw)) == "ultimo" else raw
+
+
+DayOfMonth = Annotated[int, BeforeValidator(_day_of_month), Field(ge=1, le=LAST_DAY_OF_MONTH)]
+
+
 class Term(Block):
-    days: Annotated[int, Field(ge=1, le=3650)] = key("dias")
+    """So many days, or else a day of a month."""
+
+    days: Annotated[int, Field(ge=1, le=3650)] = key("dias", 0)
+    day: DayOfMonth | None = key("dia", None)
     business: YesNo = key("uteis", False)
-    # For a term that counts from a period's end: start this many months after it.
+    # With `days`, the count starts this many months after a period's end. With `day`, its month.
     months_later: Annotated[int, Field(ge=0, le=24)] = key("meses_depois", 0)
     clause: str = key("clausula", "")
+
+    @model_validator(mode="after")
+    def _has_one_length(self) -> "Term":
+        if bool(self.days) == bool(self.day):
+            raise ValueError("Informe “dias”, ou então o “dia” do mês.")
+        return self
 
 
 class Panel(Block):
@@ -459,6 +477,19 @@ class PaymentRule(Block):
     )
 
 
+class WorkedExample(Labelled):
+    """Keys are `NAME`, with an optional `[unit]` and `@mm/aaaa`; see `contracts.engine.examples`."""
+
+    month: Month = key("mes")
+    component: str = key("componente", "")
+    # By group: the names of its units, in place of the mechanism's own.
+    units: dict[str, list[str]] = key("unidades", {})
+    given: dict[str, str] = key("dados", {})
+    rounding: Literal["usual", "abnt", "truncar"] = key("arredondamento", "usual")
+    total: Annotated[Fraction, PlainValidator(lambda raw: parse_money(_text(raw)))] = key("total")
+    results: dict[str, str] = key("resultados", {})
+
+
 class Declaration(Block):
     format: Literal["1"] = key("formato")
     name: str = key("nome")
@@ -482,6 +513,7 @@ class Declaration(Block):
     readings: dict[str, Reading] = key("leituras", {})
     notices: list[Notice] = key("avisos", [])
     terms: dict[TermName, Term] = key("prazos", {})
+    examples: Annotated[list[WorkedExample], Field(max_length=20)] = key("exemplos", [])
 
     @cached_property
     def index_rules(self) -> dict[str, IndexRule]:

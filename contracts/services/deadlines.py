@@ -74,7 +74,7 @@ def _new_deadline(calendar: Calendar, duty: Duty, follows: Deadline | None) -> D
         action=duty.action[:120],
         url=duty.url,
         amount_label=duty.amount_label,
-        days=0 if duty.due else duty.term.days,
+        days=0 if duty.due else duty.term.counted_days,
         business_days=duty.term.business,
         term_text=str(duty.term)[:250],
         start_date=start,
