@@ -5,10 +5,10 @@ from typing import Any
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 
-from contracts.calendars import PRESETS
+from contracts.calendars import OPTIONAL_DAYS, PRESETS
 from contracts.engine.document import MAX_FILE_CHARACTERS
 from contracts.engine.errors import EngineError
-from contracts.engine.loader import built_in_names, find_mechanism, load_mechanism
+from contracts.engine.loader import built_in_names, check_new, find_mechanism, load_mechanism
 from contracts.engine.mechanism import Mechanism
 from portal.forms import ActionForm, MonthField, yes_or_no
 from portal.text import decode
@@ -24,7 +24,7 @@ TIME_ZONES = {
 
 def checked_mechanism(source: str) -> Mechanism:
     try:
-        return load_mechanism(source)
+        return check_new(load_mechanism(source))
     except EngineError as error:
         raise forms.ValidationError(str(error).splitlines()) from None
 
@@ -49,6 +49,12 @@ class DetailsForm(ActionForm):
         label="Calendário de partida",
         choices=[(name, preset.label) for name, preset in PRESETS.items()],
         help_text="Depois, você inclui ou retira feriados.",
+    )
+    optional_days = forms.MultipleChoiceField(
+        label="Pontos facultativos em que o órgão não tem expediente",
+        choices=list(OPTIONAL_DAYS.items()),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
     )
     time_zone = forms.ChoiceField(
         label="Fuso horário",

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from contracts.engine.check import find_problems
 from contracts.engine.document import Document, explain_validation
 from contracts.engine.errors import MechanismError
+from contracts.engine.idle import idle_keys
 from contracts.engine.mechanism import Mechanism, Unit
 from contracts.engine.schema import Declaration
 from contracts.engine.tables import RowError, read_lookup, read_rows
@@ -64,6 +65,14 @@ def load_mechanism(source: str) -> Mechanism:
         raise MechanismError("\n".join(document.message(*problem) for problem in problems))
     warnings = [*formula_warnings(mechanism), *unit_warnings(mechanism, list(units.values()))]
     mechanism.warnings.extend(document.message(*warning) for warning in warnings)
+    return mechanism
+
+
+def check_new(mechanism: Mechanism) -> Mechanism:
+    """Refuses what a stored text may have, and a new one may not."""
+    if idle := list(idle_keys(mechanism)):
+        document = Document(mechanism.source)
+        raise MechanismError("\n".join(dict.fromkeys(document.message(*key) for key in idle)))
     return mechanism
 
 

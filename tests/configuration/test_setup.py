@@ -227,3 +227,15 @@ def test_terms_and_rules_are_settings_and_a_stale_page_changes_none(world):
     assert Contract.objects.get().options == {"fine": "0.015", "certificates": ["FGTS"]}
     assert "Multa por atraso: 1,5%" in world.mail(C, "Regras")[-1].text
     assert form_of(visitor.get(world.contract.page("options_edit")))[1]["fine"] == ["1,5%"]
+
+
+def test_a_calendar_starts_with_the_optional_days_that_are_chosen(admin):
+    contract = create(admin, "bh-escolas", optional_days=["cinzas", "servidor"])
+
+    def closed():
+        days = contract.closed_days.filter(date__in=["2026-02-18", "2026-10-28", "2027-12-24"])
+        return [day.date.isoformat() for day in days]
+
+    assert closed() == ["2026-02-18", "2026-10-28"]
+    admin.send(contract.page("details_edit"), optional_days=["cinzas", "vespera-natal"])
+    assert closed() == ["2026-02-18", "2027-12-24"]

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from contracts.engine.errors import EngineError
-from contracts.engine.loader import find_mechanism
+from contracts.engine.loader import check_new, find_mechanism
 
 
 class Command(BaseCommand):
@@ -17,7 +17,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
-            mechanism = find_mechanism(options["file"])
+            mechanism = check_new(find_mechanism(options["file"]))
         except EngineError as error:
             self.stderr.write(str(error))
             raise SystemExit(1) from None
