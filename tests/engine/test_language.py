@@ -60,12 +60,10 @@ def test_a_root_is_right_to_its_last_digit_by_whole_number_arithmetic():
 def test_every_function_is_tested_and_documented():
     from tests.records.test_language import VALUES  # It imports this file.
 
-    reference = "".join(
-        (ROOT / f"docs/{page}.md").read_text() for page in ("mechanisms", "records")
-    )
+    reference = (ROOT / "docs/manual/referencia.md").read_text()
     tried = " ".join([*FORMULAS, *(" ".join(row[:2]) for row in VALUES)])
     assert [name for name in FUNCTIONS if not re.search(rf"\b{name}\(", tried)] == []
-    assert [name for name in FUNCTIONS if not re.search(f"`{name}[(`]", reference)] == []
+    assert [name for name in FUNCTIONS if f"| `{name}(" not in reference] == []
 
 
 CYCLE = "  Y: {rotulo: Y, tipo: moeda, formula: X}"
