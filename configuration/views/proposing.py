@@ -17,7 +17,9 @@ from configuration.services.changes import change_check, change_record, statemen
 from contracts.access import authorize_setup, page_context
 from contracts.basis import Basis
 from contracts.engine.errors import EngineError
+from contracts.engine.examples import run_examples
 from contracts.engine.presentation import present_sheet
+from contracts.engine.working import present_working
 from contracts.forms import Uploads
 from contracts.importing import Importing
 from contracts.models import Fact, Membership
@@ -170,7 +172,7 @@ def _preview(
         warnings = list(change_warnings(basis, change))
         if contract.is_active:
             foreseen = statements_foreseen(actor=member.user, contract=contract, facts=change.facts)
-    shown: dict[str, Any] = {"trials": [], "warnings": []}
+    shown: dict[str, Any] = {"trials": [], "agreeing": [], "warnings": []}
     if any(fact.kind == Fact.Kind.MECHANISM for fact in change.facts):
         shown = _trial_of(basis, change)
     return shown | {
@@ -185,14 +187,16 @@ def _trial_of(basis: Basis, change: Change) -> dict[str, Any]:
     mechanism = at_once.mechanism()
     trials: list[dict[str, Any]] = []
     for name, component in mechanism.paid_components.items():
+        trial: dict[str, Any] = {"title": component.label, "sheet": None, "error": ""}
         try:
-            trials.append(
-                {
-                    "title": component.label,
-                    "sheet": present_sheet(sample_trial(at_once, name).calculate()),
-                    "error": "",
-                }
-            )
+            statement = sample_trial(at_once, name).calculate()
+            trial |= {"sheet": present_sheet(statement), "working": present_working(statement)}
         except EngineError as error:
-            trials.append({"title": component.label, "sheet": None, "error": str(error)})
-    return {"trials": trials, "warnings": mechanism.warnings}
+            trial["error"] = str(error)
+        trials.append(trial)
+    runs = run_examples(mechanism)
+    return {
+        "trials": trials,
+        "agreeing": [run.example.label for run in runs if run.passes],
+        "warnings": [*mechanism.warnings, *(run.fault for run in runs if run.fault)],
+    }

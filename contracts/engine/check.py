@@ -72,6 +72,11 @@ def find_problems(mechanism: Mechanism) -> list[Problem]:
     )
 
 
+def fits(mechanism: Mechanism, node: Node, scope: str, span: int) -> bool:
+    """Whether all that the formula names exists, and can be read from this scope and period."""
+    return not any(_expression(mechanism, node, scope, span))
+
+
 def _types(mechanism: Mechanism, use: Use) -> Iterator[str]:
     try:
         found = require(mechanism, use.node, use.kind)

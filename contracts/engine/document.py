@@ -1,11 +1,11 @@
 """Reads a mechanism's YAML as plain text values, remembering the line of each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import yaml
 
-from contracts.engine.errors import MechanismError
+from contracts.engine.errors import Fault, MechanismError
 from contracts.engine.slips import name_slip
 
 MAX_FILE_CHARACTERS = 500_000
@@ -38,6 +38,7 @@ class Document:
             raise MechanismError("O arquivo não é um mecanismo em texto.") from None
         if not isinstance(root, yaml.MappingNode):
             raise MechanismError("Linha 1: o mecanismo deve começar por “formato: 1”.")
+        self.root = root
         self.data = self._plain(root, ())
 
     def message(self, path: Path, cause: str, row: int = 0) -> str:
@@ -47,7 +48,12 @@ class Document:
         return f"Linha {self._lines[known] + row}{f' ({place})' if place else ''}: {cause}"
 
     def error(self, path: Path, cause: str, row: int = 0) -> MechanismError:
-        return MechanismError(self.message(path, cause, row))
+        return MechanismError(self.message(path, cause, row), [Fault(path, cause, row)])
+
+    def refusal(self, problems: Iterable[tuple[Path, str]]) -> MechanismError:
+        faults = list(dict.fromkeys(Fault(*problem) for problem in problems))
+        lines = dict.fromkeys(self.message(*fault) for fault in faults)
+        return MechanismError("\n".join(lines), faults)
 
     def _plain(self, node: yaml.Node, path: Path) -> Any:
         if id(node) in self._seen:

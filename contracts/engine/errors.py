@@ -1,3 +1,6 @@
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from contracts.engine.values import Ref
 from portal.errors import RuleError
 
@@ -6,8 +9,18 @@ class EngineError(Exception):
     """Something in a mechanism or a case is wrong. The message is for the user."""
 
 
+class Fault(NamedTuple):
+    """`row` counts lines inside a block of text, such as a table."""
+
+    path: tuple[str | int, ...]
+    cause: str
+    row: int = 0
+
+
 class MechanismError(EngineError):
-    pass
+    def __init__(self, message: str = "", faults: Sequence[Fault] = ()) -> None:
+        super().__init__(message)
+        self.faults = faults
 
 
 class CaseError(EngineError):

@@ -19,18 +19,28 @@ from contracts.engine.weights import formula_warnings, unit_warnings
 from portal.text import decode, slug, suggestion
 
 BUILT_IN_FOLDER = Path(__file__).parent.parent / "mechanisms"
+MODELS_FOLDER = BUILT_IN_FOLDER / "modelos"
+BLANK_MODEL = "em-branco"
 
 
 def built_in_names() -> list[str]:
     return sorted(path.stem for path in BUILT_IN_FOLDER.glob("*.yaml"))
 
 
+def model_names() -> list[str]:
+    """Short mechanisms to start from, the blank one first."""
+    names = (path.stem for path in MODELS_FOLDER.glob("*.yaml"))
+    return sorted(names, key=lambda name: (name != BLANK_MODEL, name))
+
+
 def find_mechanism(name_or_path: str, folder: Path = Path()) -> Mechanism:
-    """A built-in mechanism, or a file's, whose path may be relative to `folder`."""
+    """A built-in mechanism, a file's, whose path may be relative to `folder`, or a model."""
     if name_or_path in built_in_names():
         return load_mechanism(decode((BUILT_IN_FOLDER / f"{name_or_path}.yaml").read_bytes()))
     try:
-        path = next(p for p in (folder / name_or_path, Path(name_or_path)) if p.is_file())
+        places = [folder / name_or_path, Path(name_or_path)]
+        places += [MODELS_FOLDER / f"{name}.yaml" for name in model_names() if name == name_or_path]
+        path = next(place for place in places if place.is_file())
         content = path.read_bytes()
     except (StopIteration, OSError, ValueError):
         raise MechanismError(
@@ -46,8 +56,7 @@ def load_mechanism(source: str) -> Mechanism:
     try:
         declaration = Declaration.model_validate(document.data, context=_list_fields(document.data))
     except ValidationError as error:
-        messages = (document.message(e["loc"], explain_validation(e)) for e in error.errors())
-        raise MechanismError("\n".join(messages)) from None
+        raise document.refusal((e["loc"], explain_validation(e)) for e in error.errors()) from None
     lookups = {}
     for name, table in declaration.tables.items():
         with _rows_of(document, ("tabelas", name, "linhas")):
@@ -62,7 +71,7 @@ def load_mechanism(source: str) -> Mechanism:
             _add_units(units, declaration, group)
     mechanism = Mechanism(source, declaration, units, lookups)
     if problems := find_problems(mechanism):
-        raise MechanismError("\n".join(document.message(*problem) for problem in problems))
+        raise document.refusal(problems)
     warnings = [*formula_warnings(mechanism), *unit_warnings(mechanism, list(units.values()))]
     mechanism.warnings.extend(document.message(*warning) for warning in warnings)
     return mechanism
@@ -71,8 +80,7 @@ def load_mechanism(source: str) -> Mechanism:
 def check_new(mechanism: Mechanism) -> Mechanism:
     """Refuses what a stored text may have, and a new one may not."""
     if idle := list(idle_keys(mechanism)):
-        document = Document(mechanism.source)
-        raise MechanismError("\n".join(dict.fromkeys(document.message(*key) for key in idle)))
+        raise Document(mechanism.source).refusal(idle)
     return mechanism
 
 

@@ -510,3 +510,23 @@ reajuste:
   ativo: não
   parametros: [VMCP]
   data_base: ASSINATURA
+
+exemplos:
+  - rotulo: Duas escolas e índice de 3,195, com valores fictícios
+    mes: 05/2025
+    unidades:
+      escola: [UMEI 1, EM 1]
+    dados:
+      VMCP: 3.250.000,00
+      INICIO: 01/2024
+      FONTE_ID: publicado
+      ID: 3,195
+      TIPO[UMEI 1]: UMEI
+      TRP[UMEI 1]: 05/01/2024
+      ORDEM_SERVICO[UMEI 1]: 10/01/2024
+      TIPO[EM 1]: EM
+      TRP[EM 1]: 20/01/2024
+      ORDEM_SERVICO[EM 1]: 08/01/2024
+    total: 253.080,10
+    resultados:
+      FD: 0,959

@@ -347,3 +347,17 @@ alertas:
   - regra: OCUP <= SUPTLZD
     por: unidade
     texto: há mais vagas-dia ocupadas do que disponíveis.
+
+exemplos:
+  - rotulo: Primeiro mês de duas unidades, com valores fictícios
+    mes: 01/2025
+    unidades:
+      up: [UP 1, UP 2]
+    dados:
+      VVGDIA: 74,63
+      INICIO_OPERACAO: 01/01/2025
+      REGIME[UP 1]: fechado
+      REGIME[UP 2]: semiaberto
+      SUPTLZD: 20832
+      OCUP: 20150
+    total: 3.069.128,89

@@ -707,3 +707,21 @@ prazos:
     dias: 10
     uteis: sim
     clausula: 8
+
+exemplos:
+  # O anexo imprime R$ 515.190,11 para a estação, porque usa o fator do terminal.
+  - rotulo: Estação Derby em obras, com 15% de desconto
+    clausula: 5.4
+    mes: 03/2025
+    dados:
+      CPMAX_TI: 35.000.000,00
+      CPMAX_BRT: 15.000.000,00
+      RL_EA: 0
+      DESCONTO: 0%
+      DESCONTO[brt-derby]: 15%
+      EM_OBRAS[brt-derby]: sim
+      ACEITE_SISTEMAS[brt-derby]: 15/01/2025
+      ACEITE_FOTOVOLTAICAS[brt-derby]: 15/01/2025
+    total: 39.018.264,54
+    resultados:
+      CP[brt-derby]: 481.584,54

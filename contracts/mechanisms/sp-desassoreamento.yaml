@@ -510,3 +510,33 @@ reajuste:
 # Item 1.3: a contraprestação é indivisível.
 pagamento:
   divisivel: não
+
+exemplos:
+  - rotulo: Trechos em todas as faixas, com valores fictícios
+    mes: 06/2025
+    unidades:
+      trecho: [1, 2, 3, 4, 5, 6]
+    dados:
+      CPMM: 40.000.000,00
+      INICIO: 02/2025
+      ACEITE[marco-01]: 01/03/2025
+      ACEITE[marco-02]: 30/04/2025
+      ACEITE[marco-03]: 01/05/2025
+      FD: 0,93
+      META: 714,00
+      META@02/2026: 713,50
+      LO1: 714,20
+      LO2: 714,80
+      PESO[trecho-1]: 1
+      COTA[trecho-1]: 713,90
+      PESO[trecho-2]: 2
+      COTA[trecho-2]: 714,10
+      PESO[trecho-3]: 3
+      COTA[trecho-3]: 714,40
+      PESO[trecho-4]: 4
+      COTA[trecho-4]: 715,00
+      PESO[trecho-5]: 5
+      COTA[trecho-5]: 714,20
+      PESO[trecho-6]: 6
+      COTA[trecho-6]: 714,80
+    total: 22.200.952,38

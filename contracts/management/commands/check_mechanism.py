@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from contracts.engine.errors import EngineError
+from contracts.engine.examples import run_examples
 from contracts.engine.loader import check_new, find_mechanism
 
 
@@ -21,6 +22,11 @@ class Command(BaseCommand):
         except EngineError as error:
             self.stderr.write(str(error))
             raise SystemExit(1) from None
-        for warning in mechanism.warnings:
+        runs = run_examples(mechanism)
+        for warning in (*mechanism.warnings, *(run.fault for run in runs if run.fault)):
             self.stdout.write(f"Aviso. {warning}")
+        if runs:
+            self.stdout.write(
+                f"Exemplos que conferem: {sum(r.passes for r in runs)} de {len(runs)}."
+            )
         self.stdout.write(f"O mecanismo “{mechanism.declaration.title}” está correto.")
