@@ -1,7 +1,7 @@
 """Finds the cells of a file that hold measurements, and says of each what the file says."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import takewhile
@@ -66,6 +66,8 @@ class Harvest:
         self._last_period: dict[Table, Named] = {}
         self._years: dict[Table, int | None] = {}
         self._unnamed: dict[Table, str] = {}
+        # By the sheet's id: the rows that add up a table's columns.
+        self._totals: dict[tuple[int, int], Table] = {}
         self._has_named = any(key in symbols for table in reader.tables for key in table.columns)
 
     def entries(self) -> list[Entry]:
@@ -77,7 +79,7 @@ class Harvest:
         for sheet in self.account.visible if self.own else ():
             found += (
                 replace(entry, months=entry.months or above[id(sheet)])
-                for entry in self._labelled(sheet)
+                for entry in self._labelled(sheet, taken)
                 if (id(sheet), entry.spot) not in taken
                 and (id(sheet), entry.label_spot) not in taken
             )
@@ -117,7 +119,9 @@ class Harvest:
         is_unit = any(self.finder.candidates(text, row) for text in labels[1:] if text)
         named = next(filter(None, map(self._symbol_in, labels[: 1 if is_unit else 3])), "")
         columns = [c for c in table.headed if c.key in self.symbols or c.key == VALUE]
-        if not is_unit and is_totals(row):
+        is_its_row = named in self.own and any(c.key == VALUE and c.month for c in columns)
+        if not (is_unit or is_its_row) and is_totals(row):
+            self._totals[id(table.sheet), row.index] = table
             return self.reader.leave(row, "linha de total")
         filled = row.filled()
         if len(filled) > 1 and all(month_in(cell) for cell in filled.values()) and not label:
@@ -325,7 +329,7 @@ class Harvest:
         )
         return None
 
-    def _labelled(self, sheet: Sheet) -> Iterator[Entry]:
+    def _labelled(self, sheet: Sheet, taken: Container[tuple[int, Spot | None]]) -> Iterator[Entry]:
         """A contract's own value beside, after or under its label, wherever that is."""
         inside = {
             (row, column.index)
@@ -348,6 +352,9 @@ class Harvest:
                 continue
             label, _, after = label.partition(":")
             name = self._symbol_in(label)
+            summed = self._totals.get((id(sheet), row))
+            if (id(sheet), (row, column)) in taken or (summed and name in summed.columns):
+                continue
             spot = (
                 (row, column)
                 if after.strip()
