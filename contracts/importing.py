@@ -25,8 +25,15 @@ class Importing:
     """Also the context of templates/contracts/importing/, as `importing`."""
 
     def __init__(
-        self, request: HttpRequest, member: Membership | None, form: KeptSheetForm, purpose: str
+        self,
+        request: HttpRequest,
+        member: Membership | None,
+        form: KeptSheetForm,
+        purpose: str,
+        *,
+        remembers: bool = True,
     ) -> None:
+        self._remembers = remembers
         self.request, self.form, self.account = request, form, Account([])
         self._own: dict[str, Any] = {
             "scope": member.contract_id if member else INSTALLATION,
@@ -38,7 +45,7 @@ class Importing:
             for name, value in request.POST.items()
             if name.startswith(ANSWER_PREFIX)
         }
-        self.answers = Answers(given, self._recall)
+        self.answers = Answers(given, self._recall) if remembers else Answers(given)
 
     def _recall(self, layout: str) -> Mapping[str, str]:
         found = SheetAnswers.objects.filter(layout=layout, **self._own).first()
@@ -68,7 +75,7 @@ class Importing:
         lasting = {
             q.key: q.answer for q in account.questions.values() if q.answer and q.is_remembered
         }
-        if lasting and self.answers.given:
+        if self._remembers and lasting and self.answers.given:
             answers = {**self._recall(account.layout), **lasting}
             SheetAnswers.objects.update_or_create(
                 layout=account.layout, **self._own, defaults={"answers": answers}

@@ -1,6 +1,6 @@
 """The sheets to be filled in, which the readers of this package take back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from contracts.engine import values
@@ -53,6 +53,38 @@ def values_sheet(
     book.table(
         "Medições", [title, HINT], header + ([] if reasons is None else ["Justificativa"]), rows
     )
+    return book.content()
+
+
+def periods_sheet(
+    titles: Sequence[str],
+    units: Mapping[str, Unit],
+    symbols: Mapping[str, Symbol],
+    cells: Iterable[Ref],
+) -> bytes:
+    """Empty, with a row for each period, and for each unit where some cell is of one."""
+    names: dict[tuple[date | None, str | None], set[str]] = {}
+    for ref in cells:
+        names.setdefault((ref.month, ref.unit), set()).add(ref.name)
+    has_units = any(unit_id for _, unit_id in names)
+    asked = set[str]().union(*names.values())
+    inputs = {name: _input(symbol, None) for name, symbol in symbols.items() if name in asked}
+
+    def row(month: date | None, unit_id: str | None) -> list[object]:
+        owner = [units[unit_id].label if unit_id else CONTRACT_ROW, unit_id] if has_units else []
+        values = (
+            cell if name in names[month, unit_id] else Styled(None, UNUSED)
+            for name, cell in inputs.items()
+        )
+        return [*owner, Styled(month, {"num_format": MONTH, "align": "left"}), *values]
+
+    header = [
+        *(["Unidade", "Código"] if has_units else []),
+        "Período",
+        *(_heading(name, symbols[name]) for name in inputs),
+    ]
+    book = Book()
+    book.table("Medições", [*titles, HINT], header, (row(*key) for key in names))
     return book.content()
 
 

@@ -1,6 +1,6 @@
 """Reads a sheet of measurements, however its rows, columns and tabs are laid out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -56,14 +56,23 @@ def study_values(
     period_of: Callable[[str], date] | None,
     answers: Answers = NO_ANSWERS,
     also_reads: Callable[[str, date], bool] | None = None,
+    *,
+    aliases: Mapping[str, Iterable[str]] | None = None,
+    expected: str = "",
 ) -> Outcome[SheetValues]:
+    """`aliases` are a symbol's further headings, and `expected` describes a missing header."""
     finder = UnitFinder(case)
+    names = headings(symbols, **finder.columns, **_COLUMNS)
+    free = [(n, t) for n, texts in (aliases or {}).items() for t in texts if not names.exactly(t)]
+    for name, text in free:
+        names.add(name, text)
     own = [name for name, symbol in symbols.items() if symbol.scope == CONTRACT]
     reader = Reader(
         content,
-        headings(symbols, **finder.columns, **_COLUMNS),
+        names,
         anchors=("unit", "code", "measure", *own),
-        expected=f"Ela deve ter a coluna “Unidade” e uma coluna para cada medição: {', '.join(symbols)}.",
+        expected=expected
+        or f"Ela deve ter a coluna “Unidade” e uma coluna para cada medição: {', '.join(symbols)}.",
         symbols=symbols,
         recognises=finder.recognises,
         answers=answers,
@@ -189,7 +198,10 @@ class _Filling:
             self.reader.note_time(entry.place, entry.raw)
         stored = values.store(symbol.kind, read_cell(entry.sheet, entry.raw, symbol, figures))
         if self.result.values[ref] not in (None, stored):
-            raise ValueError(f"{ref.name} é um só valor para o contrato, e já apareceu com outro.")
+            when = "" if self.takes_blanks else f" em {ref.month:%m/%Y}"
+            raise ValueError(
+                f"{ref.name} é um só valor para o contrato, e já apareceu com outro{when}."
+            )
         self.result.values[ref] = stored
         if entry.row and (reason := entry.row.text("reason")):
             self.result.reasons[entry.unit or ref.name] = reason
