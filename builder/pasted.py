@@ -1,0 +1,176 @@
+"""Turns rows pasted from a spreadsheet or an annex into a mechanism's tables."""
+
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+from portal.numbers import NumberError, parse_number
+from portal.text import one_line, slug, unaccent
+
+Rows = list[list[str]]
+_NUMBER = r"(?:(?<![0-9%] )(?<![0-9%])-)?[0-9][0-9.]*(?:,[0-9]+)?%?"
+_OPEN_END = re.compile(r"[-–—∞]*|(-?infinito|acima|abaixo|em diante|ou mais|sem limite)", re.I)
+_LOW = ("de", "a-partir-de", "minimo", "min", "inicio", "limite-inferior", "desde")
+_HIGH = ("ate", "a", "maximo", "max", "fim", "limite-superior")
+# What comes before a number, and the sign that it means. The first that fits counts.
+_WORDS = {
+    r">=|maior ou igual|igual ou (maior|superior|acima)|superior ou igual|a partir|pelo menos": ">=",
+    r"<=|menor ou igual|igual ou (menor|inferior|abaixo)|inferior ou igual|\bate\b": "<=",
+    r">|acima|maior|superior|mais de": ">",
+    r"<|abaixo|menor|inferior|menos de": "<",
+}
+HELD_ENDS = {
+    "de": "A faixa que começa nele",
+    "ate": "A faixa que termina nele",
+    "ambos": "Não há valor comum: são números inteiros, como 1 a 1200 e 1201 a 3200",
+}
+
+
+class _End(NamedTuple):
+    text: str = ""
+    # None where the words do not say.
+    is_held: bool | None = None
+
+
+def _cells(text: str) -> Rows:
+    """Columns that are empty all the way down come from a wide selection."""
+    sign = "\t" if "\t" in text else ";" if ";" in text else "|"
+    rows = [[one_line(cell) for cell in line.split(sign)] for line in text.splitlines()]
+    rows = [row for row in rows if any(row)]
+    width = max(map(len, rows), default=0)
+    columns = zip(*(row + [""] * (width - len(row)) for row in rows), strict=True)
+    rows = [list(row) for row in zip(*filter(any, columns), strict=True)]
+    for number, row in enumerate(rows, start=1):
+        if any(";" in cell for cell in row):
+            raise ValueError(f"Linha {number}: retire o ponto e vírgula de dentro da célula.")
+    return rows
+
+
+def _aligned(rows: Rows) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("; ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _is_number(text: str) -> bool:
+    return bool(re.fullmatch(rf"(R\$ ?)?{_NUMBER}", text.replace(" %", "%")))
+
+
+def units_table(text: str, attributes: Mapping[str, str]) -> str:
+    """`attributes` has their labels, by name. Bare names, one to a line, need no heading."""
+    rows = _cells(text)
+    if not rows:
+        return ""
+    known = {slug(label): name for name, label in attributes.items()}
+    known |= {slug(name): name for name in (*attributes, "nome", "id")} | {"unidade": "nome"}
+    if not any(slug(cell) in known for cell in rows[0]):
+        if len(rows[0]) > 1:
+            raise ValueError(
+                "Com mais de uma coluna, a primeira linha é o cabeçalho: “nome” e os dados de "
+                "cada unidade, que você inclui antes no construtor."
+            )
+        rows.insert(0, ["nome"])
+    rows[0] = [known.get(slug(cell), cell) for cell in rows[0]]
+    if "nome" not in rows[0] and rows[0][0] not in attributes:
+        rows[0][0] = "nome"
+    return _aligned(rows)
+
+
+def lookup_table(text: str, held_end: str) -> str:
+    """Raises ValueError. `held_end` is the table's `inclui`, which a band's own signs must bear out."""
+    rows = _cells(text)
+    if not rows or len(rows[0]) < 2:
+        raise ValueError("Cole ao menos duas colunas: a faixa, ou a chave, e o seu valor.")
+    has_header = not any(map(_is_number, rows[0][1:]))
+    header = rows.pop(0) if has_header else [""] * len(rows[0])
+    if not rows:
+        raise ValueError("A tabela só tem o cabeçalho.")
+    first, second = slug(header[0]), slug(header[1])
+    are_ends = all(
+        _is_number(cell) or _OPEN_END.fullmatch(cell) for row in rows for cell in row[:2]
+    )
+    if first == "chave":
+        keys = [["chave"], *([row[0]] for row in rows)]
+    elif len(header) > 2 and (second in _HIGH or (are_ends and not has_header)):
+        ends = [(_bare(row[0]), _bare(row[1])) for row in rows]
+        keys = _bands(ends, held_end, has_header)
+    elif all(_is_number(row[0]) for row in rows) and first in (*_LOW, *_HIGH):
+        keys = _bands(_from_one_end([row[0] for row in rows], first in _LOW), held_end, has_header)
+    elif all(spans := [_span(row[0]) for row in rows]):
+        keys = _bands([span for span in spans if span], held_end, has_header)
+    else:
+        keys = [["chave"], *([row[0]] for row in rows)]
+    taken = 2 if len(header) > 2 and (second in _HIGH or (are_ends and not has_header)) else 1
+    headings = header[taken:] if len(header) > taken + 1 else ["valor"]
+    if not all(headings):
+        raise ValueError("Com várias colunas de valores, dê um nome a cada uma, na primeira linha.")
+    values = [headings, *(row[taken:] for row in rows)]
+    return _aligned([[*key, *value] for key, value in zip(keys, values, strict=True)])
+
+
+def _bare(cell: str) -> _End:
+    if _OPEN_END.fullmatch(cell):
+        return _End()
+    ends = _span(cell)
+    return next(end for end in ends if end.text) if ends else _End(cell)
+
+
+def _from_one_end(limits: list[str], is_low: bool) -> list[tuple[_End, _End]]:
+    """A column of lower limits, as PROCV takes, or of upper ones."""
+    try:
+        ordered = sorted(limits, key=parse_number)
+    except NumberError as error:
+        raise ValueError(str(error)) from None
+    bands = list(pairwise([*ordered, ""] if is_low else ["", *ordered]))
+    by_limit = {band[not is_low]: band for band in bands}
+    return [
+        (_End(low, is_low if low else None), _End(high, not is_low if high else None))
+        for low, high in map(by_limit.__getitem__, limits)
+    ]
+
+
+def _span(cell: str) -> tuple[_End, _End] | None:
+    """A band in one cell: “de 90% a 95%”, “≥ 98%”, “90% ≤ ID < 95%” or “1201–3200”."""
+    text = unaccent(cell.replace("≥", ">=").replace("≤", "<=")).lower().replace(" %", "%")
+    text = re.sub(r"\b[a-z_]+[0-9]\w*|r\$", "", text)
+    numbers, words = re.findall(_NUMBER, text), re.split(_NUMBER, text)
+    signs = [next((s for w, s in _WORDS.items() if re.search(w, part)), "") for part in words]
+    if len(numbers) == 2:
+        before, between = signs[:2]
+        written = re.findall("[<>]=?", words[1])
+        if len(written) == 2 and written[0][0] == written[1][0]:
+            ends = [_End(n, "=" in sign) for n, sign in zip(numbers, written, strict=True)]
+            return (ends[0], ends[1]) if "<" in written[0] else (ends[1], ends[0])
+        is_plain = re.fullmatch(r"\s*ate\s*", words[1]) and not before
+        held = ["=" in sign if sign and not is_plain else None for sign in (before, between)]
+        low, high = _End(numbers[0], held[0]), _End(numbers[1], held[1])
+        return (high, low) if "<" in before else (low, high)
+    if len(numbers) != 1:
+        return None
+    sign = signs[0] or {">=": "<=", "<=": ">=", ">": "<", "<": ">"}.get(signs[1], "")
+    if found := re.search(
+        r"ou (mais|maior|acima|superior)|em diante|ou (men|abaixo|inf)", words[1]
+    ):
+        sign = "<=" if found[2] else ">="
+    end = _End(numbers[0], "=" in sign)
+    return None if not sign else (end, _End()) if ">" in sign else (_End(), end)
+
+
+def _bands(spans: list[tuple[_End, _End]], held_end: str, has_header: bool) -> Rows:
+    rows = [["de", "ate"]]
+    for number, span in enumerate(spans, start=1 + has_header):
+        rows.append([])
+        for end, name, inwards in zip(span, ("de", "ate"), (1, -1), strict=True):
+            text = end.text
+            if held_end == "ambos" and re.fullmatch(r"[0-9]{1,3}(\.[0-9]{3})+|[0-9]+", text):
+                text = str(int(text.replace(".", "")) + inwards * (end.is_held is False))
+            elif end.is_held is not None and end.is_held != (held_end in (name, "ambos")):
+                other = name if end.is_held else {"de": "ate", "ate": "de"}[name]
+                raise ValueError(
+                    f"Linha {number}: pelo que está escrito, {text} "
+                    f"{'pertence' if end.is_held else 'não pertence'} a esta faixa. "
+                    f"Na pergunta sobre o limite, escolha “{HELD_ENDS[other]}”."
+                )
+            rows[-1].append(text)
+    return rows
