@@ -11,12 +11,18 @@ from configuration.changes import Change, stored_value
 from configuration.forms.contract import checked_mechanism, uploaded_text
 from configuration.forms.facts import ChangeForm
 from contracts.engine.document import MAX_FILE_CHARACTERS
+from contracts.engine.prose import changes
 from contracts.forms import SymbolField
 from contracts.models import Fact
 from contracts.services.facts import mechanism_store
+from portal.text import counted
 
+MAX_LISTED_CHANGES = 40
+MAX_SENTENCE = 1200
+MAX_EDITS_BESIDE = 10
 MAX_LISTED_EDITS = 40
 MAX_QUOTED = 200
+ONLY_LAYOUT = "Nenhuma regra muda: só os comentários ou a disposição do texto"
 
 
 class MechanismForm(ChangeForm):
@@ -58,21 +64,38 @@ class MechanismForm(ChangeForm):
         return checked_mechanism(self.cleaned_data["source"].replace("\r\n", "\n")).source
 
     def fill(self, change: Change, data: dict[str, Any]) -> None:
-        old = self.basis.mechanism(change.effective_from or self.month).source
-        if data["source"] == old:
+        old = self.basis.mechanism(change.effective_from or self.month)
+        if data["source"] == old.source:
             return
         version = mechanism_store(data["source"])
-        title = version.load().declaration.title
+        new = version.load()
+        title = new.declaration.title
         change.add(Fact.Kind.MECHANISM, "", version.sha256, f"Nova versão do mecanismo “{title}”")
         for name, field in self.asked.items():
             symbol, value = field.symbol, data[f"p:{name}"]
             change.set(
                 self.basis, Fact.Kind.PARAMETER, name, symbol.label, symbol, value, dated=False
             )
-        edits = list(_edits(old.splitlines(), data["source"].splitlines()))
-        change.lines += edits[:MAX_LISTED_EDITS]
-        if rest := edits[MAX_LISTED_EDITS:]:
-            change.lines.append(f"Outras linhas alteradas: {len(rest)}")
+        sentences = changes(old, new)
+        change.lines += _listed(sentences, version.sha256) if sentences else [ONLY_LAYOUT]
+        edits = list(_edits(old.source.splitlines(), new.source.splitlines()))
+        # Beside sentences, the file's own lines serve only as the record of a small amendment.
+        if not sentences or (self.basis.contract.is_active and len(edits) <= MAX_EDITS_BESIDE):
+            change.lines += edits[:MAX_LISTED_EDITS]
+            if rest := edits[MAX_LISTED_EDITS:]:
+                change.lines.append(f"Outras linhas alteradas: {len(rest)}")
+
+
+def _listed(sentences: list[str], sha256: str) -> list[str]:
+    """With no full stop, since the mail joins them into one sentence."""
+    shown = [sentence.removesuffix(".") for sentence in sentences[:MAX_LISTED_CHANGES]]
+    lines = [line if len(line) <= MAX_SENTENCE else f"{line[:MAX_SENTENCE]}…" for line in shown]
+    where = f"em Cadastro › Mecanismo, na versão {sha256[:12]}, assim que a alteração é registrada"
+    if rest := len(sentences) - len(shown):
+        lines.append(f"Há mais {counted(rest, 'mudança')}. A lista completa fica {where}")
+    elif lines != shown:
+        lines.append(f"As frases cortadas podem ser lidas por inteiro {where}")
+    return lines
 
 
 def _edits(old: list[str], new: list[str]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.views.decorators.http import require_http_methods, require_safe
@@ -12,10 +12,10 @@ from configuration.checks import sample_trial
 from configuration.forms.facts import ReadingForm
 from configuration.forms.mechanism import MechanismForm
 from configuration.views.proposing import configuring, propose, reading_setup, setup_page
-from contracts.basis import Basis, Trial
+from contracts.basis import Basis, Trial, mechanism_by_hash
 from contracts.engine.errors import EngineError
 from contracts.engine.loader import built_in_names, find_mechanism
-from contracts.engine.syntax import render
+from contracts.engine.prose import changes, describe
 from contracts.engine.values import Ref
 from contracts.models import Fact, MechanismVersion
 from contracts.roles import ADMINISTRATOR
@@ -117,20 +117,49 @@ def reading_edit(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     )
 
 
+class _Version(NamedTuple):
+    fact: Fact
+    is_current: bool
+    is_shown: bool
+    # What it changed from the one that it replaced. None for the first, and for those not shown.
+    changes: list[str] | None
+
+
+def _versions(basis: Basis, wanted: str) -> list[_Version]:
+    """A text that was put back stands twice, each time with what it changed."""
+    current = basis.fact(Fact.Kind.MECHANISM, "", shown_month(basis))
+    facts = [fact for fact in basis.facts if fact.kind == Fact.Kind.MECHANISM]
+    versions = []
+    for count, fact in enumerate(facts):
+        is_shown, changed = fact.value == wanted if wanted else fact is current, None
+        if is_shown and count:
+            earlier = Basis(basis.contract, facts[:count], basis.indices)
+            old = earlier.mechanism_hash(fact.effective_from or basis.contract.first_month)
+            changed = changes(mechanism_by_hash(old), mechanism_by_hash(fact.value))
+        versions.append(_Version(fact, fact is current, is_shown, changed))
+    return versions
+
+
 @require_safe
 def mechanism(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis = reading_setup(request, pk)
-    found = basis.mechanism(shown_month(basis))
+    versions = _versions(basis, request.GET.get("versao", ""))
+    if not (shown := [version for version in versions if version.is_shown]):
+        raise Http404
+    found = mechanism_by_hash(shown[0].fact.value)
+    is_current = any(version.is_current for version in shown)
+    # Today's choices say nothing of how another version was, or will be, read.
+    facts = basis.in_force(Fact.Kind.READING, shown_month(basis))
+    chosen = {name: fact.value for name, fact in facts.items()} if is_current else None
     return setup_page(
         request,
         member,
         "mechanism",
         mechanism=found,
-        formulas=[
-            (name, formula, render(formula.expression))
-            for name, formula in found.declaration.formulas.items()
-        ],
-        versions=[fact for fact in basis.facts if fact.kind == Fact.Kind.MECHANISM],
+        prose=describe(found, chosen),
+        is_current=is_current,
+        versions=versions,
+        amended=[version for version in shown if version.changes is not None],
         built_in=[(name, find_mechanism(name).declaration.title) for name in built_in_names()],
     )
 
