@@ -102,7 +102,7 @@ class Calendar:
         """The month's day or business day of that number, or its last one if it has fewer."""
         days = [month + timedelta(days=n) for n in range(last_day(month).day)]
         counted = list(filter(self.is_business_day, days)) if business else days
-        return self.next_business_day((counted or days)[:number][-1])
+        return (counted or days)[:number][-1]
 
     def days_counted(self, start: date, through: date, *, business: bool) -> int:
         days = (start + timedelta(days=n + 1) for n in range((through - start).days))

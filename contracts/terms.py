@@ -49,7 +49,7 @@ class Term:
         month = add_months(start, self.months_ahead)
         while (day := calendar.day_of(month, self.days, business=self.business)) <= start:
             month = add_months(month, 1)
-        return day
+        return calendar.next_business_day(day)
 
     def noting(self, remark: str) -> "Term":
         return replace(self, origin=f"{self.origin}; {remark}")

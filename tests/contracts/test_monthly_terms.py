@@ -27,6 +27,7 @@ NATIONAL = Calendar(preset_days("nacional", range(2026, 2028)))
         (31, True, 0, "2026-05-04", "2026-05-29", "último dia útil do mês"),
         (31, True, 0, "2026-05-30", "2026-06-30", "último dia útil do mês"),
         (31, True, 0, "2026-01-31", "2026-02-27", "último dia útil do mês"),
+        (31, False, 0, "2026-01-31", "2026-03-02", "último dia do mês"),
         (31, False, 1, "2026-01-10", "2026-03-02", "último dia do mês seguinte"),
         (5, True, 2, "2026-02-28", "2026-04-08", "5º dia útil do 2º mês seguinte"),
     ],
