@@ -13,7 +13,7 @@ from contracts.engine.evaluator import Evaluator
 from contracts.engine.rules import broken_rules
 from contracts.engine.schema import LAST_DAY, PERIOD_MONTHS
 from contracts.engine.values import Ref
-from contracts.models import Fact
+from contracts.models import Contract, Fact
 from contracts.roles import Role, role_phrase
 from contracts.rulebook import RuleBook
 from disputes.finality import reopened_by
@@ -74,23 +74,28 @@ def missing_data(basis: Basis, month: date) -> Iterator[tuple[str, str]]:
                 yield f"{unit.label}: falta “{attribute.label}”.", "unit_list"
 
 
-def activation_gaps(basis: Basis) -> list[tuple[str, str]]:
-    contract = basis.contract
+def missing_parties(contract: Contract) -> tuple[list[Role], list[Role]]:
+    """The roles with no organisation, and those with nobody in them or invited."""
     parties = set(contract.parties.values_list("role", flat=True))
     invited = contract.invitations.filter(is_spent=False, expires_at__gt=clock.now())
     people = {
         *contract.memberships.values_list("role", flat=True),
         *invited.values_list("role", flat=True),
     }
-    gaps = [
-        (f"Cadastre {role_phrase(role)}.", "people") for role in NEEDED_ROLES if role not in parties
+    return [r for r in NEEDED_ROLES if r not in parties], [
+        r for r in NEEDED_ROLES if r not in people
     ]
-    gaps += [
-        (f"Convide alguém {role_phrase(role, 'por')}.", "people")
-        for role in NEEDED_ROLES
-        if role not in people
-    ]
+
+
+def activation_gaps(basis: Basis) -> list[tuple[str, str]]:
+    contract = basis.contract
+    unnamed, unmanned = missing_parties(contract)
+    gaps = [(f"Cadastre {role_phrase(role)}.", "parties_new") for role in unnamed]
+    route = "parties_new" if unnamed else "people"
+    gaps += [(f"Convide alguém {role_phrase(role, 'por')}.", route) for role in unmanned]
     gaps += [(text, "parameters_edit") for text in _early_end(basis)]
+    if not any(c.lines for c in basis.mechanism(contract.first_month).paid_components.values()):
+        gaps.insert(0, ("Monte o mecanismo de pagamento, e adote-o.", "builder"))
     return [*gaps, *missing_data(basis, contract.first_month)]
 
 

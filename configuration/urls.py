@@ -25,6 +25,7 @@ _of_a_contract = [
     path("alteracoes/", contract.amendment_list, name="amendment_list"),
     path("historico/", contract.history, name="contract_history"),
     path("partes/", people.people, name="people"),
+    path("novas-partes/", people.parties_new, name="parties_new"),
     path("partes/<slug:role>/", people.party_edit, name="party_edit"),
     path("partes/<slug:role>/convidar/", people.invite, name="invite"),
     path("unidades/", units.unit_list, name="unit_list"),

@@ -8,8 +8,15 @@ from django.contrib.auth.password_validation import validate_password
 from contracts.calendars import OPTIONAL_DAYS, PRESETS
 from contracts.engine.document import MAX_FILE_CHARACTERS
 from contracts.engine.errors import EngineError
-from contracts.engine.loader import built_in_names, check_new, find_mechanism, load_mechanism
+from contracts.engine.loader import (
+    built_in_names,
+    check_new,
+    find_mechanism,
+    load_mechanism,
+    model_names,
+)
 from contracts.engine.mechanism import Mechanism
+from contracts.roles import Role, role_phrase
 from portal.forms import ActionForm, MonthField, yes_or_no
 from portal.text import decode
 
@@ -31,6 +38,19 @@ def checked_mechanism(source: str) -> Mechanism:
 
 def uploaded_text(file: Any) -> str:
     return decode(file.read(4 * MAX_FILE_CHARACTERS + 8))
+
+
+def mechanism_choices() -> list[tuple[str, Any]]:
+    def titled(names: list[str]) -> list[tuple[str, str]]:
+        return [(name, find_mechanism(name).declaration.title) for name in names]
+
+    blank, *models = model_names()
+    return [
+        ("", "Escolha…"),
+        (blank, "Em branco: montar do zero, em formulários"),
+        ("Modelos curtos, para adaptar", titled(models)),
+        ("Mecanismos completos", titled(built_in_names())),
+    ]
 
 
 class DetailsForm(ActionForm):
@@ -76,7 +96,8 @@ class NewContractForm(DetailsForm):
     mechanism = forms.ChoiceField(
         label="Mecanismo de pagamento",
         required=False,
-        help_text="Você pode adaptá-lo depois, no editor.",
+        choices=mechanism_choices,
+        help_text="Em seguida, você o monta ou adapta no construtor.",
     )
     file = forms.FileField(
         label="Ou um arquivo de mecanismo",
@@ -84,11 +105,6 @@ class NewContractForm(DetailsForm):
         help_text="Se houver arquivo, vale o arquivo.",
     )
     field_order = ("name", "number", "mechanism", "file")
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        titles = [(name, find_mechanism(name).declaration.title) for name in built_in_names()]
-        self.fields["mechanism"].choices = [("", "Escolha…"), *titles]  # type: ignore[attr-defined]
 
     def clean_file(self) -> str:
         file = self.cleaned_data["file"]
@@ -108,6 +124,30 @@ class PartyForm(ActionForm):
         required=False,
         help_text="Numérico ou alfanumérico, com ou sem pontuação.",
     )
+
+
+class PartiesForm(ActionForm):
+    """What a new contract lacks of its parties, all on one page."""
+
+    def __init__(self, *args: Any, unnamed: list[Role], unmanned: list[Role]) -> None:
+        super().__init__(*args)
+        for role in Role:
+            if role in unnamed:
+                self.fields[f"{role}_name"] = forms.CharField(
+                    label=role.label,
+                    max_length=200,
+                    help_text="A razão social, ou o nome do órgão.",
+                )
+                self.fields[f"{role}_cnpj"] = forms.CharField(
+                    label=f"CNPJ {role_phrase(role, 'de')}", max_length=30, required=False
+                )
+            if role in unmanned:
+                self.fields[f"{role}_email"] = forms.EmailField(
+                    label=f"E-mail de quem atua {role_phrase(role, 'por')}",
+                    max_length=254,
+                    required=False,
+                    help_text="A pessoa recebe um convite, e depois pode convidar os colegas.",
+                )
 
 
 class InviteForm(ActionForm):

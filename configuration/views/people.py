@@ -10,7 +10,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
-from configuration.forms.contract import AccountForm, ConsentForm, InviteForm, PartyForm
+from configuration.checks import missing_parties
+from configuration.forms.contract import (
+    AccountForm,
+    ConsentForm,
+    InviteForm,
+    PartiesForm,
+    PartyForm,
+)
 from configuration.models import Invitation
 from configuration.services import people as service
 from configuration.services.consent import (
@@ -123,6 +130,37 @@ def party_edit(request: HttpRequest, pk: int, role: str) -> HttpResponse:
     return _form_page(
         request, member, form, act, "Parte salva.", title=role_label(role), button="Salvar"
     )
+
+
+@page
+def parties_new(request: HttpRequest, pk: int) -> HttpResponse:
+    member = authorize_setup(signed_in(request), pk, Right.CONFIGURE)
+    contract, back = member.contract, member.contract.page("contract_overview")
+    unnamed, unmanned = missing_parties(contract)
+    unmanned = [role for role in unmanned if service.manages(member, role)]
+    form = PartiesForm(*form_data(request), unnamed=unnamed, unmanned=unmanned)
+
+    def perform(data: dict[str, Any]) -> str:
+        for role in Role:
+            own: dict[str, Any] = {"actor": member.user, "contract": contract, "role": role}
+            try:
+                if role in unnamed:
+                    party_set(**own, name=data[f"{role}_name"], cnpj=data[f"{role}_cnpj"])
+                if email := data.get(f"{role}_email"):
+                    service.invitation_send(**own, email=email)
+            except RuleError as error:
+                raise RuleError(str(error), f"{role}_{error.field or 'email'}") from None
+        return back
+
+    context = page_context(
+        member,
+        "contract",
+        title="As partes do contrato",
+        button="Salvar e convidar",
+        back_url=back,
+        refusal="" if unnamed or unmanned else "As partes já estão cadastradas.",
+    )
+    return action_page(request, form, perform, done="Partes salvas.", context=context)
 
 
 @page
