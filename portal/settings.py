@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "records",
     "onboarding",
     "configuration",
+    "builder",
     "dossier",
     "insight",
     "api",

@@ -23,7 +23,7 @@ from configuration.views.proposing import configuring, propose, reading_setup, s
 from contracts.access import authorize, authorize_setup, page_context, visible_to
 from contracts.effects import previewed
 from contracts.engine.evaluator import Evaluator
-from contracts.engine.loader import find_mechanism
+from contracts.engine.loader import find_mechanism, model_names
 from contracts.engine.values import Ref, show
 from contracts.forms import show_stored
 from contracts.models import Fact, Membership
@@ -54,9 +54,9 @@ def contract_new(request: HttpRequest) -> HttpResponse:
     def perform(data: dict[str, Any]) -> str:
         source = data["file"] or find_mechanism(data["mechanism"]).source
         given = {name: data[name] for name in ("name", "number", *FIXED_ONCE_ACTIVE)}
-        return contract_create(actor=user, mechanism_source=source, **given).page(
-            "contract_overview"
-        )
+        contract = contract_create(actor=user, mechanism_source=source, **given)
+        is_model = not data["file"] and data["mechanism"] in model_names()
+        return contract.page("builder" if is_model else "contract_overview")
 
     context = {
         "title": "Novo contrato",

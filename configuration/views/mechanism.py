@@ -160,7 +160,6 @@ def mechanism(request: HttpRequest, pk: int) -> HttpResponse:
         is_current=is_current,
         versions=versions,
         amended=[version for version in shown if version.changes is not None],
-        built_in=[(name, find_mechanism(name).declaration.title) for name in built_in_names()],
     )
 
 

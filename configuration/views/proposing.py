@@ -60,6 +60,7 @@ def propose(
     form: ActionForm,
     *,
     back_url: str,
+    done_url: str = "",
     build: Callable[[], Change | None] | None = None,
     template: str = "action.html",
     **more: Any,
@@ -87,7 +88,7 @@ def propose(
         if form.is_valid() and (change := build() if build else form.change()):  # type: ignore[attr-defined]
             found = change_check(Basis(contract), change)
             proposal = signing.dumps(
-                [change.as_data(), back_url], salt=_salt(member), compress=True
+                [change.as_data(), back_url, done_url], salt=_salt(member), compress=True
             )
             return _confirmation(
                 request,
@@ -97,6 +98,7 @@ def propose(
                 back_url,
                 more.get("importing"),
                 found,
+                done_url,
             )
     except RuleError as error:
         status = refuse_form(form, error)
@@ -112,11 +114,13 @@ def propose(
 def confirm(request: HttpRequest, pk: int) -> HttpResponse:
     member, _ = configuring(request, pk)
     try:
-        data, back_url = signing.loads(request.POST.get("proposal", ""), salt=_salt(member))
+        data, back_url, *rest = signing.loads(request.POST.get("proposal", ""), salt=_salt(member))
     except signing.BadSignature:
         raise BadRequest from None
     form = ConfirmForm(request.POST, is_active=member.contract.is_active)
-    return _confirmation(request, member, form, Change.from_data(data), back_url)
+    return _confirmation(
+        request, member, form, Change.from_data(data), back_url, done_url="".join(rest)
+    )
 
 
 def _confirmation(
@@ -127,6 +131,7 @@ def _confirmation(
     back_url: str,
     importing: Importing | None = None,
     differences: list[dict[str, Any]] | None = None,
+    done_url: str = "",
 ) -> HttpResponse:
     contract = member.contract
     uploads = Uploads(request, member, form, label="Documento") if contract.is_active else None
@@ -140,7 +145,7 @@ def _confirmation(
             attachments=uploads.kept if uploads else (),
             **given,
         )
-        return amendment.get_absolute_url() if amendment else back_url
+        return amendment.get_absolute_url() if amendment else done_url or back_url
 
     context = page_context(
         member,

@@ -78,7 +78,19 @@ if (pending) {
 }
 
 // The mechanism editor: each message that names a line takes the cursor there.
-const editor = document.querySelector("textarea.code");
+const editor = document.querySelector("textarea.code[name=source]");
+if (editor) {
+  const numbers = Object.assign(document.createElement("pre"), { ariaHidden: true });
+  const frame = Object.assign(document.createElement("div"), { className: "numbered" });
+  const follow = () => {
+    numbers.textContent = editor.value.split("\n").map((_, index) => index + 1).join("\n");
+    numbers.scrollTop = editor.scrollTop;
+  };
+  editor.replaceWith(frame);
+  frame.append(numbers, editor);
+  ["input", "scroll"].forEach((name) => editor.addEventListener(name, follow));
+  follow();
+}
 for (const message of editor ? document.querySelectorAll("#problems a") : []) {
   const line = Number(message.textContent.match(/Linha (\d+)/)?.[1]);
   if (!line) continue;
