@@ -10,6 +10,7 @@ from django import forms
 from configuration.changes import Change, stored_value
 from configuration.forms.contract import checked_mechanism, uploaded_text
 from configuration.forms.facts import ChangeForm
+from configuration.orphans import orphaned_records
 from contracts.engine.document import MAX_FILE_CHARACTERS
 from contracts.engine.prose import changes
 from contracts.forms import SymbolField
@@ -76,6 +77,7 @@ class MechanismForm(ChangeForm):
             change.set(
                 self.basis, Fact.Kind.PARAMETER, name, symbol.label, symbol, value, dated=False
             )
+        change.lines += orphaned_records(self.basis, old, new)
         sentences = changes(old, new)
         change.lines += _listed(sentences, version.sha256) if sentences else [ONLY_LAYOUT]
         edits = list(_edits(old.source.splitlines(), new.source.splitlines()))

@@ -24,7 +24,7 @@ from contracts.engine.prose.phrases import capital, citing, quoted
 from contracts.engine.prose.rows import Row, row_changes, table_rows, unit_rows
 from contracts.engine.prose.topics import Topic, topic_of
 from contracts.engine.prose.voice import Voice
-from contracts.engine.schema import Block, Component, Group, Reading, ReportRule, Table
+from contracts.engine.schema import Block, Component, Group, Input, Reading, ReportRule, Table
 from portal.text import listed, one_line
 
 
@@ -167,7 +167,10 @@ class _Comparison:
             if may_rename and (former := by_essence.pop(essence(block), None)) is not None:
                 del gone[former]
                 own = place.inside(called(self.after, topic, key, block), topic)
-                yield own.does(f"muda de sigla, de {former} para {key}")
+                lost = f", e o que o contrato registrou sob {former} deixa de valer"
+                yield own.does(
+                    f"muda de sigla, de {former} para {key}{lost * isinstance(block, Input | Reading)}"
+                )
             else:
                 yield from self._member(place, topic, key, old.get(key), block)
         for key in gone:
