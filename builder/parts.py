@@ -13,6 +13,7 @@ from builder.forms.statements import LineForm, StatementForm, TitleForm
 from builder.forms.tables import TableForm
 from builder.forms.terms import ReadjustmentForm, TermForm
 from contracts.engine.document import Path
+from contracts.engine.examples import fixed_formulas
 from contracts.engine.mechanism import Mechanism
 from contracts.engine.termplaces import TERM_LABELS, monthly_length
 from contracts.terms import Term
@@ -103,7 +104,9 @@ def _rule(mechanism: Mechanism, entry: Data, path: Path) -> Listing:
 
 
 def _example(mechanism: Mechanism, entry: Data, path: Path) -> Listing:
-    return Listing(entry["rotulo"], entry["mes"])
+    fixed = fixed_formulas(mechanism, mechanism.declaration.examples[int(path[1])])
+    untested = f". Não põe à prova {listed(fixed)}, cujo resultado ele fixa" if fixed else ""
+    return Listing(entry["rotulo"], entry["mes"] + untested)
 
 
 def _title(mechanism: Mechanism, entry: Data, path: Path) -> Listing:

@@ -1,7 +1,7 @@
 """Turns rows pasted from a spreadsheet or an annex into a mechanism's tables."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from portal.text import one_line, slug, unaccent
 Rows = list[list[str]]
 _NUMBER = r"(?:(?<![0-9%] )(?<![0-9%])-)?[0-9][0-9.]*(?:,[0-9]+)?%?"
 _OPEN_END = re.compile(r"[-–—∞]*|(-?infinito|acima|abaixo|em diante|ou mais|sem limite)", re.I)
+_NOTHING = ("zero", "nenhum", "nenhuma", "isento", "nada")
 _LOW = ("de", "a-partir-de", "minimo", "min", "inicio", "limite-inferior", "desde")
 _HIGH = ("ate", "a", "maximo", "max", "fim", "limite-superior")
 # What comes before a number, and the sign that it means. The first that fits counts.
@@ -54,16 +55,43 @@ def _aligned(rows: Rows) -> str:
 
 
 def _is_number(text: str) -> bool:
-    return bool(re.fullmatch(rf"(R\$ ?)?{_NUMBER}", text.replace(" %", "%")))
+    try:
+        parse_number(text)
+    except NumberError:
+        return bool(re.fullmatch(_NUMBER, text))
+    return True
 
 
-def units_table(text: str, attributes: Mapping[str, str]) -> str:
-    """`attributes` has their labels, by name. Bare names, one to a line, need no heading."""
-    rows = _cells(text)
+def _is_header(row: list[str]) -> bool:
+    """When in doubt it is a row, which is then refused by name and never dropped."""
+    is_band = "(" not in row[0] and (_is_number(row[0]) or _span(row[0]))
+    return not is_band and all(
+        cell == "%"
+        or (re.search("[^\\W\\d]", cell.replace("R$", "")) and slug(cell) not in _NOTHING)
+        for cell in row[1:]
+    )
+
+
+def _are_ends(rows: Rows) -> bool:
+    return all(_is_number(cell) or _OPEN_END.fullmatch(cell) for row in rows for cell in row[:2])
+
+
+def _follow_on(rows: Rows) -> bool:
+    """Whether the second column ends the band that the first begins, whatever they are called."""
+    starts, ends = ({row[n] for row in rows} for n in (0, 1))
+    following = {str(int(end) + 1) for end in ends if end.isdecimal()}
+    return len(starts - ends - following) <= 1 < len(rows)
+
+
+def units_table(text: str, attributes: Mapping[str, str], titles: Iterable[str] = ()) -> str:
+    """`attributes` has their labels, by name, and `titles` what the units are called."""
+    rows = [row for row in _cells(text) if slug(row[0]) not in ("total", "soma")]
     if not rows:
         return ""
     known = {slug(label): name for name, label in attributes.items()}
     known |= {slug(name): name for name in (*attributes, "nome", "id")} | {"unidade": "nome"}
+    for title in filter(None, map(slug, titles)):
+        known |= dict.fromkeys((title, f"nome-da-{title}", f"nome-do-{title}"), "nome")
     if not any(slug(cell) in known for cell in rows[0]):
         if len(rows[0]) > 1:
             raise ValueError(
@@ -79,20 +107,24 @@ def units_table(text: str, attributes: Mapping[str, str]) -> str:
 
 def lookup_table(text: str, held_end: str) -> str:
     """Raises ValueError. `held_end` is the table's `inclui`, which a band's own signs must bear out."""
-    rows = _cells(text)
+    rows = _cells(text.translate(str.maketrans("−–", "--")))
     if not rows or len(rows[0]) < 2:
         raise ValueError("Cole ao menos duas colunas: a faixa, ou a chave, e o seu valor.")
-    has_header = not any(map(_is_number, rows[0][1:]))
+    for number, row in enumerate(rows, start=1):
+        if scaled := re.search(r"[0-9] ?(mil|milh\w+|bilh\w+|mi|bi|k)\b", " ; ".join(row), re.I):
+            raise ValueError(
+                f"Linha {number}: no lugar de “{scaled[1]}”, escreva todos os algarismos."
+            )
+    has_header = _is_header(rows[0])
     header = rows.pop(0) if has_header else [""] * len(rows[0])
     if not rows:
         raise ValueError("A tabela só tem o cabeçalho.")
     first, second = slug(header[0]), slug(header[1])
-    are_ends = all(
-        _is_number(cell) or _OPEN_END.fullmatch(cell) for row in rows for cell in row[:2]
-    )
+    are_ends = second in _HIGH or (_are_ends(rows) and (not has_header or _follow_on(rows)))
+    taken = 2 if are_ends and len(header) > 2 and first != "chave" else 1
     if first == "chave":
         keys = [["chave"], *([row[0]] for row in rows)]
-    elif len(header) > 2 and (second in _HIGH or (are_ends and not has_header)):
+    elif taken == 2:
         ends = [(_bare(row[0]), _bare(row[1])) for row in rows]
         keys = _bands(ends, held_end, has_header)
     elif all(_is_number(row[0]) for row in rows) and first in (*_LOW, *_HIGH):
@@ -101,7 +133,6 @@ def lookup_table(text: str, held_end: str) -> str:
         keys = _bands([span for span in spans if span], held_end, has_header)
     else:
         keys = [["chave"], *([row[0]] for row in rows)]
-    taken = 2 if len(header) > 2 and (second in _HIGH or (are_ends and not has_header)) else 1
     headings = header[taken:] if len(header) > taken + 1 else ["valor"]
     if not all(headings):
         raise ValueError("Com várias colunas de valores, dê um nome a cada uma, na primeira linha.")
@@ -138,6 +169,7 @@ def _span(cell: str) -> tuple[_End, _End] | None:
     signs = [next((s for w, s in _WORDS.items() if re.search(w, part)), "") for part in words]
     if len(numbers) == 2:
         before, between = signs[:2]
+        numbers[0] += "%" * ("%" in numbers[1] and "%" not in numbers[0])
         written = re.findall("[<>]=?", words[1])
         if len(written) == 2 and written[0][0] == written[1][0]:
             ends = [_End(n, "=" in sign) for n, sign in zip(numbers, written, strict=True)]
@@ -157,14 +189,30 @@ def _span(cell: str) -> tuple[_End, _End] | None:
     return None if not sign else (end, _End()) if ">" in sign else (_End(), end)
 
 
+def _is_outermost(limit: str, limits: list[str], inwards: int) -> bool:
+    try:
+        others = [parse_number(each) for each in limits if each]
+        own = parse_number(limit)
+    except NumberError:
+        return False
+    return (
+        others.count(own) == 1
+        and all((other - own) * inwards >= 0 for other in others)
+        and len(limits) > 2
+    )
+
+
 def _bands(spans: list[tuple[_End, _End]], held_end: str, has_header: bool) -> Rows:
     rows = [["de", "ate"]]
+    limits = [end.text for span in spans for end in span]
     for number, span in enumerate(spans, start=1 + has_header):
         rows.append([])
         for end, name, inwards in zip(span, ("de", "ate"), (1, -1), strict=True):
             text = end.text
             if held_end == "ambos" and re.fullmatch(r"[0-9]{1,3}(\.[0-9]{3})+|[0-9]+", text):
                 text = str(int(text.replace(".", "")) + inwards * (end.is_held is False))
+            elif end.is_held and name != held_end and _is_outermost(text, limits, inwards):
+                text = ""  # “95% ≤ ID ≤ 100%”: only an open end holds the scale's own limit.
             elif end.is_held is not None and end.is_held != (held_end in (name, "ambos")):
                 other = name if end.is_held else {"de": "ate", "ate": "de"}[name]
                 raise ValueError(

@@ -7,6 +7,7 @@ comments, order, quoting and alignment stay.
 import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
@@ -127,7 +128,7 @@ class _Splicer:
         for tag, first, last, new_first, new_last in _aligned(list(old), keys):
             coming = keys[new_first:new_last]
             is_rename = tag == "replace" and last - first == len(coming) == 1
-            is_rename = is_rename and isinstance(new[coming[0]], dict) and column > 0
+            is_rename = is_rename and column > 0
             if tag == "equal" or is_rename:
                 for (key, value), span, name in zip(
                     pairs[first:last], spans[first:last], coming, strict=True
@@ -143,7 +144,11 @@ class _Splicer:
                 continue
             if first == 0 and margin.strip():
                 raise _MustReplaceError
-            yield from (Splice(*span, "") for span in spans[first:last])
+            for (key, value), span in zip(pairs[first:last], spans[first:last], strict=True):
+                # What was said inside a block goes with it; what was said beside a value stays.
+                is_block = isinstance(value, MappingNode) and "rotulo" in old[key.value]
+                kept = "" if is_block else self.comments(value, key.end_mark.index, span[1], column)
+                yield Splice(*span, kept)
             at = spans[first - 1][1] if first else spans[0][0]
             for name in coming:
                 gap = "\n" * (column == 0 and not isinstance(new[name], str))
@@ -153,6 +158,9 @@ class _Splicer:
         dashes = [self.source.rindex("-", 0, item.start_mark.index) for item in node.value]
         spans = [self._lines(dash, item) for dash, item in zip(dashes, node.value, strict=True)]
         column = dashes[0] - spans[0][0]
+        if sorted(map(repr, old)) == sorted(map(repr, new)):
+            yield self._reordered(spans, old, new)
+            return
         for _, first, last, new_first, new_last in _aligned([*map(repr, old)], [*map(repr, new)]):
             coming = new[new_first:new_last]
             paired = min(last - first, len(coming))
@@ -165,6 +173,14 @@ class _Splicer:
             yield from (Splice(*span, "") for span in spans[first + paired : last])
             at = spans[last - 1][1] if last else spans[0][0]
             yield from (Splice(at, at, emitting.item(each, column)) for each in coming[paired:])
+
+    def _reordered(self, spans: list[tuple[int, int]], old: list[Any], new: list[Any]) -> Splice:
+        """Each item takes along the comments above it."""
+        above = re.search(r"(?m)(^ *#.*\n)*\Z", self.source[: spans[0][0]])
+        cuts = [above.start() if above else spans[0][0], *(end for _, end in spans)]
+        left = [(item, self.source[a:b]) for item, (a, b) in zip(old, pairwise(cuts), strict=True)]
+        texts = [left.pop([each for each, _ in left].index(item))[1] for item in new]
+        return Splice(cuts[0], cuts[-1], "".join(texts))
 
 
 def _aligned(old: list[str], new: list[str]) -> list[tuple[str, int, int, int, int]]:

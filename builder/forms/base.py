@@ -13,6 +13,7 @@ from builder.drafts import CHANGED_MEANWHILE, Workpiece
 from builder.rewriting import rewrite
 from builder.samples import Sample
 from configuration.changes import shown_month
+from contracts.engine.check import RESERVED_NAMES
 from contracts.engine.document import Path
 from contracts.engine.errors import Fault, MechanismError
 from contracts.engine.idle import idle_keys
@@ -69,7 +70,11 @@ def _same(shown: Any, typed: Any) -> bool:
     """A browser changes line ends and the order of ticks, which is no edit."""
     if isinstance(shown, list):
         return set(shown) == set(typed)
-    return bool(shown.split() == typed.split() if isinstance(shown, str) else shown == typed)
+    if isinstance(shown, str) and isinstance(typed, str):
+        return [*map(str.split, shown.strip().splitlines())] == [
+            *map(str.split, typed.strip().splitlines())
+        ]
+    return bool(shown == typed)
 
 
 class EntryForm(ActionForm):
@@ -86,13 +91,15 @@ class EntryForm(ActionForm):
         super().__init__(data)
         self.work, self.path, self.declared = work, path, work.mechanism.declaration
         self.entry: Data = {} if path is None else at(work.data, path)
-        self.initial["seen"] = sha256(repr(path is not None and self.entry).encode()).hexdigest()
         self.defaults: dict[str, Any] = {}
         self.rare: set[str] = set()
         # Once it is valid: the whole mechanism with this edit, and the entry's place in it.
         self.result: Mechanism | None = None
         self.target: Path = path or ()
         self.build()
+        # A formula's line is kept in its statement, outside the entry.
+        shown = path is not None and (self.entry, self.initial.get("linha"))
+        self.initial["seen"] = sha256(repr(shown).encode()).hexdigest()
 
     @classmethod
     def paths(cls, data: Data) -> list[Path]:
@@ -139,7 +146,8 @@ class EntryForm(ActionForm):
         return ({CONTRACT: "Um só, para o contrato todo"} if contract else {}) | groups | every
 
     def is_changed(self, name: str) -> bool:
-        return self.path is None or not _same(self.initial[name], self.cleaned_data[name])
+        typed = self[name].data, self.cleaned_data[name]
+        return self.path is None or not any(_same(self.initial[name], each) for each in typed)
 
     def written(self, name: str) -> Any:
         """A field's value as the file holds it."""
@@ -275,9 +283,17 @@ class SymbolForm(EntryForm):
                 if at(self.work.data, (s, name))
             )
             raise forms.ValidationError(f"{name} já é a sigla de “{lower_first(user['rotulo'])}”.")
+        if name in RESERVED_NAMES:
+            raise forms.ValidationError(
+                f"{name} é uma palavra reservada das fórmulas. Escolha outra."
+            )
         if name and not re.fullmatch(r"[A-Z][A-Z0-9_]{0,59}", name):
             raise forms.ValidationError("Comece por uma letra, e use só letras, algarismos e _.")
-        return name or self.old_name or name_from(self.cleaned_data.get("rotulo", ""), taken)
+        return (
+            name
+            or self.old_name
+            or name_from(self.cleaned_data.get("rotulo", ""), {*taken, *RESERVED_NAMES})
+        )
 
     @property
     def name(self) -> str:

@@ -85,8 +85,8 @@ class ExampleForm(EntryForm):
         self.asked: list[str] = []
         with suppress(EngineError):
             self._ask_data(example_units(mechanism, self.named))
-        hint = "Em reais. Em branco, fica guardado o que o portal calcular."
-        self.key("total", LineField("Total a pagar, segundo o anexo", hint, short=True))
+        hint = "Em reais, como está no anexo. Em branco, fica guardado o que o portal calcular."
+        self.key("total", LineField("Total a pagar esperado", hint, short=True))
         self.add_clause()
         others = {key: text for key, text in self.given.items() if key not in self.asked}
         hint = (

@@ -36,7 +36,12 @@ class FormulaField(forms.CharField):
 
     def to_python(self, value: Any) -> str:
         text = one_line(super().to_python(value) or "").removeprefix("=").strip()
-        return re.sub(r'["“][^"”]*["”]|[^\W\d]\w*|(?<=[0-9]) %|\S', self._tidy, text)
+        return re.sub(r'"[^"]*"|“[^"”]*”|[^\W\d]\w*|(?<=[0-9]) %|\S', self._tidy, text)
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        if found := re.search(r"\b(M(?:AX|IN)(?:IMO)?)\([0-9]+,[0-9]+%?\)", value):
+            raise forms.ValidationError(f"Em {found[0]}, separe os valores com ponto e vírgula.")
 
     def _tidy(self, found: re.Match[str]) -> str:
         word, groups = found[0], (ANY_UNIT, *self.mechanism.declaration.groups)

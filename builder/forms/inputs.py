@@ -167,7 +167,11 @@ class GroupForm(EntryForm):
             return super().written(name)
         labels = {own: each.label for own, each in self.declared.attributes.items()}
         try:
-            return units_table(self.cleaned_data[name], labels)
+            return units_table(
+                self.cleaned_data[name],
+                labels,
+                map(self.cleaned_data.__getitem__, ("rotulo", "singular")),
+            )
         except ValueError as error:
             raise RuleError(str(error), name) from None
 

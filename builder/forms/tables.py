@@ -1,11 +1,29 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 
 from builder.forms.base import SymbolForm, choice
 from builder.pasted import HELD_ENDS, lookup_table
+from contracts.engine.mechanism import Mechanism
 from contracts.engine.prose.tables import table_grid
 from portal.errors import RuleError
+from portal.numbers import format_number, format_percent
+
+
+def uncovered_ends(mechanism: Mechanism, name: str) -> Iterator[str]:
+    """A scale that ends at 10 has no band for a perfect 10, unless its last band is open."""
+    table = mechanism.lookups[name]
+    table = next(iter(table.columns.values()), table)
+    for end in (table.bands[0].low, table.bands[-1].high) if table.bands else ():
+        if end is not None and table.find(end) is None:
+            shown = (
+                format_percent(end) if "%;" in table.text.replace(" ", "") else format_number(end)
+            )
+            yield (
+                f"Em “{mechanism.declaration.tables[name].label}”, um valor de exatamente {shown} "
+                "fica sem faixa. Para que ele caiba, deixe esse limite em branco."
+            )
 
 
 class TableForm(SymbolForm):
@@ -49,5 +67,6 @@ class TableForm(SymbolForm):
         grid = table_grid(self.result.declaration.tables[self.name])
         return {
             "grid": grid,
+            "warnings": list(uncovered_ends(self.result, self.name)),
             "remark": f"Nas fórmulas: PROCURAR({self.name}; o valor a enquadrar).",
         }

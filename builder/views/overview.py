@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from builder.data import NAMED_SECTIONS
 from builder.diagram import TOTAL, Diagram, diagram_of
 from builder.drafts import Workpiece, workpiece_of
+from builder.forms.tables import uncovered_ends
 from builder.forms.whole import DraftForm
 from builder.parts import PARTS, Part, key_of, listings
 from builder.samples import Sample
@@ -57,7 +58,10 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         sample_label=sample.label,
         runs=runs,
         faults=[run.fault for run in runs if run.fault],
-        warnings=[warning.partition("): ")[2] for warning in mechanism.warnings],
+        warnings=[
+            *(warning.partition("): ")[2] for warning in mechanism.warnings),
+            *(text for name in mechanism.lookups for text in uncovered_ends(mechanism, name)),
+        ],
         text_only=[label for key, label in TEXT_ONLY.items() if key in work.data],
     )
     return render(request, "builder/overview.html", context)

@@ -33,6 +33,7 @@ Problem = tuple[Path, str]
 
 # A case file describes a unit with these.
 _UNIT_KEYS = ("NOME", "DESDE", "ATE")
+RESERVED_NAMES = (GROUP, *TRUTH_WORDS, *_UNIT_KEYS)
 _STARTS = {
     "group": "um grupo",
     "table": "uma tabela",
@@ -107,11 +108,9 @@ def _declarations(mechanism: Mechanism) -> Iterator[Problem]:
     for title, section in sections.items():
         for name, symbol in section.items():
             path = (title, name)
-            if not re.fullmatch(r"[A-Z][A-Z0-9_]*", name) or name in (
-                GROUP,
-                *TRUTH_WORDS,
-                *_UNIT_KEYS,
-            ):
+            if name in RESERVED_NAMES:
+                yield path, f"“{name}” não serve de nome: é uma palavra reservada."
+            elif not re.fullmatch(r"[A-Z][A-Z0-9_]*", name):
                 yield path, f"“{name}” não serve de nome: use maiúsculas, algarismos e _."
             if uses[name] > 1:
                 yield path, f"{name} foi declarado mais de uma vez."

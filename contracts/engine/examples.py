@@ -72,6 +72,12 @@ def run_examples(mechanism: Mechanism) -> list[ExampleRun]:
     return [run_example(mechanism, example) for example in mechanism.declaration.examples]
 
 
+def fixed_formulas(mechanism: Mechanism, example: WorkedExample) -> list[str]:
+    """Those whose result the example gives, and so does not test."""
+    names = (re.split(r"\W", key)[0] for key in example.given)
+    return [name for name in dict.fromkeys(names) if name in mechanism.declaration.formulas]
+
+
 def run_example(mechanism: Mechanism, example: WorkedExample) -> ExampleRun:
     try:
         statement = calculate(example_case(mechanism, example))

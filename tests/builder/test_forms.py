@@ -147,7 +147,7 @@ def test_terms_readjustments_and_longer_periods(build):
         ("medicao", {"tipo": "percentual", "maximo": "100"}, "Você quis dizer 100%?"),
         ("tabela", {"linhas": "0;5;1\n6;9;2"}, "Há uma lacuna"),
         ("tabela", {"linhas": "uma só"}, "ao menos duas colunas"),
-        ("valor", {"sigla": "SIM"}, "não serve de nome"),
+        ("valor", {"sigla": "SIM"}, "palavra reservada"),
         ("exemplo", {}, "Falta o valor de “Contraprestação mensal máxima”"),
         ("exemplo", {"mes": "13/2026"}, "Mês do exemplo:"),
         ("exemplo", {"outros": "NOTA 7"}, "escreva SIGLA = valor"),
@@ -215,3 +215,41 @@ def test_a_diagram_has_each_input_left_of_its_users_and_no_box_over_another(name
 
 def test_every_function_is_offered():
     assert {re.match(r"\w+", word["inserted"])[0] for word in function_words()} == set(FUNCTIONS)
+
+
+def test_a_stale_formula_does_not_undo_a_change_to_its_line(build):
+    builder = build("hospital")
+    stale = builder.visitor.get(builder.url("formulas.FIXA"))
+    builder.save("componentes.mensal.linhas.0", subtrai="on")
+    assert builder.visitor.send(stale, clausula="4.1").status_code == 409
+    assert builder.mechanism.declaration.components["mensal"].lines[0].subtracts
+
+
+def test_a_new_line_break_among_units_is_an_edit(build):
+    builder = build()
+    builder.save("unidades", rotulo="Lotes", unidades="Norte Sul")
+    builder.save("grupos.lotes", unidades="nome\r\nNorte\r\nSul")
+    assert len(builder.mechanism.units) == 2
+
+
+def test_the_builder_says_what_a_table_or_an_example_leaves_out(build):
+    builder = build("hospital")
+    assert "exatamente 10 fica sem faixa" in builder.save(
+        "tabelas.DESEMPENHO", linhas="0;7;1\n7;10;2"
+    )
+    assert "Não põe à prova FD" in builder.save("exemplos.0", outros="FD = 95%")
+
+
+def test_a_new_name_that_drops_a_recorded_value_is_told_to_the_other_parties(world):
+    grantor, source = world.browser(G), find_mechanism("recife-terminais").source
+    text = source.replace("CPMAX_TI", "CP2").replace("exemplo: 35.000.000,00", "padrao: 1000", 1)
+    page = grantor.send(
+        world.contract.page("mechanism_edit"), source=text, effective_from="02/2026"
+    )
+    grantor.send(page, kind="registro", reference="Ofício 1")
+    told = world.mail(C)[-1].text
+    assert (
+        "Deixa de valer" in told
+        and "R$ 35.000.000,00" in told
+        and "passa a ser: R$ 1.000,00" in told
+    )

@@ -52,3 +52,31 @@ def test_keys_and_several_columns():
 def test_units_with_or_without_a_heading():
     assert units_table("Norte\nSul\n", {}) == "nome\nNorte\nSul\n"
     assert units_table("Escola\tÁrea\nA\t10", {"AREA": "Área"}) == "nome; AREA\nA   ; 10\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted", "values"),
+    [
+        ("< 70%\t−10%\n≥ 70%\t0%", "0.5", "-0.1"),
+        ("< 70%\t-R$ 1.000,00\n≥ 70%\t0", "0.5", "-1000"),
+        ("< −5%\t0,8\n≥ –5%\t1", "0", "1"),
+        ("Nota mínima\tNota máxima\tFator\n0\t7\t90%\n7\t10\t100%", "8", "1"),
+        ("ID < 90%\t0,8\n90% ≤ ID < 95%\t0,9\n95% ≤ ID ≤ 100%\t1", "1", "1"),
+        ("0 a 90%\t1\n90 a 95%\t2", "0.91", "2"),
+    ],
+)
+def test_no_row_or_sign_is_lost(text, wanted, values):
+    assert found(text, "de", wanted) == [Fraction(values)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Ruim\t–\nBom\t1", "Ruim\tzero\nBom\t1", "< 5\tR$ -\n≥ 5\t1", "< 500 mil\t4\n≥ 500 mil\t3"],
+)
+def test_what_cannot_be_read_is_refused_and_not_dropped(text):
+    with pytest.raises(ValueError, match="Linha"):
+        found(text, "de")
+
+
+def test_a_heading_and_a_total_are_no_units():
+    assert units_table("Nome da escola\nA\nTotal", {}, ["Escolas", "Escola"]) == "nome\nA\n"

@@ -63,7 +63,7 @@ def test_any_edit_keeps_every_comment_and_stays_in_its_place(name):
             parent[path[-1]] = new
         text = rewrite(source, data)
         assert Document(text).data == data
-        assert comments(text) == comments(source)
+        assert set(comments(text)) >= set(comments(source))
         gone = set(source.splitlines()) - set(text.splitlines())
         assert len(gone) <= 12 + str(found).count("\n"), path
 
@@ -131,3 +131,12 @@ def test_a_name_comes_from_the_label():
         "V1A_PARCELA",
         "NOTA2",
     ]
+
+
+def test_comments_follow_a_renamed_key_and_a_moved_item_and_outlive_a_removed_value():
+    source = "a:\n  X: 1  # x\n  Y: 2  # y\n  Z: 3\nb:\n  # um\n  - v: A\n  - v: B  # dois\n"
+    data = {"a": {"N": "1", "Y": "2", "Z": "3"}, "b": [{"v": "B"}, {"v": "A"}]}
+    text = rewrite(source, data)
+    assert text == "a:\n  N: 1  # x\n  Y: 2  # y\n  Z: 3\nb:\n  - v: B  # dois\n  # um\n  - v: A\n"
+    del data["a"]["Y"]
+    assert "  # y\n  Z: 3" in rewrite(text, data)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from contracts.engine.examples import fixed_formulas
 from contracts.engine.prose.passages import Passage, Said, Sentence, passage
 from contracts.engine.prose.phrases import ROUNDINGS, all_quoted, shown
 from contracts.engine.prose.voice import Voice
@@ -23,6 +24,9 @@ def _said(voice: Voice, example: WorkedExample) -> Said:
         yield f"As unidades do grupo {voice.group(group)} são {all_quoted(names) or 'as do mecanismo'}."
     if example.given:
         yield Sentence("Os dados são:", _figures(voice, example.given))
+    if fixed := fixed_formulas(voice.mechanism, example):
+        labels = all_quoted([voice.declared.formulas[name].label for name in fixed])
+        yield f"Ele fixa o resultado de {labels}, e por isso não põe essa conta à prova."
     if example.results:
         yield Sentence("No caminho, deve-se chegar a:", _figures(voice, example.results))
     if example.rounding != "usual":
