@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from builder import past_urls
+from builder.past import urls as past_urls
 from builder.views import entries, overview, whole
 
 _of_a_contract = [

@@ -7,12 +7,12 @@ from django.shortcuts import render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from builder.drafts import workpiece_of
-from builder.past_basis import PastBasis
-from builder.past_forms import RangeForm
-from builder.past_gaps import cautions
-from builder.past_model import model_sheet
-from builder.past_reading import PastColumns
-from builder.past_result import Comparison
+from builder.past.basis import PastBasis
+from builder.past.forms import RangeForm
+from builder.past.gaps import cautions
+from builder.past.model import model_sheet
+from builder.past.reading import PastColumns
+from builder.past.result import Comparison
 from configuration.views.proposing import reading_setup
 from contracts.access import page_context
 from contracts.engine.errors import EngineError

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 
-from builder.past_basis import PastBasis
-from builder.past_gaps import Gap, contract_gaps, gaps_of, index_gaps
-from builder.past_reading import PastValues
+from builder.past.basis import PastBasis
+from builder.past.gaps import Gap, contract_gaps, gaps_of, index_gaps
+from builder.past.reading import PastValues
 from contracts.basis import Trial
 from contracts.engine.budget import many_periods
 from contracts.engine.errors import EngineError, TooManyPeriodsError

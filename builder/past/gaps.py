@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from builder.past_basis import PastBasis
+from builder.past.basis import PastBasis
 from contracts.engine.case import Case
 from contracts.engine.errors import EngineError, MissingValueError
 from contracts.engine.evaluator import Evaluator

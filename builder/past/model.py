@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from builder.past_basis import PastBasis
-from builder.past_reading import PastColumns
+from builder.past.basis import PastBasis
+from builder.past.reading import PastColumns
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import span_of
 from contracts.engine.reach import periods_read

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from builder.past_reading import YEARS
+from builder.past.reading import YEARS
 from contracts.engine.functions import MAX_MONTHS
 from contracts.models import Contract
 from portal import dates

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
 
-from builder.past_basis import PastBasis
+from builder.past.basis import PastBasis
 from contracts.engine.functions import MAX_MONTHS
 from contracts.engine.schema import Measurement
 from contracts.engine.values import Kind, Ref, Stored

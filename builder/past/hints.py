@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from builder.past_periods import Balances, Period
+from builder.past.periods import Balances, Period
 from contracts.engine.budget import many_periods
 from contracts.engine.case import Case
 from contracts.engine.errors import EngineError, TooManyPeriodsError

@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from builder.past_basis import PastBasis
-from builder.past_gaps import Gap
-from builder.past_hints import hints_add
-from builder.past_periods import Period, periods_compared
-from builder.past_reading import PastValues
+from builder.past.basis import PastBasis
+from builder.past.gaps import Gap
+from builder.past.hints import hints_add
+from builder.past.periods import Period, periods_compared
+from builder.past.reading import PastValues
 from contracts.engine.errors import EngineError
 from contracts.engine.presentation import present_sheet
 from contracts.engine.working import present_working
