@@ -10,7 +10,7 @@ from contracts.engine.schema import Formula, Measurement, RecordList
 from contracts.engine.syntax import Name, walk
 
 WIDTH, HEIGHT, ACROSS, DOWN = 172, 60, 208, 72
-LETTERS = 26
+LETTERS = 23
 # No symbol can have this name.
 TOTAL = "total"
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
+from contracts.engine.values import Kind
 from portal.numbers import NumberError, parse_number
 from portal.text import one_line, slug, unaccent
 
@@ -26,6 +27,12 @@ HELD_ENDS = {
     "ate": "A faixa que termina nele",
     "ambos": "Não há valor comum: são números inteiros, como 1 a 1200 e 1201 a 3200",
 }
+
+
+class WrongEndError(ValueError):
+    def __init__(self, message: str, held_end: str) -> None:
+        super().__init__(message)
+        self.held_end = held_end
 
 
 class _End(NamedTuple):
@@ -83,6 +90,24 @@ def _follow_on(rows: Rows) -> bool:
     return len(starts - ends - following) <= 1 < len(rows)
 
 
+def unknown_columns(text: str, attributes: Mapping[str, str]) -> dict[str, Kind]:
+    """The headings, but for the first, that are no attribute yet, and the kind of their cells."""
+    rows = _cells(text)
+    if len(rows) < 2 or not all(re.match(r"[^\W\d]", cell) for cell in rows[0][1:]):
+        return {}
+    known = {slug(each) for pair in attributes.items() for each in pair} | {"nome", "id"}
+    columns = list(zip(*rows, strict=True))[1:]
+    return {c[0]: _kind_of([*filter(None, c[1:])]) for c in columns if slug(c[0]) not in known}
+
+
+def _kind_of(cells: list[str]) -> Kind:
+    if all(map(_is_number, cells)):
+        marks = {"%": Kind.PERCENT, "R$": Kind.MONEY}
+        return next((kind for mark, kind in marks.items() if mark in "".join(cells)), Kind.NUMBER)
+    is_date = all(re.fullmatch(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{4}", cell) for cell in cells)
+    return Kind.DATE if is_date else Kind.TEXT
+
+
 def units_table(text: str, attributes: Mapping[str, str], titles: Iterable[str] = ()) -> str:
     """`attributes` has their labels, by name, and `titles` what the units are called."""
     rows = [row for row in _cells(text) if slug(row[0]) not in ("total", "soma")]
@@ -95,8 +120,7 @@ def units_table(text: str, attributes: Mapping[str, str], titles: Iterable[str] 
     if not any(slug(cell) in known for cell in rows[0]):
         if len(rows[0]) > 1:
             raise ValueError(
-                "Com mais de uma coluna, a primeira linha é o cabeçalho: “nome” e os dados de "
-                "cada unidade, que você inclui antes no construtor."
+                "Com mais de uma coluna, a primeira linha é o cabeçalho, como “Escola; Peso”."
             )
         rows.insert(0, ["nome"])
     rows[0] = [known.get(slug(cell), cell) for cell in rows[0]]
@@ -107,7 +131,11 @@ def units_table(text: str, attributes: Mapping[str, str], titles: Iterable[str] 
 
 def lookup_table(text: str, held_end: str) -> str:
     """Raises ValueError. `held_end` is the table's `inclui`, which a band's own signs must bear out."""
-    rows = _cells(text.translate(str.maketrans("−–", "--")))
+    text = text.translate(str.maketrans("−–", "--"))
+    if "\t" not in text and text.count(":") > 1 and text.count(":") >= text.count(";"):
+        # As an annex's sentence: “até 90%: 75%; acima de 90%: 100%.”
+        text = re.sub(r"[;.]\s*$", "", re.sub(r";[ \r]*\n?", "\n", text)).replace(":", ";")
+    rows = _cells(text)
     if not rows or len(rows[0]) < 2:
         raise ValueError("Cole ao menos duas colunas: a faixa, ou a chave, e o seu valor.")
     for number, row in enumerate(rows, start=1):
@@ -215,10 +243,11 @@ def _bands(spans: list[tuple[_End, _End]], held_end: str, has_header: bool) -> R
                 text = ""  # “95% ≤ ID ≤ 100%”: only an open end holds the scale's own limit.
             elif end.is_held is not None and end.is_held != (held_end in (name, "ambos")):
                 other = name if end.is_held else {"de": "ate", "ate": "de"}[name]
-                raise ValueError(
+                raise WrongEndError(
                     f"Linha {number}: pelo que está escrito, {text} "
-                    f"{'pertence' if end.is_held else 'não pertence'} a esta faixa. "
-                    f"Na pergunta sobre o limite, escolha “{HELD_ENDS[other]}”."
+                    f"{'pertence' if end.is_held else 'não pertence'} a esta faixa, mas as outras "
+                    "incluem o limite oposto. Todas devem incluir o início, ou todas o fim.",
+                    other,
                 )
             rows[-1].append(text)
     return rows

@@ -12,7 +12,7 @@ from contracts.engine.examples import example_case
 from contracts.engine.functions import Context
 from contracts.engine.mechanism import Mechanism, scope_of
 from contracts.engine.memo import Step, explain
-from contracts.engine.schema import CONTRACT, Input, WorkedExample
+from contracts.engine.schema import CONTRACT, PERIOD_MONTHS, Input, WorkedExample
 from contracts.engine.statement import calculate_total
 from contracts.engine.values import Kind, Ref
 from portal.dates import add_months
@@ -53,9 +53,18 @@ class Sample:
         return ""
 
     def total(self, component: str) -> str:
+        span = PERIOD_MONTHS[self.case.mechanism.declaration.components[component].period]
         with suppress(EngineError):
-            if component == self.case.component:
-                return values.show(Kind.MONEY, calculate_total(self.case))
+            month = self.case.period_start(self.case.month, span)
+            total = calculate_total(replace(self.case, component=component, month=month))
+            return values.show(Kind.MONEY, total)
+        return ""
+
+    def unit(self, name: str) -> str:
+        """The one that `text` speaks of."""
+        with suppress(EngineError):
+            if name in self.case.mechanism.symbols and (unit := self._ref(name).unit):
+                return self.case.units[unit].label
         return ""
 
     def _ref(self, name: str) -> Ref:

@@ -12,9 +12,9 @@ from configuration.changes import shown_month
 from contracts.engine import values
 from contracts.engine.errors import EngineError
 from contracts.engine.examples import example_units, read_key, run_example
-from contracts.engine.mechanism import Unit, scope_of
+from contracts.engine.mechanism import Mechanism, Unit, scope_of, span_of
 from contracts.engine.schema import CONTRACT, Attribute, Input
-from contracts.engine.syntax import Name
+from contracts.engine.syntax import Call, Name, render, walk
 from contracts.engine.values import Kind
 from contracts.engine.working import present_working
 from contracts.forms import SymbolField
@@ -24,6 +24,10 @@ from portal.text import one_line
 
 # With more units than this, one field serves them all.
 MAX_UNIT_FIELDS = 6
+REPEATED = (
+    "A conta lê outros períodos, e neles valem as mesmas medições. Para um valor diferente, "
+    "use “Outros dados”, em “Mais opções”."
+)
 ROUNDINGS = {
     "usual": "Meio centavo sobe",
     "abnt": "ABNT NBR 5891",
@@ -64,6 +68,14 @@ class PairsField(forms.CharField):
         return pairs
 
 
+def _balances(mechanism: Mechanism) -> list[str]:
+    """The carried formulas whose earlier value is read."""
+    trees = (mechanism.declaration.formulas[name].expression for name in sorted(mechanism.carried))
+    calls = (node for tree in trees for _, node in walk(tree) if isinstance(node, Call))
+    read = (render(call.arguments[0]) for call in calls if call.function == "ANTERIOR")
+    return [name for name in dict.fromkeys(read) if name in mechanism.carried]
+
+
 class ExampleForm(EntryForm):
     SECTION = "exemplos"
     PREVIEW_AFTER = "total"
@@ -85,10 +97,22 @@ class ExampleForm(EntryForm):
         self.asked: list[str] = []
         with suppress(EngineError):
             self._ask_data(example_units(mechanism, self.named))
+        self.balances = _balances(mechanism)
+        for name in self.balances:
+            label = f"{mechanism.symbols[name].label}, ao fim do período anterior"
+            key = self._key_before(name, self.initial["mes"])
+            field = DatumField(
+                mechanism.symbols[name],
+                label=label,
+                required=False,
+                help_text="Em branco, é calculado desde o começo, com os mesmos dados em todos os meses.",
+            )
+            self.add(f"anterior:{name}", field, self.given.get(key, "" if self.path else "0"))
         hint = "Em reais, como está no anexo. Em branco, fica guardado o que o portal calcular."
         self.key("total", LineField("Total a pagar esperado", hint, short=True))
         self.add_clause()
-        others = {key: text for key, text in self.given.items() if key not in self.asked}
+        shown = {*self.asked, *(self._key_before(n, self.initial["mes"]) for n in self.balances)}
+        others = {key: text for key, text in self.given.items() if key not in shown}
         hint = (
             "Um por linha. De uma unidade: NOTA[Norte] = 7. De outro mês: NOTA@01/2026 = 8. "
             "No lugar de uma fórmula: FD = 95%."
@@ -97,6 +121,10 @@ class ExampleForm(EntryForm):
         hint = "Os que o anexo mostra, um por linha, como FD = 95%. Também são conferidos."
         self.key("resultados", PairsField("Resultados intermediários", hint), {}, rare=True)
         self.key("arredondamento", choice("Arredondamento", ROUNDINGS), "usual", rare=True)
+
+    def _key_before(self, name: str, month: str) -> str:
+        span = span_of(self.work.mechanism.symbols[name])
+        return f"{name}@{dates.add_months(dates.parse_sheet_month(month), -span):%m/%Y}"
 
     def _ask_units(self) -> dict[str, list[str]]:
         named: dict[str, list[str]] = dict(self.entry.get("unidades", {}))
@@ -164,6 +192,9 @@ class ExampleForm(EntryForm):
     def apply(self, data: Data) -> Data:
         entry = super().apply(data)
         typed = {key: text for key in self.asked if (text := self.cleaned_data[f"dado:{key}"])}
+        for name in self.balances:
+            if text := self.cleaned_data[f"anterior:{name}"]:
+                typed[self._key_before(name, self.cleaned_data["mes"])] = text
         typed |= self.cleaned_data["outros"]
         given = {key: typed[key] for key in (*self.given, *typed) if key in typed}
         for key, block in (("unidades", self.named), ("dados", given)):
@@ -186,7 +217,10 @@ class ExampleForm(EntryForm):
         run = run_example(self.result, self.result.declaration.examples[int(self.target[1])])
         assert run.statement
         is_typed = bool(self.cleaned_data["total"])
+        working = present_working(run.statement)
+        repeats = any(s.period and s.name in self.declared.measurements for s in working.inputs)
         return {
+            "remark": repeats and REPEATED,
             "comparisons": run.comparisons[not is_typed :],
-            "working": present_working(run.statement),
+            "working": working,
         }

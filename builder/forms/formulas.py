@@ -7,19 +7,21 @@ from typing import Any
 
 from django import forms
 
-from builder.data import Data, declared_names, name_from, section
+from builder.data import Data, declared_names, free_name, name_from, section
 from builder.forms.base import KINDS, PERIODS, EntryForm, LineField, SymbolForm, choice
 from builder.forms.inputs import report_period
 from contracts.engine import syntax
 from contracts.engine.check import fits
-from contracts.engine.errors import EngineError, FormulaError
+from contracts.engine.cycles import NEEDS_A_START
+from contracts.engine.errors import EngineError, FormulaError, MechanismError
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism
 from contracts.engine.schema import ANY_UNIT, CONTRACT, GROUP, PERIOD_MONTHS
 from contracts.engine.typecheck import kind_of
 from contracts.engine.values import Kind
 from contracts.engine.wording import in_words
-from portal.text import one_line, suggestion, unaccent
+from portal.dates import format_date
+from portal.text import one_line, slug, suggestion, unaccent
 
 AUTOMATIC = {"": "O portal deduz da fórmula"}
 MAX_NEW_NAMES = 12
@@ -52,9 +54,15 @@ class FormulaField(forms.CharField):
         plain = unaccent(word)
         if word in groups or (word == "x" and "X" not in self.mechanism.symbols):
             return word if word in groups else "*"
+        by_label = {
+            slug(text): name
+            for name, g in self.mechanism.declaration.groups.items()
+            for text in (g.label, name)
+        }
         starts_a_sum = found.string[found.end() :].lstrip()[:1] in (";", ")")
-        is_group = plain.lower() in groups and plain.upper() not in self.mechanism.symbols
-        return plain.lower() if is_group and starts_a_sum else plain.upper()
+        group = (by_label | {ANY_UNIT: ANY_UNIT, "unidades": ANY_UNIT}).get(slug(plain))
+        is_group = starts_a_sum and plain.upper() not in self.mechanism.symbols
+        return group if group and is_group else plain.upper()
 
 
 def probe_of(data: Data) -> Mechanism:
@@ -66,7 +74,7 @@ def fitting_scope(mechanism: Mechanism, tree: syntax.Node, period: str) -> str:
     groups = list(mechanism.declaration.groups)
     fitting = [s for s in (CONTRACT, *groups) if fits(mechanism, tree, s, PERIOD_MONTHS[period])]
     if not fitting:
-        return CONTRACT
+        return ANY_UNIT if groups else CONTRACT  # So that the check names the real fault.
     return fitting[0] if fitting[0] == CONTRACT or len(fitting) == 1 else ANY_UNIT
 
 
@@ -189,7 +197,23 @@ class FormulaForm(SymbolForm):
             with suppress(EngineError):
                 self._deduce(probe_of(before), entry)
             entry["formula"] = entry.pop("formula")
+        if "ANTERIOR" in entry["formula"] and "somente_se" not in entry:
+            self._give_a_start(data, entry)
         return entry
+
+    def _give_a_start(self, data: Data, entry: Data) -> None:
+        """A balance that reads its own past begins, unless told otherwise, with the contract."""
+        try:
+            probe_of(data)
+        except MechanismError as error:
+            if any(NEEDS_A_START in fault.cause for fault in error.faults):
+                name = free_name(f"INICIO_{self.name}", declared_names(data))
+                section(data, "parametros", {})[name] = {
+                    "rotulo": f"Data em que começa “{entry['rotulo']}”",
+                    "tipo": "data",
+                    "padrao": format_date(self.work.basis.contract.first_month),
+                }
+                entry["somente_se"] = f"ULTIMO_DIA() >= {name}"
 
     def _declare_new_names(self, data: Data) -> None:
         for name in self.new_names:

@@ -5,11 +5,12 @@ from typing import Any
 
 from django import forms
 
-from builder.data import Data, free_name, section
+from builder.data import Data, declared_names, free_name, name_from, section
 from builder.forms.base import KINDS, PERIODS, EntryForm, LineField, SymbolForm, choice
-from builder.pasted import units_table
+from builder.pasted import units_table, unknown_columns
 from configuration.changes import stored_value
 from contracts.engine import values
+from contracts.engine.check import RESERVED_NAMES
 from contracts.engine.document import Path
 from contracts.engine.memo import SUPPLIERS
 from contracts.engine.prose import Grid
@@ -155,7 +156,7 @@ class GroupForm(EntryForm):
             required=False,
             strip=False,
             help_text=(
-                "Um nome por linha. Para trazer os dados de cada uma, cole da planilha, com o "
+                "Um nome por linha. Para trazer os dados de cada uma, como o peso, cole da planilha, com o "
                 "cabeçalho. Em branco, elas são incluídas depois, no cadastro."
             ),
             widget=forms.Textarea(attrs={"class": "code", "rows": 8, "wrap": "off"}),
@@ -163,17 +164,25 @@ class GroupForm(EntryForm):
         self.key("unidades", units)
 
     def written(self, name: str) -> Any:
-        if name != "unidades":
-            return super().written(name)
+        return self.table if name == "unidades" else super().written(name)
+
+    def apply(self, data: Data) -> Data:
         labels = {own: each.label for own, each in self.declared.attributes.items()}
+        titles = self.cleaned_data["rotulo"], self.cleaned_data["singular"]
+        new: dict[str, Data] = {}
         try:
-            return units_table(
-                self.cleaned_data[name],
-                labels,
-                map(self.cleaned_data.__getitem__, ("rotulo", "singular")),
-            )
+            if self.is_changed("unidades"):
+                text = self.cleaned_data["unidades"]
+                for label, kind in unknown_columns(text, labels).items():
+                    name = name_from(label, {*declared_names(data), *new, *RESERVED_NAMES})
+                    new[name], labels[name] = {"rotulo": label, "tipo": kind.value}, label
+                self.table = units_table(text, labels, titles)
         except ValueError as error:
-            raise RuleError(str(error), name) from None
+            raise RuleError(str(error), "unidades") from None
+        entry = super().apply(data)
+        for name, attribute in new.items():
+            section(data, "atributos", {})[name] = attribute | {"por": str(self.target[1])}
+        return entry
 
     def place(self, data: Data) -> Path:
         words = slug(self.cleaned_data["singular"] or self.cleaned_data["rotulo"])

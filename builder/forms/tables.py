@@ -3,8 +3,9 @@ from typing import Any
 
 from django import forms
 
+from builder.data import Data
 from builder.forms.base import SymbolForm, choice
-from builder.pasted import HELD_ENDS, lookup_table
+from builder.pasted import HELD_ENDS, WrongEndError, lookup_table
 from contracts.engine.mechanism import Mechanism
 from contracts.engine.prose.tables import table_grid
 from portal.errors import RuleError
@@ -50,15 +51,29 @@ class TableForm(SymbolForm):
             ),
         )
         self.key("linhas", rows)
-        label = "Um valor exatamente no limite entre duas faixas fica em qual?"
+        label = "Se as linhas não o dizem, um valor exatamente no limite fica em qual faixa?"
         self.key("inclui", choice(label, HELD_ENDS, widget=forms.RadioSelect), "de")
         self.add_clause()
+
+    def apply(self, data: Data) -> Data:
+        """Bands that say which end they hold answer the question themselves."""
+        self.held_end = self.cleaned_data["inclui"]
+        try:
+            lookup_table(self.cleaned_data["linhas"], self.held_end)
+        except WrongEndError as error:
+            self.held_end = error.held_end
+        except ValueError:
+            pass  # Writing the rows says why.
+        entry = super().apply(data)
+        if self.held_end != self.cleaned_data["inclui"]:
+            entry["inclui"] = self.held_end
+        return entry
 
     def written(self, name: str) -> Any:
         if name != "linhas":
             return super().written(name)
         try:
-            return lookup_table(self.cleaned_data[name], self.cleaned_data["inclui"])
+            return lookup_table(self.cleaned_data[name], self.held_end)
         except ValueError as error:
             raise RuleError(str(error), name) from None
 

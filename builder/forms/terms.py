@@ -7,10 +7,13 @@ from django import forms
 from builder.data import Data, at, declared_names, drop, free_name, section
 from builder.forms.base import EntryForm, LineField, choice, ticks
 from builder.forms.inputs import keep_decimals
+from configuration.changes import shown_month
 from contracts.engine.document import Path
-from contracts.engine.termplaces import DEFAULTS, TERM_LABELS
+from contracts.engine.termplaces import DEFAULTS, FIXED_DUE, TERM_LABELS
 from contracts.engine.values import Kind, read_typed
+from contracts.selectors import calendar_of
 from contracts.terms import Term, term_for
+from portal.dates import format_date, format_period, last_day
 from portal.errors import RuleError
 from portal.text import slug
 
@@ -19,6 +22,12 @@ COUNTS = {
     "dias uteis": "Tantos dias úteis",
     "dia": "Em um dia do mês, como o dia 20",
     "dia uteis": "Em um dia útil do mês, como o 5º ou o último",
+}
+EXPLAINED = {
+    FIXED_DUE: "É a data do pagamento, se a fatura e as certidões chegarem até ela. Depois dela, "
+    "vale o prazo de pagamento, contado do recebimento.",
+    "pagamento": "Ele conta do dia em que a fatura chega. Para uma data que só depende do mês de "
+    "serviço, escolha a etapa “Vencimento em data fixa”.",
 }
 MONTHS_LATER = {"0": "Nenhum", "1": "Um: no mês seguinte", **{str(n): str(n) for n in range(2, 7)}}
 
@@ -48,7 +57,7 @@ class TermForm(EntryForm):
                     if name in DEFAULTS
                     else ""
                 )
-                for name, label in TERM_LABELS.items()
+                for name, label in ({FIXED_DUE: ""} | TERM_LABELS).items()
                 if name not in self.declared.terms
             }
             self.add("etapa", choice("Etapa", free))
@@ -100,8 +109,14 @@ class TermForm(EntryForm):
     def preview(self) -> dict[str, Any]:
         assert self.result
         name, within = str(self.target[-1]), str(self.target[1]) if len(self.target) > 2 else ""
-        term = term_for(self.work.basis.contract, self.result, name, within=within)
-        return {"remark": f"Neste contrato, o prazo fica assim: {term}."}
+        contract = self.work.basis.contract
+        term = term_for(contract, self.result, name, within=within)
+        said = [f"Neste contrato, o prazo fica assim: {term}."]
+        if name in (FIXED_DUE, "fatura", "submissao"):
+            month = shown_month(self.work.basis)
+            day = term.end(calendar_of(contract), last_day(month, 1 + term.months_later))
+            said.append(f"Para {format_period(month)}, vence em {format_date(day)}.")
+        return {"remark": " ".join([*said, EXPLAINED.get(name, "")])}
 
 
 class ReadjustmentForm(EntryForm):
@@ -126,6 +141,7 @@ class ReadjustmentForm(EntryForm):
             self.key("parametros", ticks("Valores reajustados", amounts, required=True), [])
         elif self.path is None:
             hint = "Se ele segue a primeira regra, deixa de segui-la."
+            amounts = dict(sorted(amounts.items(), key=lambda a: a[0] in self.declared.index_rules))
             self.add("valor", choice("Valor que tem regra própria", amounts, hint))
         hint = "Um índice, como IPCA, ou uma cesta, como IPCA 70%; INCC 30%."
         self.key("indice", LineField("Índice", hint, required=True), "IPCA")

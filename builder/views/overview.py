@@ -14,13 +14,15 @@ from builder.forms.tables import uncovered_ends
 from builder.forms.whole import DraftForm
 from builder.parts import PARTS, Part, key_of, listings
 from builder.samples import Sample
-from configuration.changes import shown_month
+from configuration.changes import shown_month, stored_value
 from configuration.views.proposing import configuring
 from contracts.access import page_context
 from contracts.engine.examples import ExampleRun, run_examples
 from contracts.engine.prose import changes, describe
 from contracts.engine.syntax import Name
-from contracts.models import Membership
+from contracts.engine.values import show
+from contracts.forms import show_stored
+from contracts.models import Fact, Membership
 
 # What has no form, and is edited in the text.
 TEXT_ONLY = {
@@ -77,7 +79,7 @@ def _rows(
         {
             "listing": listing,
             "url": entry_url(work, key_of(path)),
-            "value": sample.text(listing.name),
+            "value": _value(work, sample, listing.name),
             "run": runs[int(path[1])] if part.slug == "exemplo" else None,
             "is_idle": part.slug in ("formula", "tabela", "medicao")
             and listing.name not in is_read
@@ -85,6 +87,19 @@ def _rows(
         }
         for path, listing in listings(part, mechanism, work.data)
     ]
+
+
+def _value(work: Workpiece, sample: Sample, name: str) -> str:
+    """A value of the contract is shown as the contract has it, whatever the example supposes."""
+    if parameter := work.mechanism.declaration.parameters.get(name):
+        if (
+            name in work.adopted.symbols
+            and (stored := stored_value(work.basis, Fact.Kind.PARAMETER, name)) is not None
+        ):
+            return show_stored(work.adopted.symbols[name], stored)
+        return "" if parameter.default is None else show(parameter.kind, parameter.default_value())
+    text, unit = sample.text(name), sample.unit(name)
+    return f"{unit}: {text}" if text and unit else text
 
 
 def _diagram(work: Workpiece, sample: Sample, component: str) -> Diagram:

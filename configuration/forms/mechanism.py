@@ -105,6 +105,8 @@ def _edits(old: list[str], new: list[str]) -> Iterator[str]:
         pairs = zip_longest(old[start:end], new[new_start:new_end], fillvalue="")
         for offset, pair in enumerate(pairs if tag != "equal" else (), start=1):
             before, after = (line.strip()[:MAX_QUOTED] for line in pair)
+            if before.replace(" ", "") == after.replace(" ", ""):
+                continue
             if before and after:
                 yield f"Linha {new_start + offset}: de “{before}” para “{after}”"
             elif after:

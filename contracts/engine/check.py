@@ -279,7 +279,11 @@ def _call(mechanism: Mechanism, call: Call, scope: str, span: int, within: str) 
     count = len(call.arguments)
     if count < function.least or (function.most is not None and count > function.most):
         limit = f"ao menos {function.least}" if count < function.least else f"até {function.most}"
-        yield f"O número de argumentos de {call.function} é de {limit}, e aqui há {count}."
+        yield f"O número de argumentos de {call.function} é de {limit}, e aqui há {count}." + (
+            f" Comece pelas unidades, como em {call.function}({next(iter(mechanism.declaration.groups), ANY_UNIT)}; …)."
+            if function.first == "group" and count < function.least
+            else ""
+        )
         return
     arguments, declared = list(call.arguments), mechanism.declaration
     if call.function in TIMINGS and (count - FIXED_ARGUMENTS - (function.first == "clock")) % 2:

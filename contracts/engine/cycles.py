@@ -9,6 +9,8 @@ from contracts.engine.document import Path
 from contracts.engine.schema import PERIOD_MONTHS, Declaration, Formula, Measurement
 from contracts.engine.syntax import Call, Literal, Name, Node, children, walk
 
+NEEDS_A_START = "precisa de um começo."
+
 
 class Reads(Enum):
     EARLIER, SAME, LATER = range(3)
@@ -93,7 +95,7 @@ class Cycles:
             isinstance(part, Call) and part.function == "SE" for part in parts
         ):
             return (
-                "precisa de um começo. Acrescente, por exemplo, “somente_se: ULTIMO_DIA() >= INICIO”, "
+                f"{NEEDS_A_START} Acrescente, por exemplo, “somente_se: ULTIMO_DIA() >= INICIO”, "
                 "em que INICIO é um parâmetro do tipo data: antes dele, o saldo é zero."
             )
         return ""

@@ -74,7 +74,7 @@ def run_examples(mechanism: Mechanism) -> list[ExampleRun]:
 
 def fixed_formulas(mechanism: Mechanism, example: WorkedExample) -> list[str]:
     """Those whose result the example gives, and so does not test."""
-    names = (re.split(r"\W", key)[0] for key in example.given)
+    names = (re.split(r"\W", key)[0] for key in example.given if "@" not in key)
     return [name for name in dict.fromkeys(names) if name in mechanism.declaration.formulas]
 
 

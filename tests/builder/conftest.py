@@ -28,6 +28,7 @@ class Builder:
     def save(self, place, fields=None, **more):
         said = self.send(place, fields, **more)
         assert "Salvo no rascunho" in said, said
+        self.visitor.read(self.contract.page("builder_prose"))
         return said
 
     def live(self, place, **fields):

@@ -55,16 +55,34 @@ def test_a_formula_declares_what_it_uses_and_finds_its_own_kind_and_scope(build)
     assert "Confere: R$ 90,00" in builder.save("exemplo", data, rotulo="Um")
 
 
-def test_a_carried_balance_is_built_in_the_form(build):
+def test_a_capped_deduction_is_built_by_the_manual_s_recipe(build):
     builder = build("hospital")
-    builder.save("valor", rotulo="Início", tipo="data", padrao="01/01/2026")
+    builder.save("medicao", rotulo="Multas", tipo="moeda")
+    builder.save("formula", rotulo="Saldo", formula="MAXIMO(0; ANTERIOR(SALDO; 1) + MULTAS - 100)")
     builder.save(
         "formula",
-        rotulo="Saldo",
-        formula="ANTERIOR(SALDO; 1) + FIXA",
-        somente_se="ULTIMO_DIA() >= INICIO",
+        rotulo="Desconto",
+        formula="MINIMO(100; ANTERIOR(SALDO; 1) + MULTAS)",
+        linha="-mensal",
     )
-    assert "= R$ 6.000.000,00" in builder.live("formulas.SALDO")
+    builder.save("exemplos.0", {"dado:MULTAS": "30,00", "anterior:SALDO": "20,00"}, total="")
+    example = builder.data["exemplos"][0]
+    assert (example["dados"]["SALDO@02/2026"], example["total"]) == ("20,00", "4.735.950,00")
+
+
+def test_units_bring_their_columns_and_bands_their_ends(build):
+    builder = build()
+    builder.save("unidades", rotulo="Escolas", unidades="Escola\tPeso\nA\t30%\nB\t70%")
+    builder.save(
+        "tabela", rotulo="T", linhas="acima de 90%: 100%; acima de 50% até 90%: 88%; até 50%: 0."
+    )
+    builder.save("formula", rotulo="X1", formula="SOMA(Escolas; PROCURAR(T; PESO + 20%))")
+    assert builder.data["atributos"]["PESO"]["tipo"] == "percentual"
+    assert "= 0,88" in builder.live("formulas.X1")
+
+
+def test_a_changed_value_is_listed_as_the_contract_will_have_it(build):
+    assert "R$ 3,1275" in build("saneamento").save("parametros.PRECO", padrao="3,1275")
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_whole_number_bands():
 
 def test_signs_that_contradict_the_chosen_end_are_refused():
     text = "Até 5\t1\nAcima de 5\t2"
-    with pytest.raises(ValueError, match=r"Linha 1: .* 5 pertence .* que termina nele"):
+    with pytest.raises(ValueError, match=r"Linha 1: .* 5 pertence a esta faixa"):
         lookup_table(text, "de")
     assert found(text, "ate", "5", "5.01") == [1, 2]
 

@@ -195,7 +195,8 @@ def test_a_formula_in_words(formula, words):
         ("tipo: sim_nao}", "tipo: sim_nao, opcional: sim}", "A medição “Em obras” passa a ser opcional."),
         ("medicoes:\n", "medicoes:\n  MULTA: {rotulo: Multa, tipo: moeda}\n",
          "Entra a medição “Multa”: o tipo é valor em reais; quem informa é «a concessionária»."),
-        ("OBRA:", "REFORMA:", "A medição “Em obras” muda de sigla, de OBRA para REFORMA, e o que o contrato registrou sob OBRA deixa de valer."),
+        ("OBRA:", "REFORMA:", "A medição “Em obras” muda de sigla, de OBRA para REFORMA, "
+ "e o que o contrato registrou sob OBRA deixa de valer."),
         ("rotulo: Nota,", "rotulo: Conceito,", "Na fórmula “Nota”, o nome muda de “Nota” para “Conceito”."),
     ],
 )  # fmt: skip

@@ -83,7 +83,7 @@ def _statements(voice: Voice, key: object, block: Block) -> Iterator[str]:
             isinstance(block, Indicator) and field == "value"
         )
         is_usual = value == fields[field].default and (field not in _ALWAYS or is_absent(value))
-        if is_name or is_usual:
+        if is_name or is_usual or value in ([], {}):
             continue
         if isinstance(block, Table) and field == "rows":
             yield f"tem {listed([str(row) for row in table_rows(block).values()])}"

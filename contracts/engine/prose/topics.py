@@ -84,9 +84,7 @@ _TOPICS: dict[str, Topic] = {
     "minimum": _limit("o mínimo"),
     "Input.maximum": _limit("o máximo"),
     "Input.options": Topic("a lista de opções", _TEXTS),
-    "default": Topic(
-        "o valor usado na falta de outro", lambda _, block, text: phrases.typed(block.kind, text)
-    ),
+    "default": Topic("o valor padrão", lambda _, block, text: phrases.typed(block.kind, text)),
     "optional": Topic("ser opcional"),
     "Input.example": Topic("o valor usado nos cálculos de exemplo", _FORMULA, True),
     "base_date": Topic("a data-base", _NAME),
