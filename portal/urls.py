@@ -8,7 +8,10 @@ handler400 = views.bad_request
 handler403 = views.forbidden
 handler404 = views.not_found
 
-APPS = "contracts measurements payments disputes records onboarding configuration builder dossier insight api".split()
+APPS = (
+    "contracts measurements payments disputes records onboarding configuration builder dossier "
+    "insight fiscal treasury transparency api"
+).split()
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("entrar/", account.login, name="account_login"),
