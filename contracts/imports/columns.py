@@ -7,6 +7,7 @@ from datetime import date
 from contracts.engine.values import Kind
 from contracts.imports.headers import OTHER_FIGURES, VALUE, Column, Table
 from contracts.imports.names import IGNORED, Vocabulary
+from contracts.imports.owners import Owned, Owners
 from portal.sheets.account import LEAVE, Account, Question, samples
 from portal.sheets.cells import Raw, column_name, is_number
 from portal.sheets.measures import PERCENT, REAIS
@@ -27,16 +28,21 @@ class Chooser:
     recognises: Callable[[Raw], bool]
     # By key: the label of each column that carries data.
     wanted: Mapping[str, str]
+    owners: Owners | None = None
 
     def settle(self, table: Table) -> None:
         self._find_anchor(table)
-        rivals: dict[tuple[str, object], list[Column]] = {}
+        if self.owners:
+            self._find_labels(table, self.owners)
+            self._find_units(table, self.owners)
+        rivals: dict[tuple[str, object, str | None], list[Column]] = {}
         for column in (c for c in table.headed if not c.key and c.keys and self._fits(table, c)):
             key = self._one_of(table, column) if len(column.keys) > 1 else column.keys[0]
             if key not in (IGNORED, LEAVE, self.anchor):
                 is_dated = key in self.vocabulary.symbols or key == VALUE
-                rivals.setdefault((key, column.month if is_dated else None), []).append(column)
-        for (key, _), columns in rivals.items():
+                month = column.month if is_dated else None
+                rivals.setdefault((key, month, column.unit), []).append(column)
+        for (key, *_), columns in rivals.items():
             self._choose(table, key, columns)
         for column in table.headed:
             if not (column.key or column.keys):
@@ -66,6 +72,40 @@ class Chooser:
             self.account.note(f"{self._place(table, best)}: “{best.title}” identifica as linhas.")
         best.key = self.anchor
 
+    def _find_labels(self, table: Table, owners: Owners) -> None:
+        """With months across, the measurements' names may be under any heading, or none."""
+        months = [c.index for c in table.headed if c.month]
+        if len(months) < 2 or any("measure" in c.keys for c in table.headed):
+            return
+        for column in (c for c in table.headed if c.index < months[0] and not c.key):
+            if any(map(owners.is_label, table.sample(column.index))):
+                column.key = "measure"
+                return
+
+    def _find_units(self, table: Table, owners: Owners) -> None:
+        """Where no row names a unit, each heading may."""
+        if any(c.key == self.anchor or "code" in c.keys for c in table.headed):
+            return
+        for column in (c for c in table.headed if c.parts and not c.key):
+            others = tuple(word for word in column.doubts if word in OTHER_FIGURES)
+            if not (owned := self._owned(column, owners)):
+                continue
+            column.keys = (IGNORED,)
+            if others and not owned.is_exact:
+                continue  # The units' total or mean.
+            unit = owners.settled(self.account, self._place(table, column), column.title, owned)
+            if unit != LEAVE:
+                meaning, above = owned.meaning, column.parts[:-1]
+                column.keys, column.unit = meaning.keys, unit
+                column.doubts = meaning.rest + (others if above else ())
+                column.hint = meaning.hint.over(column.hint) if above else meaning.hint
+                column.month = column.month if above else meaning.month
+
+    def _owned(self, column: Column, owners: Owners) -> Owned | None:
+        texts = column.parts[-1], " ".join(part for part in column.parts if not month_in(part))
+        found = (find(text) for find in (owners.named_in, owners.guessed_in) for text in texts)
+        return next(filter(None, found), None)
+
     def _fits(self, table: Table, column: Column) -> bool:
         """“Desconto (R$)” and “Motivo do desconto” are not the discount, which is a rate."""
         symbol = self.vocabulary.symbols.get(column.keys[0])
@@ -92,7 +132,8 @@ class Chooser:
                 f"{self._place(table, others[0])}: “{others[0].title}” repete a coluna "
                 f"{column_name(first.index)} (“{first.title}”). Qual delas vale?"
             )
-            if chosen := self._which(table, f"qual:{key}", text, [first, *others]):
+            asked = f"qual:{key}-{first.unit}" if first.unit else f"qual:{key}"
+            if chosen := self._which(table, asked, text, [first, *others]):
                 chosen.key = key
         elif first.doubts and key in self.wanted:
             text = f"{self._place(table, first)}: “{first.title}” é {self.wanted[key]}?"
@@ -112,6 +153,8 @@ class Chooser:
         title = " ".join(column.doubts) or column.parts[-1]
         like = (self.vocabulary.names.like(text, MISSPELT) for text in (column.parts[-1], title))
         near = [key for keys in like for key in keys if key in free]
+        if self.owners and all(map(is_number, cells)) and not OTHER_FIGURES & set(column.doubts):
+            near += (key for key in self.vocabulary.shortened(column.parts[-1]) if key in free)
         is_of_months = all(month_in(c) and (day_in(c) or date.min).day == 1 for c in cells)
         if symbols and is_of_months and "period" not in taken and not near:
             text = f"{self._place(table, column)}: “{column.title}” é o período de cada linha?"

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import takewhile
 
 from contracts.engine.schema import CONTRACT, Formula, Measurement
-from contracts.imports.headers import VALUE, Column, Table
+from contracts.imports.headers import OTHER_FIGURES, VALUE, Column, Table
 from contracts.imports.table import Reader, Row, is_blank, is_totals
 from contracts.imports.units import UnitFinder
 from portal.sheets import Raw, Sheet
@@ -103,6 +103,9 @@ class Harvest:
         if not found and table:
             notes = self.reader.notes(sheet)
             found = [named for spot, _ in notes for named in self._declared(sheet, *spot)]
+        if not found and table and sum(t.sheet is sheet for t in self.reader.tables) > 1:
+            # The first table's months are all that dates the tables under it.
+            found = [column.month for column in table.headed if column.month]
         years = ({named.year for named in found} - {None}) or (years - {None})
         year = years.pop() if len(years) == 1 else None
         return tuple(dict.fromkeys(Named(named.number, named.year or year) for named in found))
@@ -119,7 +122,14 @@ class Harvest:
         is_unit = any(self.finder.candidates(text, row) for text in labels[1:] if text)
         named = next(filter(None, map(self._symbol_in, labels[: 1 if is_unit else 3])), "")
         columns = [c for c in table.headed if c.key in self.symbols or c.key == VALUE]
-        is_its_row = named in self.own and any(c.key == VALUE and c.month for c in columns)
+        unit, hint = None, NO_HINT
+        if not (named or is_unit) and (owned := self._owned_row(row, labels, columns)):
+            unit, named, hint = owned
+            if unit == LEAVE:
+                return self.reader.leave(row, "não é uma unidade do contrato")
+        is_its_row = unit or (
+            named in self.own and any(c.key == VALUE and c.month for c in columns)
+        )
         if not (is_unit or is_its_row) and is_totals(row):
             self._totals[id(table.sheet), row.index] = table
             return self.reader.leave(row, "linha de total")
@@ -163,15 +173,32 @@ class Harvest:
                 (row.index, column.index),
                 row.at(column.index),
                 row.place_at(column.index),
-                self._row_hint(row).over(column.hint) if name == named else column.hint,
+                hint.over(self._row_hint(row)).over(column.hint) if name == named else column.hint,
                 self._with_year(months, table),
                 period is not None,
                 row,
                 column,
                 is_labelled,
                 (row.index, table.columns[key]) if is_labelled else None,
+                unit=column.unit or unit,
             )
         return None
+
+    def _owned_row(
+        self, row: Row, labels: list[str], columns: list[Column]
+    ) -> tuple[str, str, Hint] | None:
+        """The unit, measurement and scale of a row named as “Disponibilidade Aurora”."""
+        owners, label = self.reader.owners, next(filter(None, labels), "")
+        if not (owners and label and any(column.key == VALUE for column in columns)):
+            return None
+        owned = owners.named_in(label)
+        rest = set(self.reader.vocabulary.meaning(label).rest)
+        if not (owned or any(labels[1:]) or rest & OTHER_FIGURES):
+            owned = owners.guessed_in(label)
+        if not owned or owned.meaning.rest:
+            return None
+        unit = owners.settled(self.account, row.place(), label, owned)
+        return unit, owned.meaning.keys[0], owned.meaning.hint
 
     def _with_year(self, months: tuple[Named, ...], table: Table) -> tuple[Named, ...]:
         if all(named.year for named in months):
@@ -279,7 +306,7 @@ class Harvest:
         return self._unnamed[table]
 
     def _unknown_measure(self, row: Row, label: str) -> str:
-        near = self._near(label)
+        near = self._near(label) or self.reader.vocabulary.shortened(label)
         if not near:
             self.reader.leave(row, "não é uma medição do contrato")
         return self._ask_label(row.place("measure"), label, near) if near else LEAVE
@@ -390,9 +417,12 @@ class Harvest:
         row, start = first
         shown = (n for n in range(start, len(sheet.rows[row])) if n not in sheet.hidden_columns)
         columns = list(takewhile(lambda n: is_number(sheet.own(row, n)), shown))
-        above = {n: sheet.own(row - 1, n) for n in columns}
         if len(columns) < 2:
             return [(first, None)]
+        # Other labels' figures may stand between these and their headings.
+        cells = ((r, sheet.own(r, start)) for r in range(row - 1, -1, -1))
+        top = next((r for r, cell in cells if not is_number(cell)), None)
+        above = {n: "" if top is None else sheet.own(top, n) for n in columns}
         if dated := [((row, n), month_in(cell)) for n, cell in above.items() if month_in(cell)]:
             return dated
         options = {

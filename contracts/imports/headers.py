@@ -7,6 +7,7 @@ from functools import reduce
 from itertools import islice, pairwise
 
 from contracts.imports.names import Meaning, Vocabulary
+from contracts.imports.owners import Owners
 from portal.sheets.cells import MAX_COLUMNS, Raw, Sheet, cell_text, is_number
 from portal.sheets.measures import NO_HINT, Hint
 from portal.sheets.months import Named, day_in, month_in, split_months, year_in
@@ -22,6 +23,8 @@ OTHER_FIGURES = set(
     "estimado media medio total limite maximo minimo peso ano anual".split()
 )
 MAX_HEADER_ROWS = 3
+# How far under a row of months a measurement's label is looked for.
+MAX_ROWS_TO_LABEL = 6
 
 
 @dataclass(eq=False)
@@ -36,6 +39,8 @@ class Column:
     doubts: tuple[str, ...] = ()
     # What it is read as, once that is settled.
     key: str = ""
+    # The unit that its heading names, in a table whose rows name none.
+    unit: str | None = None
 
     @property
     def title(self) -> str:
@@ -79,6 +84,8 @@ class Finder:
     anchors: tuple[str, ...]
     # Whether a cell could stand in the first anchor's column, whatever that is called.
     recognises: Callable[[Raw], bool]
+    # Only where measurements are read: their headings may name units, and rows may be theirs.
+    owners: Owners | None = None
 
     def tables(self, sheet: Sheet) -> list[Table]:
         """Every header that names something to read; else the likeliest one that does not."""
@@ -145,6 +152,12 @@ class Finder:
             or known[named[0]].keys[0] not in self.vocabulary.symbols
         ):
             return self._table(sheet, row, named[0])
+        if (labels := self._labels_under_months(sheet, row)) is not None:
+            return self._table(sheet, row, labels)
+        if self._pairs_units(sheet, row, row + 1) or self._names_units(sheet, row):
+            return self._table(sheet, row, min(meanings))
+        if self._pairs_units(sheet, row, row - 1):
+            return self._table(sheet, row, min([*meanings, *self._cells(sheet, row - 1)]))
         says = sum(
             2 * any(k in self.vocabulary.symbols for k in m.keys) + bool(m.month)
             for m in known.values()
@@ -163,6 +176,43 @@ class Finder:
         )
         anchor = next(below, named[0] if named else None)
         return None if anchor is None else self._table(sheet, row, anchor)
+
+    def _labels_under_months(self, sheet: Sheet, row: int) -> int | None:
+        """With months across this row, the column whose cells name measurements."""
+        cells = self._cells(sheet, row)
+        months = {n: month for n, cell in cells.items() if (month := month_in(cell))}
+        is_across = any(months.get(n + 1, month) != month for n, month in months.items())
+        if not (self.owners and is_across) or any(map(self.owners.is_label, cells.values())):
+            return None
+        for later in range(row + 1, row + 1 + MAX_ROWS_TO_LABEL):
+            below = self._cells(sheet, later)
+            if len(below) > 1 and self._is_header(sheet, later):
+                break
+            for n, cell in below.items():
+                if n < min(months) and self.owners.is_label(cell):
+                    return n
+        return None
+
+    def _names_units(self, sheet: Sheet, row: int) -> bool:
+        """As in “Pontos Norte”, over figures: a title may say the same."""
+        cells = self._cells(sheet, row)
+        for n, cell in cells.items() if len(cells) > 1 else ():
+            if self.owners and isinstance(cell, str) and self.owners.named_in(cell):
+                below = (sheet.own(later, n) for later in range(row + 1, len(sheet.rows)))
+                first = next((each for each in below if each != ""), None)
+                if first is not None and self._is_data(first):
+                    return True
+        return False
+
+    def _pairs_units(self, sheet: Sheet, row: int, other: int) -> bool:
+        """Whether the other row has units across, over or under this row's measurement."""
+        cells = self._cells(sheet, other) if self.owners else {}
+        units = [n for n, cell in cells.items() if self.recognises(cell)]
+        return (
+            len(units) > 1
+            and not any(map(self._is_data, cells.values()))
+            and bool(self.vocabulary.symbol_in(cell_text(sheet.shown(row, units[0]))))
+        )
 
     def _table(self, sheet: Sheet, row: int, anchor: int) -> Table:
         top = bottom = row
@@ -188,6 +238,8 @@ class Finder:
 
     def _continues(self, sheet: Sheet, row: int, anchor: int) -> bool:
         cells = self._cells(sheet, row)
+        if self._pairs_units(sheet, row - 1, row):
+            return True
         if not cells or anchor in cells or any(map(self._is_data, cells.values())):
             return False
         splits = len(cells) > 1 and any(sheet.own(row - 1, n) == "" for n in cells)

@@ -91,6 +91,18 @@ class Vocabulary:
         is_one = len(found.keys) == 1 and found.keys[0] in self.symbols
         return found.keys[0] if is_one and not found.rest else ""
 
+    def mentions_symbol(self, text: str) -> bool:
+        return bool(self._symbol_within(words_of(text)[:MAX_HEADING_WORDS])[0])
+
+    def shortened(self, text: str) -> list[str]:
+        """The numeric symbols whose label has all its words: “Refeições”, of “Refeições servidas”."""
+        words = set(self.meaning(text).rest)
+        return [
+            name
+            for name, symbol in self.symbols.items()
+            if words and symbol.kind.is_numeric and words <= set(words_of(symbol.label))
+        ]
+
     def _meaning(self, text: str) -> Meaning:
         if keys := self.names.exactly(text):
             return Meaning(tuple(keys), Hint("", PERCENT) if "%" in text else NO_HINT)

@@ -34,7 +34,7 @@ class UnitNaming:
         units: dict[Row, str | None] = {}
         for entry in entries:
             row = entry.row
-            if row and not entry.is_labelled:
+            if row and not (entry.is_labelled or entry.unit):
                 if row not in units:
                     units[row] = self._unit(row)
                 if units[row] == LEAVE:

@@ -7,7 +7,9 @@ from datetime import date
 from contracts.engine.case import Case
 from contracts.engine.mechanism import span_of
 from contracts.engine.schema import Formula, Measurement
+from contracts.engine.values import Kind
 from contracts.imports.entries import Entry
+from contracts.imports.table import is_blank
 from contracts.imports.units import UnitFinder
 from portal import dates
 from portal.sheets.account import LEAVE, Account, Question
@@ -23,6 +25,8 @@ class Placing:
     period_of: Callable[[str], date] | None
     # Where a row that names another period is still read: whether the result uses that period.
     also_reads: Callable[[str, date], bool] | None = None
+    # Whether any month of a quarter, or of another long period, stands for it.
+    takes_any_month: bool = False
 
     def placed(self, entries: list[Entry]) -> list[Entry]:
         found = []
@@ -34,7 +38,7 @@ class Placing:
                 if entry.raw != "":
                     self.account.problems.append(f"{entry.place}: {error}")
         if self.period_of is None:
-            return found
+            return self._once_a_period(found) if self.takes_any_month else found
         main = [e for e in found if e.row and e.raw != ""] or [e for e in found if e.raw != ""]
         if main and not any(map(self._is_wanted, main)):
             self._ask(main, found)
@@ -46,6 +50,48 @@ class Placing:
                 kept.append(entry)
             else:
                 self._leave(entry)
+        return kept
+
+    def _once_a_period(self, entries: list[Entry]) -> list[Entry]:
+        """A long period's other months are blank, and are no rivals of the one that is filled."""
+        kept = []
+        for entry in entries:
+            symbol = self.symbols[entry.name]
+            is_own = entry.is_dated or (entry.column and entry.column.month)
+            if span_of(symbol) > 1 and is_own:
+                if is_blank(entry.raw):
+                    continue
+                entry.is_dated = True
+                if (month := entry.months[0].near(dates.BEGINNING)) != entry.period:
+                    self.account.note(
+                        f"{entry.place}: “{symbol.label}” vale para todo o seu período. O valor "
+                        f"de {month:%m/%Y} foi lido como o de {self._text(entry, entry.period)}.",
+                        f"periodo{entry.name}",
+                    )
+            kept.append(entry)
+        return kept
+
+    def without_repeats(self, entries: list[Entry]) -> list[Entry]:
+        """A rate may be copied to each month of its period. Equal amounts may be parts of a sum."""
+        firsts: dict[object, Entry] = {}
+        kept = []
+        for entry in entries:
+            symbol = self.symbols[entry.name]
+            first = firsts.setdefault((entry.name, entry.unit, entry.period), entry)
+            if first.months == entry.months or not (first.is_dated and entry.is_dated):
+                kept.append(entry)
+                continue
+            merged = entry.sheet.merged
+            is_one_cell = merged.get(entry.spot) == merged.get(first.spot, first.spot)
+            may_repeat = symbol.kind is Kind.PERCENT or not symbol.kind.is_numeric or is_one_cell
+            if may_repeat and entry.raw == first.raw:
+                self.account.leave(entry.sheet, [entry.spot], "repete o valor do seu período")
+            else:
+                self.account.problems.append(
+                    f"{entry.place}: “{symbol.label}” tem um só valor para "
+                    f"{self._text(entry, entry.period)}, e outro mês desse período já o traz. "
+                    "Deixe-o em um só mês."
+                )
         return kept
 
     def _refuse_strays(self, entries: list[Entry]) -> None:
@@ -92,7 +138,7 @@ class Placing:
             raise ValueError("Falta o período: preencha a coluna “Período” com o seu primeiro mês.")
         months = [named.near(usual or dates.BEGINNING) for named in entry.months]
         starts = list(dict.fromkeys(self.case.period_start(month, span) for month in months))
-        if entry.is_dated and starts != months:
+        if entry.is_dated and starts != months and not self.takes_any_month:
             raise ValueError(
                 f"{months[0]:%m/%Y} não é o primeiro mês do seu período; use {starts[0]:%m/%Y}."
             )

@@ -5,10 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 from itertools import groupby
 
 from contracts.engine import values
+from contracts.engine.mechanism import Unit
 from contracts.engine.schema import Input, Symbol
+from contracts.engine.syntax import Literal
 from contracts.engine.values import Kind, Value
 from contracts.imports.columns import Chooser
 from contracts.imports.headers import DASHES, Column, Finder
@@ -17,6 +20,7 @@ from contracts.imports.names import IGNORED as IGNORED
 from contracts.imports.names import Names as Names
 from contracts.imports.names import Vocabulary
 from contracts.imports.names import headings as headings
+from contracts.imports.owners import Owners
 from portal import dates
 from portal.sheets import Raw, Sheet, SheetError, read_book
 from portal.sheets.account import MAX_LISTED_PROBLEMS as MAX_LISTED_PROBLEMS
@@ -120,6 +124,11 @@ def read_cell(sheet: Sheet, raw: Raw, symbol: Symbol, figures: Figures | None = 
     )
 
 
+def _usual(symbol: Input) -> Fraction | None:
+    found = symbol.example.value if isinstance(symbol.example, Literal) else symbol.default_value()
+    return found if isinstance(found, Fraction) else None
+
+
 def parse_month(text: str) -> date:
     """Also `mar/25`. Raises ValueError."""
     try:
@@ -146,8 +155,12 @@ class Reader:
         recognises: Callable[[Raw], bool] = lambda cell: False,
         answers: Answers = NO_ANSWERS,
         needs_table: bool = True,
+        units: tuple[Names, Mapping[str, Unit]] | None = None,
     ) -> None:
-        """`wanted`: the columns that carry data and their labels, where they are not `symbols`."""
+        """`wanted`: the columns that carry data and their labels, where they are not `symbols`.
+
+        `units`: those that a measurement's heading may name.
+        """
         self.account = account = Account(
             read_book(content) if isinstance(content, bytes) else content, answers
         )
@@ -155,7 +168,8 @@ class Reader:
         self.vocabulary = Vocabulary(names, symbols or {})
         self._stated: dict[int, Hint] = {}
         self._ways = Counter[str]()
-        finder = Finder(self.vocabulary, anchors, recognises)
+        self.owners = Owners(self.vocabulary, *units) if units else None
+        finder = Finder(self.vocabulary, anchors, recognises, self.owners)
         self.tables = [
             table
             for sheet in account.visible
@@ -168,7 +182,7 @@ class Reader:
             raise SheetError(self.missing)
         account.recognise(self._layout())
         labels = wanted or {name: symbol.heading for name, symbol in (symbols or {}).items()}
-        chooser = Chooser(account, self.vocabulary, anchors[0], recognises, labels)
+        chooser = Chooser(account, self.vocabulary, anchors[0], recognises, labels, self.owners)
         for table in self.tables:
             table.prefix = f"Aba “{table.sheet.name}”, l" if len(account.visible) > 1 else "L"
             chooser.settle(table)
@@ -247,7 +261,7 @@ class Reader:
         columns = self.numbers.columns
         if (table, name, written) not in columns:
             self._ways[name] += 1
-            columns[table, name, written] = Figures(
+            figures = columns[table, name, written] = Figures(
                 self.numbers,
                 f"{name}~{self._ways[name]}" if self._ways[name] > 1 else name,
                 title,
@@ -256,6 +270,8 @@ class Reader:
                 stated_hint(label),
                 self.stated_above(table) if table else NO_HINT,
             )
+            if isinstance(symbol := self.vocabulary.symbols.get(name), Input):
+                figures.limits, figures.usual = (symbol.minimum, symbol.maximum), _usual(symbol)
         return columns[table, name, written]
 
     def column_figures(

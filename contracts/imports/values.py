@@ -59,8 +59,12 @@ def study_values(
     *,
     aliases: Mapping[str, Iterable[str]] | None = None,
     expected: str = "",
+    takes_any_month: bool = False,
 ) -> Outcome[SheetValues]:
-    """`aliases` are a symbol's further headings, and `expected` describes a missing header."""
+    """`aliases` are a symbol's further headings, and `expected` describes a missing header.
+
+    With `takes_any_month`, a quarter's value may stand on any of its months.
+    """
     finder = UnitFinder(case)
     names = headings(symbols, **finder.columns, **_COLUMNS)
     free = [(n, t) for n, texts in (aliases or {}).items() for t in texts if not names.exactly(t)]
@@ -77,13 +81,17 @@ def study_values(
         recognises=finder.recognises,
         answers=answers,
         needs_table=False,
+        units=(finder.names, finder.units),
     )
     entries = Harvest(reader, finder, dict(symbols)).entries()
     if not (entries or reader.tables):
         raise SheetError(reader.missing)
-    entries = Placing(reader.account, case, finder, symbols, period_of, also_reads).placed(entries)
+    placing = Placing(reader.account, case, finder, symbols, period_of, also_reads, takes_any_month)
+    entries = placing.placed(entries)
     entries = without_suppositions(reader, entries)
     entries = without_rivals(reader, list(UnitNaming(reader, finder).named(entries)))
+    if takes_any_month:
+        entries = placing.without_repeats(entries)
     found = _Filling(reader, case, symbols, takes_blanks=period_of is not None).fill(entries)
     if not (found.values or reader.problems or reader.account.open_questions):
         reader.problems.append(

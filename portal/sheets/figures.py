@@ -22,6 +22,10 @@ from portal.sheets.measures import NO_HINT, PERCENT, REAIS, SCALES, Hint, split_
 _DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _WITH_WORDS = re.compile(r"(.{0,40}[0-9]) ?([^\W\d_][\w ]{0,20})")
 MARKS = {"virgula": ",", "ponto": "."}
+# By answer: what 1, with no sign, is worth.
+_RATES = {"pontos": Fraction(1, 100), "fracao": Fraction(1)}
+# A score may pass 100% by a little.
+_HIGHEST_FRACTION = Fraction(3, 2)
 
 
 class Sort(Enum):
@@ -46,6 +50,9 @@ class Figures:
     # What a title says of the whole sheet, which may not be about this column.
     suggested: Hint = NO_HINT
     asks_scale: bool = False
+    # What the field accepts, and a value that is usual in it.
+    limits: tuple[Fraction | None, Fraction | None] = (None, None)
+    usual: Fraction | None = None
     # Each with its place.
     cells: list[tuple[Raw, str]] = field(default_factory=list)
 
@@ -61,7 +68,10 @@ class Figures:
         if self.sort is Sort.PERCENT:
             if hint.scale or hint.measure:
                 raise ValueError(f"“{cell_text(cell)}” não é um percentual.")
-            return f"{text}%" if self._is_in_points and "$" not in text else text
+            if "$" in text:
+                return text
+            # Always with the sign: a field refuses a bare 1, which here is settled.
+            return f"{text}%" if self._is_in_points else cell_text(Number(parse_number(text), True))
         is_scaled = isinstance(number, Number) and number.is_shown_scaled
         factor = self._scale(hint.scale, is_scaled) * self._conversion(hint)
         return text if factor == 1 else cell_text(Number(parse_number(text) * factor))
@@ -134,30 +144,54 @@ class Figures:
                 continue
         if not bare:
             return False
+        values = [value for value, _ in bare]
         value, place = max(bare, key=lambda pair: abs(pair[0]))
         typed, says_percent = (
             format_number(value),
             PERCENT in (self.written.measure, self.suggested.measure),
         )
-        options = {
-            "pontos": f"{typed} é {typed}%",
-            "fracao": f"{typed} é {format_percent(value)}",
-        }
+        possible = [name for name, rate in _RATES.items() if self._accepts(values, rate)]
         # Among 2% and 1,5%, 0,5 is likelier a slip than a half.
         stands_out = bool(signed) and abs(value) > max(signed)
         if abs(value) > 1 if says_percent else abs(value) < 1 and not stands_out:
             answer = "pontos" if says_percent else "fracao"
-            self.reading.account.note(f"{self.title}: sem o sinal %, {options[answer]}.")
-            return says_percent
+            if answer in possible or not possible:
+                self.reading.account.note(f"{self.title}: sem o sinal %, {_as(value, answer)}.")
+                return says_percent
+        guess = self._likelier([abs(v) for v in values], signed, says_percent=says_percent)
+        if not possible:
+            return guess == "pontos"  # No answer would help: the field refuses the value.
+        guess = guess if guess in possible else possible[0]
+        # The answer holds for the whole column, so it shows both of its ends.
+        ends = dict.fromkeys([value, min(values, key=abs)])
+        doubt = (
+            f"pode valer {typed}% ou {format_percent(value)}"
+            if possible[1:]
+            else "só tem uma leitura que cabe nos limites deste campo"
+        )
         question = Question(
             f"percentual:{self.key}",
-            f"{place}: “{typed}” sem o sinal % pode valer {typed}% ou {format_percent(value)}. "
-            f"Você quis dizer {typed}%?",
-            options,
-            "pontos",
-            samples(format_number(value) for value, _ in bare),
+            f"{place}: “{typed}” sem o sinal % {doubt}. "
+            f"Você quis dizer {format_percent(value * _RATES[guess])}?",
+            {name: ", e ".join(_as(end, name) for end in ends) for name in possible},
+            guess,
+            samples(map(format_number, values)),
         )
         return self.reading.account.ask(question) == "pontos"
+
+    def _accepts(self, values: list[Fraction], rate: Fraction) -> bool:
+        low, high = self.limits
+        is_low = low is not None and min(values) * rate < low
+        return not (is_low or (high is not None and max(values) * rate > high))
+
+    def _likelier(self, bare: list[Fraction], signed: list[Fraction], *, says_percent: bool) -> str:
+        """By the cells that have the sign, then the other bare ones, then the field's example."""
+        if not (signed or says_percent) and min(bare) < 1:
+            return "fracao" if max(bare) < _HIGHEST_FRACTION else "pontos"
+        known = signed or ([] if self.usual is None else [abs(self.usual)])
+        if not known:
+            return "pontos"
+        return min(_RATES, key=lambda name: min(abs(max(bare) * _RATES[name] - k) for k in known))
 
     def _scale(self, own: str, is_shown_scaled: bool) -> Fraction:
         declared = SCALES.get(self.declared.scale, Fraction(1))
@@ -239,6 +273,10 @@ class Numbers:
     def marks_for(self, column: Figures) -> set[str]:
         """People type 2.5% who would never write an amount that way."""
         return set(self._marks[column.sort is Sort.MONEY])
+
+
+def _as(value: Fraction, answer: str) -> str:
+    return f"{format_number(value)} é {format_percent(value * _RATES[answer])}"
 
 
 def _split(cell: Raw) -> tuple[Raw, Hint]:

@@ -135,7 +135,7 @@ def test_xlsx_xls_and_ods_give_the_same_total(tmp_path):
         ("Unidade;RL_EA\nBarro;1\nDerby;2", "um só valor para o contrato"),
         ("Unidade,DESCONTO\nBarro,0,05", "vai entre aspas"),
         ("Nome da coisa;Valor\na;1", "Nenhuma linha de cabeçalho"),
-        (workbook(ROWS), "Linha 5, coluna B .*Você quis dizer 1%"),
+        (workbook(ROWS), "Linha 5, coluna B .*Você quis dizer 100%"),
         (workbook([["Unidade", "DESCONTO"], ["Barro", "#DIV/0!"]]), "#DIV/0!"),
         (workbook([["Unidade", "DESCONTO"], ["Barro", date(2025, 5, 2)]]), "virou a data"),
         (
