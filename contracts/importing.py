@@ -32,8 +32,10 @@ class Importing:
         purpose: str,
         *,
         remembers: bool = True,
+        url: str = "",
     ) -> None:
-        self._remembers = remembers
+        """`url` takes the answers, where the page's path alone would lose something."""
+        self.remembers, self.url = remembers, url or request.path
         self.request, self.form, self.account = request, form, Account([])
         self._own: dict[str, Any] = {
             "scope": member.contract_id if member else INSTALLATION,
@@ -75,7 +77,7 @@ class Importing:
         lasting = {
             q.key: q.answer for q in account.questions.values() if q.answer and q.is_remembered
         }
-        if self._remembers and lasting and self.answers.given:
+        if self.remembers and lasting and self.answers.given:
             answers = {**self._recall(account.layout), **lasting}
             SheetAnswers.objects.update_or_create(
                 layout=account.layout, **self._own, defaults={"answers": answers}
@@ -147,9 +149,13 @@ class Importing:
     def left_out(self) -> list[LeftOut]:
         return self.account.left_out()
 
-    @property
+    @cached_property
     def pictures(self) -> list[Picture]:
         return pictures(self.account)
+
+    @property
+    def has_wide_picture(self) -> bool:
+        return any(picture.is_wide for picture in self.pictures)
 
     def is_confirmed(self, digest: str) -> bool:
         """Whether the button pressed was on a page that showed this very result."""

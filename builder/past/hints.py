@@ -1,6 +1,6 @@
 """Plain causes of a difference. Each is said only where the figures bear it out."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +16,14 @@ from portal.text import counted
 
 # Rounding moves each line by a centavo at most, and a spreadsheet may round on the way too.
 FEW_CENTAVOS = 5
+MAX_NAMED_LINES = 3
+# By whether the line is a deduction, and whether the payment has it once too often.
+_SLIPS = {
+    (True, False): "esse desconto pode não ter sido feito",
+    (True, True): "esse desconto pode ter sido feito duas vezes",
+    (False, False): "essa parcela pode não ter sido paga",
+    (False, True): "essa parcela pode ter sido paga duas vezes",
+}
 
 
 def hints_add(periods: list[Period]) -> None:
@@ -32,12 +40,13 @@ def _causes(period: Period, beside: list[Period], kept: dict[object, Balances]) 
     """The most telling first."""
     assert period.trial and period.difference
     case, size = period.trial.case, abs(period.difference)
-    is_small = size <= max(FEW_CENTAVOS, period.line_count)
+    is_small = size <= max(FEW_CENTAVOS, len(period.lines))
     for how, other in _otherwise(case, is_small=is_small):
         with suppress(EngineError):
             total = calculate_total(other, kept[period.trial.totals, how])
             if to_centavos(total) == period.paid:
                 yield f"O valor pago é igual ao cálculo {how}."
+    yield from _one_line(period, case)
     if is_small:
         yield f"A diferença é de {counted(size, 'centavo')}, e pode ser só arredondamento."
     for neighbour in beside:
@@ -46,6 +55,31 @@ def _causes(period: Period, beside: list[Period], kept: dict[object, Balances]) 
     for neighbour in beside:
         if neighbour.difference == -period.difference:
             yield f"A diferença de {neighbour.label} compensa exatamente esta."
+
+
+def _one_line(period: Period, case: Case) -> Iterator[str]:
+    """A line that was left out or counted twice: one unit's, or else every unit's."""
+    assert period.difference
+    single, whole = list[tuple[str, int]](), Counter[str]()
+    for line in period.lines:
+        label, worth = case.mechanism.symbols[line.ref.name].label, to_centavos(line.worth)
+        single.append((f"“{label}”" + (f" de {line.unit.label}" if line.unit else ""), worth))
+        if line.unit:
+            whole[f"“{label}” de todas as unidades"] += worth
+    for lines in (single, list(whole.items())):
+        # By what would have happened to them: lines of one size cannot be told apart.
+        matches: dict[str, list[str]] = defaultdict(list)
+        for name, worth in lines:
+            if abs(worth) == abs(period.difference):
+                matches[_SLIPS[worth < 0, worth == period.difference]].append(name)
+        said = [f"{_either(names)}: {slip}" for slip, names in matches.items()]
+        if said:
+            yield f"A diferença é igual à linha {'; ou à linha '.join(said)}."
+
+
+def _either(names: list[str]) -> str:
+    rest = ["outra de mesmo valor"] if names[MAX_NAMED_LINES:] else []
+    return " ou ".join([*names[:MAX_NAMED_LINES], *rest])
 
 
 def _otherwise(case: Case, *, is_small: bool) -> Iterator[tuple[str, Case]]:

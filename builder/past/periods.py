@@ -15,7 +15,7 @@ from contracts.engine.errors import EngineError, TooManyPeriodsError
 from contracts.engine.evaluator import Evaluator
 from contracts.engine.mechanism import span_of
 from contracts.engine.rules import broken_rules
-from contracts.engine.statement import calculate_lines
+from contracts.engine.statement import StatementLine, calculate_lines
 from contracts.engine.values import Ref, Value, show
 from portal import dates
 from portal.numbers import format_money, has_places, rounded_units, to_centavos
@@ -37,7 +37,8 @@ class Period:
     remarks: list[str] = field(default_factory=list)
     hint: str = ""
     trial: Trial | None = None
-    line_count: int = 0
+    # Kept for the hints, and so only where there is a difference.
+    lines: list[StatementLine] = field(default_factory=list)
 
     @property
     def key(self) -> str:
@@ -137,7 +138,7 @@ def _calculate(basis: PastBasis, period: Period, kept: dict[object, Balances]) -
             balances.popitem()
         return
     period.calculated = to_centavos(sum((line.worth for line in lines), Fraction(0)))
-    period.trial, period.line_count = trial, len(lines)
+    period.trial, period.lines = trial, lines if period.difference else []
     period.remarks += _assumed(trial, evaluator)
 
 

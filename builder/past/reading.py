@@ -75,6 +75,7 @@ class PastColumns:
             answers,
             aliases={heading: self._aliases(name) for heading, name in self.paid.items()},
             expected=f"Ela deve ter as colunas da planilha-modelo: {', '.join(wanted)}.",
+            takes_any_month=True,
         )
         found = PastValues()
         for ref, stored in outcome.value.values.items():

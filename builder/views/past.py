@@ -26,8 +26,6 @@ from portal.forms import KeptSheetForm
 from portal.sheets.writer import XLSX
 
 DRAFT, OPEN = "rascunho", "abrir"
-_ACCOUNT = ("is_read", "notes", "left_out", "pictures", "form")
-_NO_QUESTIONS = dict.fromkeys(("is_asking", "asked", "offers"), False)
 
 
 def _chosen(request: HttpRequest, pk: int) -> tuple[Membership, PastBasis, bool]:
@@ -43,7 +41,8 @@ def _chosen(request: HttpRequest, pk: int) -> tuple[Membership, PastBasis, bool]
 def compare(request: HttpRequest, pk: int) -> HttpResponse:
     member, basis, has_draft = _chosen(request, pk)
     form = KeptSheetForm(*form_data(request))
-    importing = Importing(request, member, form, "comparar", remembers=False)
+    url = _url(member, is_draft=basis.draft is not None)
+    importing = Importing(request, member, form, "comparar", remembers=False, url=url)
     comparison = None
     try:
         if form.is_valid() and (values := importing.read(PastColumns(basis).study)):
@@ -59,8 +58,6 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
         range_form=RangeForm({}, member.contract),
         importing=importing,
         comparison=comparison,
-        # The account alone: the usual questions promise to remember their answers.
-        account={name: getattr(importing, name) for name in _ACCOUNT} | _NO_QUESTIONS,
     )
 
 
@@ -77,18 +74,20 @@ def compare_sheet(request: HttpRequest, pk: int) -> HttpResponse:
     return _page(request, member, basis, has_draft=has_draft, form=KeptSheetForm(), range_form=form)
 
 
+def _url(member: Membership, *, is_draft: bool) -> str:
+    return member.contract.page("mechanism_compare") + (f"?{DRAFT}=1" if is_draft else "")
+
+
 def _page(request: HttpRequest, member: Membership, basis: PastBasis, **more: Any) -> HttpResponse:
-    adopted_url = member.contract.page("mechanism_compare")
-    urls = adopted_url, f"{adopted_url}?{DRAFT}=1"
     is_draft = basis.draft is not None
     context = page_context(
         member,
         "contract",
         is_draft=is_draft,
         lacks_draft=request.GET.get(DRAFT) == "1" and not is_draft,
-        page_url=urls[is_draft],
-        other_url=urls[not is_draft],
+        page_url=_url(member, is_draft=is_draft),
+        other_url=_url(member, is_draft=not is_draft),
         cautions=list(cautions(basis)),
-        **{"importing": None, "comparison": None, "account": None} | more,
+        **{"importing": None, "comparison": None} | more,
     )
     return render(request, "builder/past.html", context)

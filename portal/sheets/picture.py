@@ -2,18 +2,28 @@
 
 from dataclasses import dataclass
 from itertools import islice
+from textwrap import wrap
 from typing import NamedTuple
 
 from portal.sheets.account import USED, Account
-from portal.sheets.cells import Sheet, cell_text, column_name
+from portal.sheets.cells import Sheet, cell_text, column_name, is_number
 
 MAX_SHEETS, MAX_ROWS, MAX_COLUMNS = 4, 24, 12
+# In characters: a cell's line, and a picture that still fits beside the notes.
+LINE_WIDTH, NARROW_WIDTH = 12, 56
 
 
 class Patch(NamedTuple):
     text: str
     # Why it was left out, if it was.
     reason: str = USED
+
+    @property
+    def lines(self) -> list[str]:
+        """A long heading would push the last columns out of sight."""
+        if is_number(self.text):
+            return [self.text]
+        return wrap(self.text, LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,12 @@ class Picture:
     # Each with its number.
     rows: list[tuple[int, list[Patch]]]
     is_partial: bool
+
+    @property
+    def is_wide(self) -> bool:
+        columns = zip(*(patches for _, patches in self.rows), strict=True)
+        widths = (max((len(line) for p in c for line in p.lines), default=1) for c in columns)
+        return sum(width + 2 for width in widths) > NARROW_WIDTH
 
 
 def pictures(account: Account) -> list[Picture]:
