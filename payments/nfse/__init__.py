@@ -1,0 +1,1 @@
+"""Electronic service invoices: read from their XML, and set against a statement. No Django."""
