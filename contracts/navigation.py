@@ -29,7 +29,13 @@ _SECTIONS = [
     ("amendments", "Aditivos e registros", "amendment_list"),
     ("history", "Histórico", "contract_history"),
 ]
-_PARTIES_ONLY = ("amendments", "opening")
+_PARTIES_ONLY = ("amendments", "opening", "publication")
+_PAYMENT_SECTIONS = [
+    ("commitments", "Empenhos", "commitments"),
+    ("taxes", "Retenções e nota fiscal", "tax_rules"),
+    ("bank", "Conta bancária", "bank_account"),
+    ("escrow", "Conta vinculada e garantia", "escrow"),
+]
 
 
 def contract_tabs(member: Membership) -> list[Link]:
@@ -40,3 +46,7 @@ def contract_tabs(member: Membership) -> list[Link]:
 def setup_sections(member: Membership) -> list[Link]:
     shown = (s for s in _SECTIONS if s[0] not in _PARTIES_ONLY or member.role != ADMINISTRATOR)
     return [(name, label, member.contract.page(route)) for name, label, route in shown]
+
+
+def payment_sections(member: Membership) -> list[Link]:
+    return [(name, label, member.contract.page(route)) for name, label, route in _PAYMENT_SECTIONS]

@@ -4,15 +4,8 @@ from typing import Any
 from django import forms
 
 from payments.models import LumpSum
+from payments.nfse.note import TAXES as TAXES
 from portal.forms import ActionForm, CentavosField, DayField, MonthField, text_area
-
-TAXES = {
-    "ir": "IR",
-    "iss": "ISS",
-    "inss": "INSS",
-    "csll": "CSLL, PIS e Cofins",
-    "other": "Outras retenções",
-}
 
 
 class InvoiceForm(ActionForm):
@@ -33,6 +26,20 @@ class InvoiceForm(ActionForm):
                 required=False,
             )
 
+    def take_notes(self) -> None:
+        """The XML gives the number and the amount. Call it before the form is validated."""
+        self.fields["number"].required = self.fields["centavos"].required = False
+        self.fields["explanation"] = explanation_field()
+
+
+def explanation_field() -> forms.CharField:
+    return text_area(
+        "Explicação das divergências",
+        required=False,
+        rows=2,
+        help_text="Só se o portal apontar alguma.",
+    )
+
 
 class ReasonForm(ActionForm):
     reason = text_area("Motivo")
@@ -52,8 +59,14 @@ class CreditForm(ActionForm):
 
 
 class PaymentForm(CreditForm):
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, takes_added_tax: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if takes_added_tax:
+            self.fields["added_tax"] = CentavosField(
+                label="Desse crédito, IBS e CBS (R$)",
+                required=False,
+                help_text="São pagos além do demonstrativo, e não o quitam.",
+            )
         for name, label in TAXES.items():
             self.fields[name] = CentavosField(label=f"Retido: {label} (R$)", required=False)
         self.fields["irregular_reason"] = text_area(

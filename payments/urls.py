@@ -1,6 +1,6 @@
 from django.urls import path
 
-from payments.views import billing, certificates, lump_sums, statements
+from payments.views import billing, certificates, lump_sums, notes, statements
 
 urlpatterns = [
     path("relatorios/<int:pk>/homologar/", statements.homologate, name="report_homologate"),
@@ -8,6 +8,9 @@ urlpatterns = [
     path("pagamentos/<int:pk>/", statements.instalment_detail, name="instalment"),
     path("pagamentos/<int:pk>/provisorio/", statements.take_provisional, name="provisional_new"),
     path("pagamentos/<int:pk>/faturar/", billing.invoice_new, name="invoice_new"),
+    path("pagamentos/<int:pk>/substituir-nota/", notes.note_replace, name="note_replace"),
+    path("contratos/<int:pk>/retencoes/", notes.tax_rules, name="tax_rules"),
+    path("contratos/<int:pk>/retencoes/nova/", notes.tax_rule_new, name="tax_rule_new"),
     path("pagamentos/<int:pk>/pagar/", billing.payment_new, name="payment_new"),
     path("demonstrativos/<int:pk>/", statements.statement_detail, name="statement"),
     path("faturas/<int:pk>/cancelar/", billing.cancel_invoice, name="invoice_cancel"),

@@ -12,7 +12,7 @@ from contracts.engine.casefile import read_case_text
 from contracts.engine.presentation import present_memo
 from contracts.engine.statement import calculate
 from contracts.models import Calculation, Deadline, Extension, Membership
-from contracts.navigation import setup_sections
+from contracts.navigation import payment_sections, setup_sections
 from contracts.printed import Printed
 from contracts.roles import RIGHTS, Right, role_label, role_phrase
 from contracts.services.documents import CASE_FILE_NAME
@@ -25,6 +25,7 @@ MAX_RANKED = 8
 register.filter("role", role_label)
 register.filter("role_after", role_phrase)
 register.filter("setup_sections", setup_sections)
+register.filter("payment_sections", payment_sections)
 register.filter("gauge_rows", charts.gauge_rows)
 register.filter("indicator_rows", trends.indicator_rows)
 register.filter("total_chart", trends.total_chart)

@@ -1,6 +1,7 @@
 from payments.models.billing import Certificate, CertificateRejection, Invoice, Payment
 from payments.models.lump_sum import LumpSum
 from payments.models.statement import SETTLEMENT, Instalment, Landing, LedgerEntry, Statement
+from payments.models.taxes import TaxNote, TaxRule
 
 __all__ = [
     "SETTLEMENT",
@@ -13,4 +14,6 @@ __all__ = [
     "LumpSum",
     "Payment",
     "Statement",
+    "TaxNote",
+    "TaxRule",
 ]

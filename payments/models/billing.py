@@ -62,6 +62,8 @@ class Payment(AppendOnly, Subject):
     lateness = OrderedJSONField(null=True)
     # The part beyond the invoice that paid its late charges.
     charges_centavos = models.BigIntegerField(default=0)
+    # IBS and CBS that came in the same credit, beyond the statement. They settle none of it.
+    added_tax_centavos = models.BigIntegerField(default=0)
     # No money moved: a restitution was netted against an unpaid statement.
     is_netting = models.BooleanField(default=False)
     recorded_date = models.DateField(null=True)
@@ -84,6 +86,10 @@ class Payment(AppendOnly, Subject):
 
     def get_absolute_url(self) -> str:
         return reverse("payment", args=[self.pk])
+
+    @property
+    def bank_centavos(self) -> int:
+        return self.credited_centavos + self.added_tax_centavos
 
     @property
     def is_standing(self) -> bool:

@@ -7,12 +7,14 @@ from contracts.models import Attachment, Membership
 from contracts.roles import Right, Role, other_side, role_phrase
 from contracts.services.attachments import attachments_share
 from contracts.services.events import notify, record
-from payments.models import Instalment, Invoice
+from payments.models import Instalment, Invoice, TaxNote
+from payments.note_review import is_number_of
 from payments.selectors import invoice_of, paid_on
 from payments.services.account import account_refresh, instalment_begin
 from payments.services.certificates import certificates_add as certificates_add
 from payments.services.certificates import certificates_store
 from payments.terms import Terms
+from portal.dates import add_months
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
 from portal.numbers import format_centavos
@@ -58,6 +60,15 @@ def invoice_send(
         raise RuleError(
             f"O número {number} já é da fatura de {twin.instalment.period_text}.", "number"
         )
+    recent = TaxNote.objects.filter(
+        invoice__contract=contract,
+        invoice__cancelled_date=None,
+        invoice__received_date__gt=add_months(contract.today(), -12),
+    )
+    for row in recent.select_related("invoice__instalment"):
+        if is_number_of(number, row.note):
+            period = row.invoice.instalment.period_text
+            raise RuleError(f"O número {number} já é de uma nota da fatura de {period}.", "number")
     if not attachments:
         raise RuleError("Anexe o arquivo da fatura.")
     today, (days_late, is_deferred) = contract.today(), terms.invoice_delay(instalment)

@@ -15,6 +15,7 @@ from payments.credits import charge_of, default_charge, unbilled_charges
 from payments.models import Instalment, Payment
 from payments.selectors import balance_of, invoice_of
 from payments.services.account import account_refresh, instalment_begin
+from payments.taxes import pays_added_tax, unpaid_added_tax
 from payments.terms import Terms
 from portal import dates
 from portal.errors import ConflictError, RuleError, require_plausible, require_text
@@ -51,10 +52,12 @@ def payment_record(
     attachments: Sequence[Attachment] = (),
     expected_balance: int | None = None,
     irregular_reason: str = "",
+    added_tax: int = 0,
 ) -> Payment:
     """Amounts are positive; on a negative statement they are what the concessionária paid back.
 
     The concessionária may record that itself, with its proof; the poder concedente can reverse it.
+    `added_tax` is the part of `credited` that pays IBS and CBS beyond the statement.
     """
     is_own = actor.memberships.filter(
         contract=instalment.contract_id, role=Role.CONCESSIONAIRE
@@ -70,6 +73,9 @@ def payment_record(
             "Outro pagamento foi registrado depois que você abriu a página. "
             f"O saldo agora é {format_centavos(balance)}."
         )
+    if added_tax:
+        _check_added_tax(instalment, added_tax, credited)
+        credited -= added_tax
     taxes = {name: amount for name, amount in (withheld or {}).items() if amount}
     gross = credited + sum(taxes.values())
     if gross <= 0 or min([credited, *taxes.values()]) < 0:
@@ -105,6 +111,7 @@ def payment_record(
         centavos=sign * gross,
         charges_centavos=min(charges, max(0, gross - abs(balance))),
         withheld=taxes,
+        added_tax_centavos=added_tax,
         reference=require_text(reference, "Identifique o aviso de crédito.", "reference"),
         due_date=due_date,
         lateness=lateness and lateness.model_dump(),
@@ -115,6 +122,17 @@ def payment_record(
     summary = " ".join([*_told(payment), *charge_of(payment, basis).notes])
     payment_announce(member, instalment, "payment.recorded", summary)
     return payment
+
+
+def _check_added_tax(instalment: Instalment, added_tax: int, credited: int) -> None:
+    invoice = invoice_of(instalment)
+    if invoice is None or not pays_added_tax(invoice):
+        raise RuleError("Esta fatura não tem IBS e CBS a pagar por fora.", "added_tax")
+    most = min(credited, unpaid_added_tax(invoice) if invoice.notes.exists() else credited)
+    if not 0 < added_tax <= most:
+        raise RuleError(
+            f"O IBS e a CBS deste crédito vão até {format_centavos(most)}.", "added_tax"
+        )
 
 
 def _broken_rules(instalment: Instalment, terms: Terms, paid_date: date) -> Iterator[str]:
@@ -145,6 +163,8 @@ def _told(payment: Payment) -> Iterator[str]:
         yield f"Venceu em {dates.format_date(payment.due_date)}."
     if payment.charges_centavos:
         yield f"Inclui {format_centavos(payment.charges_centavos)} de encargos."
+    if payment.added_tax_centavos:
+        yield f"Além dele, {format_centavos(payment.added_tax_centavos)} de IBS e CBS."
     if payment.irregularity:
         yield f"Irregular. {payment.irregularity}"
 
@@ -172,6 +192,7 @@ def payment_reverse(*, actor: User, payment: Payment, reason: str) -> None:
         credited_centavos=-payment.credited_centavos,
         withheld_centavos=-payment.withheld_centavos,
         centavos=-payment.centavos,
+        added_tax_centavos=-payment.added_tax_centavos,
         reference=require_text(reason, "Diga por que o registro é estornado.", "reason"),
         reverses=payment,
         byline=member.byline,

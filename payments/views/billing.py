@@ -17,6 +17,7 @@ from contracts.roles import Right, Role
 from payments.credits import charges_to_date, unbilled_charges
 from payments.forms import CreditForm, InvoiceForm, PaymentForm, ReasonForm
 from payments.models import Instalment, Invoice, Payment
+from payments.note_review import NoteFiles, notes_among
 from payments.selectors import balance_of, invoice_of
 from payments.services.invoices import (
     invoice_cancel,
@@ -24,6 +25,7 @@ from payments.services.invoices import (
     invoice_send,
     invoicing_refusal,
 )
+from payments.services.notes import invoice_send_notes
 from payments.services.payments import (
     NO_STATEMENT,
     paying_refusal,
@@ -31,6 +33,7 @@ from payments.services.payments import (
     payment_reverse,
 )
 from payments.services.set_off import balance_set_off, set_off_refusal
+from payments.taxes import expected_credit, pays_added_tax
 from payments.terms import Terms
 from payments.views.certificates import certificate_new as certificate_new
 from payments.views.certificates import certificates as certificates
@@ -50,16 +53,21 @@ def invoice_new(request: HttpRequest, pk: int) -> HttpResponse:
     form = InvoiceForm(*form_data(request), proofs=proofs)
     label = "Arquivos da fatura e dos comprovantes" if proofs else "Arquivo da fatura"
     uploads = Uploads(request, member, form, label=label)
+    files = notes_among(uploads.kept) if form.is_bound else NoteFiles()
+    # An XML that the portal cannot read may still go with a typed invoice.
+    is_typed = all(request.POST.get(name) for name in ("number", "centavos"))
+    is_electronic = bool(files.notes or (files.faults and not is_typed))
+    if is_electronic:
+        form.take_notes()
 
     def perform(data: dict[str, Any]) -> str:
-        invoice_send(
-            actor=member.user,
-            instalment=instalment,
-            number=data["number"],
-            centavos=data["centavos"],
-            proofs=data.get("proofs", ()),
-            attachments=uploads.kept,
-        )
+        given = {
+            name: data[name]
+            for name in ("number", "centavos", "proofs", "explanation")
+            if name in data
+        }
+        send = invoice_send_notes if is_electronic else invoice_send
+        send(actor=member.user, instalment=instalment, attachments=uploads.kept, **given)
         return instalment.get_absolute_url()
 
     facts = [("Pagamento", str(instalment))]
@@ -80,12 +88,23 @@ def invoice_new(request: HttpRequest, pk: int) -> HttpResponse:
         member,
         instalment,
         title="Enviar a fatura",
+        lead=(
+            "Se você tem o XML da NFS-e, basta anexá-lo, um ou vários: o portal lê o número e o "
+            "valor, e os confere. Sem o XML, digite-os."
+        ),
         facts=facts,
         button="Enviar a fatura",
         uploads=uploads,
         refusal=invoicing_refusal(instalment, terms),
     )
-    return action_page(request, form, perform, done="Fatura enviada.", context=context)
+    return action_page(
+        request,
+        form,
+        perform,
+        done="Fatura enviada.",
+        context=context,
+        template="payments/invoice_new.html",
+    )
 
 
 @require_http_methods(["GET", "POST"])
@@ -174,10 +193,18 @@ def restitution_new(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _credit_page(request: HttpRequest, instalment: Instalment, member: Membership) -> HttpResponse:
     balance, is_payer = balance_of(instalment), member.role == Role.GRANTOR
-    form = (PaymentForm if is_payer else CreditForm)(
-        *form_data(request),
-        initial={"expected_balance": balance, "paid_date": member.contract.today()},
-    )
+    initial: dict[str, Any] = {"expected_balance": balance, "paid_date": member.contract.today()}
+    invoice, expected = invoice_of(instalment), expected_credit(instalment)
+    if is_expected := expected is not None and expected.is_known:
+        assert expected
+        initial |= {"credited": expected.credit, "added_tax": expected.added_tax or None}
+        initial |= {tax.value: centavos for tax, centavos in expected.withheld.items()}
+    form = CreditForm(*form_data(request), initial=initial)
+    if is_payer:
+        takes_added_tax = invoice is not None and pays_added_tax(invoice)
+        form = PaymentForm(*form_data(request), initial=initial, takes_added_tax=takes_added_tax)
+    if is_expected:
+        form.fields["credited"].help_text = "É o crédito esperado. Confira-o com o aviso do banco."
     uploads = Uploads(request, member, form, label="Arquivo do aviso de crédito")
 
     def perform(data: dict[str, Any]) -> str:
@@ -187,6 +214,7 @@ def _credit_page(request: HttpRequest, instalment: Instalment, member: Membershi
             instalment=instalment,
             withheld=form.withheld() if isinstance(form, PaymentForm) else None,
             attachments=uploads.kept,
+            added_tax=data.get("added_tax") or 0,
             **{name: data[name] for name in names if name in data},
         )
         return instalment.get_absolute_url()

@@ -32,6 +32,7 @@ from payments.services.homologation import report_homologate
 from payments.services.invoices import invoicing_refusal
 from payments.services.payments import paying_refusal
 from payments.services.set_off import set_off_refusal
+from payments.taxes import expected_credit, standing_notes
 from payments.terms import Terms
 from portal.accounts import ask_identity, signed_in
 from portal.actions import action_page, form_data
@@ -125,6 +126,8 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
         rejected=None if invoice else instalment.invoices.last(),
         statements=list(filter(None, (instalment.final, instalment.provisional))),
         invoice=invoice,
+        notes=standing_notes(invoice) if invoice else [],
+        expected=expected_credit(instalment) if invoice and balance > 0 else None,
         invoice_files=files_of(invoice) if invoice else [],
         payments=[(p, files_of(p), charge_of(p, basis).notes) for p in payments],
         balance=balance,

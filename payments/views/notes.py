@@ -1,0 +1,140 @@
+"""The rules for notes and withholdings, and a note's replacement."""
+
+from fractions import Fraction
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from contracts.access import authorize, page_context
+from contracts.engine.values import Kind, read_typed
+from contracts.forms import Uploads
+from contracts.roles import Right
+from payments.forms import explanation_field
+from payments.nfse.note import Reading, Tax
+from payments.services.notes import notes_replace, rates_text, tax_rule_record
+from payments.taxes import TaxBook
+from payments.views.statements import fetch_instalment, instalment_context
+from portal.accounts import signed_in
+from portal.actions import action_page, form_data
+from portal.forms import ActionForm, DayField, ParsedField
+from portal.numbers import format_percent
+
+
+class RateField(ParsedField):
+    widget = forms.TextInput(attrs={"class": "short number"})
+
+    def parse(self, text: str) -> Any:
+        if "%" not in text and text != "0":
+            raise ValueError(f"Escreva “{text}” com o sinal %, como 4,8%.")
+        return read_typed(Kind.PERCENT, text)
+
+    def prepare_value(self, value: Any) -> Any:
+        return format_percent(value) if isinstance(value, Fraction) else value
+
+
+class TaxRuleForm(ActionForm):
+    since_date = DayField(label="Vale para as notas emitidas a partir de")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for tax in Tax:
+            self.fields[tax] = RateField(label=f"Alíquota: {tax.label}", required=False)
+        self.fields["reading"] = forms.ChoiceField(
+            label="A partir de 2027, a nota soma o IBS e a CBS ao valor líquido. Como este contrato os trata?",
+            choices=[(reading.value, reading.text) for reading in Reading],
+            widget=forms.RadioSelect,
+        )
+        self.fields["cnpj"] = forms.CharField(
+            label="Outro CNPJ que pode ser o tomador",
+            help_text="Se a nota sai em nome de um fundo ou de outro órgão.",
+            max_length=30,
+            required=False,
+        )
+        self.fields["grounds"] = forms.CharField(
+            label="Fundamento",
+            help_text="A norma, a cláusula ou o ofício.",
+            max_length=200,
+            required=False,
+        )
+
+
+@require_safe
+def tax_rules(request: HttpRequest, pk: int) -> HttpResponse:
+    member = authorize(signed_in(request), pk)
+    by_date = {rule.since_date: rule for rule in TaxBook(member.contract).rules}
+    rules = [
+        (rule, rates_text(rule.terms.rates), rule.terms.reading.text) for rule in by_date.values()
+    ]
+    context = page_context(
+        member, "payments", section="taxes", rules=rules[::-1], usual=Reading.TOTAL.text
+    )
+    return render(request, "payments/tax_rules.html", context)
+
+
+@require_http_methods(["GET", "POST"])
+def tax_rule_new(request: HttpRequest, pk: int) -> HttpResponse:
+    member = authorize(signed_in(request), pk, Right.CONFIGURE)
+    contract, back = member.contract, member.contract.page("tax_rules")
+    terms = TaxBook(contract).on(contract.today())
+    initial: dict[str, Any] = {tax.value: rate for tax, rate in terms.rates.items()}
+    initial |= {
+        "since_date": contract.today(),
+        "reading": terms.reading.value,
+        "cnpj": terms.other_taker,
+    }
+
+    def perform(data: dict[str, Any]) -> str:
+        tax_rule_record(
+            actor=member.user,
+            contract=contract,
+            since_date=data["since_date"],
+            rates={tax: data[tax] for tax in Tax if data[tax] is not None},
+            reading=Reading(data["reading"]),
+            other_taker=data["cnpj"],
+            grounds=data["grounds"],
+        )
+        return back
+
+    context = page_context(
+        member,
+        "payments",
+        title="Retenções e nota fiscal",
+        lead=(
+            "Cada alíquota incide sobre todo o valor do serviço. Escreva 0% para um tributo que não "
+            "se retém; em branco, vale o que a nota trouxer. As outras partes são avisadas."
+        ),
+        button="Registrar",
+        back_url=back,
+    )
+    form = TaxRuleForm(*form_data(request), initial=initial)
+    return action_page(request, form, perform, done="Regra registrada.", context=context)
+
+
+@require_http_methods(["GET", "POST"])
+def note_replace(request: HttpRequest, pk: int) -> HttpResponse:
+    instalment, member = fetch_instalment(request, pk, Right.INVOICE)
+    form = ActionForm(*form_data(request))
+    form.fields["explanation"] = explanation_field()
+    uploads = Uploads(request, member, form, label="XML da nota substituta")
+
+    def perform(data: dict[str, Any]) -> str:
+        notes_replace(
+            actor=member.user,
+            instalment=instalment,
+            attachments=uploads.kept,
+            explanation=data["explanation"],
+        )
+        return instalment.get_absolute_url()
+
+    context = instalment_context(
+        member,
+        instalment,
+        title="Substituir uma nota",
+        lead="Para uma nota substituída na prefeitura por outra de igual valor. A fatura e os prazos não mudam.",
+        button="Enviar a nota substituta",
+        uploads=uploads,
+    )
+    return action_page(request, form, perform, done="Nota substituída.", context=context)
