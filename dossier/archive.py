@@ -100,6 +100,8 @@ class Dossier:
         self.filings = list(Filing.objects.filter(dispute__in=self.disputes))
         self.openings = list(contract.openings.exclude(document=None))
         rows: list[Any] = [*self.statements, *self.versions, *self.filings, *self.openings]
+        rows += contract.liquidations.filter(instalment__in=self.instalments)
+        rows += contract.instructions.filter(instalment__in=self.instalments)
         self.documents = list(
             Document.objects.filter(pk__in=[row.document_id for row in rows]).order_by(
                 "created_at", "pk"
@@ -227,6 +229,7 @@ class Dossier:
                     "paid_date",
                     "centavos",
                     "withheld",
+                    "added_tax_centavos",
                     "reference",
                     "irregularity",
                 )

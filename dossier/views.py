@@ -84,7 +84,12 @@ def document_list(request: HttpRequest, pk: int) -> HttpResponse:
     rows = searched(
         request, Document.objects.filter(scope=pk).order_by("-created_at", "-pk"), "title", "code"
     )
-    apps = {"measurements": "Relatórios", "payments": "Demonstrativos", "disputes": "Decisões"}
+    apps = {
+        "measurements": "Relatórios",
+        "payments": "Demonstrativos",
+        "disputes": "Decisões",
+        "treasury": "Liquidações e instruções",
+    }
     context = listing(
         request,
         rows,

@@ -277,6 +277,9 @@ CONTRACT_SWEEP_STEPS = [
     "payments.services.account.account_refresh",
     "disputes.services.conflict.conflicts_follow",
     "contracts.services.extensions.extensions_follow",
+    "treasury.services.instructions.instructions_follow",
+    "treasury.services.commitments.shortfalls_follow",
+    "treasury.guarantee.guarantees_follow",
     "contracts.services.reminders.reminders_queue_due",
 ]
 # Lists a contract's amounts, so that an act of any app can show which of them it moves.

@@ -16,8 +16,11 @@ from demo import recording
 from measurements.services.submissions import report_return
 from onboarding.items import Item
 from portal.models import AuditEntry, User
+from tests.dossier.papers import render_all
 from tests.records.lighting import Lighting
+from tests.treasury.conftest import commit
 from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, import_index, month, users
+from treasury.services.liquidation import liquidation_issue
 
 STRANGER = "estranho"
 ROLES = {"C": C, "V": V, "G": G, "A": A, "X": ADMIN, "S": STRANGER}
@@ -83,7 +86,14 @@ TABLE = [
     ),
     ("part", "G", "builder_entry_new"),
     ("part_entry", "G", "builder_entry"),
-    ("contract", "C", "certificate_new"),
+    ("contract", MEMBERS, "tax_rules commitments bank_account escrow"),
+    ("contract", "G", "tax_rule_new commitment_new escrow_edit"),
+    ("commitment", "G", "commitment_move"),
+    ("liquidation", MEMBERS, "liquidation liquidation_download"),
+    ("instalment", "G", "liquidation_new instruction_new"),
+    ("instalment", "C", "note_replace"),
+    ("unknown", PUBLIC, "instruction_for_bank"),
+    ("contract", "C", "certificate_new bank_account_edit"),
     ("contract", "VG", "logo_edit"),
     ("contract", "G", "lump_sum_new"),
     ("contract", "CG", "opening_sheet opening_import opening_remove opening_propose"),
@@ -166,6 +176,7 @@ POST_ONLY = {
     "deadline_chase",
     "change_confirm",
     "builder_undo",
+    "liquidation_new",
     "opening_remove",
     "api_token_revoke",
     "api:measurements",
@@ -184,6 +195,7 @@ EMPTY = {
     "report_records",
     "calculation_records",
     "feed",
+    "instruction_for_bank",
     "api:api-root",
     "mfa_deactivate_totp",
     "mfa_view_recovery_codes",
@@ -240,12 +252,18 @@ def objects_of(world):
         until=date(2026, 12, 1),
         reason="x",
     )
+    commitment = commit(world, 10**10)
+    world.invoice(world.instalment(FEB))
+    render_all()
+    liquidation = liquidation_issue(actor=world.grantor, instalment=world.instalment(FEB))
     lighting = Lighting.start(world.clock)
     draw = lighting.drawn()
     recording.inspect(lighting, draw, lambda _: {"ACESO": "sim"}, 99)
     lighting.issue(lighting.submitted())
     rows = {
         "draw": [draw],
+        "commitment": [commitment],
+        "liquidation": [liquidation],
         "contract": [contract],
         "report": reports.values(),
         "instalment": [world.instalment(report.month) for report in reports.values()],

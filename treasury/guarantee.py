@@ -1,0 +1,74 @@
+"""The day from which the concessionária may call the guarantee of an unpaid invoice."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from contracts.basis import Basis
+from contracts.calendars import ONE_DAY
+from contracts.models import Contract
+from contracts.roles import SIDES
+from contracts.services.events import mail_parties
+from payments.accounts import is_void
+from payments.models import Instalment
+from payments.selectors import balance_of, invoice_of
+from payments.terms import Terms
+from portal.dates import format_date
+from portal.mail import Letter
+from portal.numbers import format_centavos
+from treasury.models import Escrow
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    escrow: Escrow
+    # None while a missing certificate holds the payment's term.
+    day: date | None
+    is_callable: bool
+
+
+def guarantee_of(instalment: Instalment, escrows: list[Escrow], terms: Terms) -> Guarantee | None:
+    """The payer records the rule, so a later one can only bring an invoice's day forward."""
+    invoice, today = invoice_of(instalment), terms.contract.today()
+    if not (invoice and escrows) or balance_of(instalment) <= 0 or is_void(instalment, terms.basis):
+        return None
+    received = terms.invoices(instalment)[0].received_date
+    before = [escrow for escrow in escrows if escrow.recorded_date < received]
+    rules = [e for e in escrows[max(0, len(before) - 1) :] if e.guarantee_days is not None]
+    if not rules:
+        return None
+    due = terms.payment_due(instalment, invoice, today)
+    if due is None or (due.day >= today and terms.missing_certificates(today, instalment)):
+        return Guarantee(rules[-1], None, False)
+
+    def first_day(escrow: Escrow) -> date:
+        days, business = escrow.guarantee_days or 0, escrow.counts_business_days
+        return (
+            terms.calendar.due_date(due.day, days, business=business) if days else due.day
+        ) + ONE_DAY
+
+    escrow = min(rules, key=first_day)
+    return Guarantee(escrow, first_day(escrow), first_day(escrow) <= today)
+
+
+def guarantees_follow(contract: Contract) -> None:
+    escrows = list(contract.escrows.all())
+    if not escrows:
+        return
+    terms = Terms(Basis(contract))
+    for instalment in contract.instalments.filter(is_closed=False).exclude(invoices=None):
+        guarantee = guarantee_of(instalment, escrows, terms)
+        if guarantee and guarantee.day and guarantee.is_callable:
+            letter = Letter(
+                subject=f"A garantia pode ser acionada: {instalment} ({contract.name})",
+                paragraphs=[
+                    f"O pagamento de “{instalment}” segue em aberto, com saldo de "
+                    f"{format_centavos(balance_of(instalment))}. "
+                    "Pelo prazo registrado, a concessionária pode acionar a garantia desde "
+                    f"{format_date(guarantee.day)}."
+                ],
+                path=instalment.get_absolute_url(),
+                is_urgent=True,
+            )
+            mail_parties(
+                contract, SIDES, key=f"guarantee:{instalment.pk}:{guarantee.day}", letter=letter
+            )
