@@ -2,7 +2,7 @@ from django.contrib import messages
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import transaction
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
@@ -10,10 +10,13 @@ from django.views.decorators.http import require_http_methods, require_safe
 from contracts.models import Contract
 from contracts.services.sweep import contracts_sweep
 from demo.clock import days_skipped, skip_a_day
+from demo.notes import note_for
 from demo.stories.life import chapters
+from payments.views.statements import fetch_instalment
 from portal import clock
 from portal.accounts import signed_in
 from portal.dates import format_date
+from portal.files import attachment_response
 from portal.mail import digests_queue_due, mail_deliver_due
 from portal.models import OutboxMessage
 from portal.views import listing, searched
@@ -30,6 +33,15 @@ def tour(request: HttpRequest) -> HttpResponse:
     except ObjectDoesNotExist:
         told = []
     return render(request, "demo/tour.html", {"chapters": told, "told_of": contract})
+
+
+@require_safe
+def note(request: HttpRequest, pk: int) -> HttpResponse:
+    instalment, _ = fetch_instalment(request, pk)
+    if instalment.billed is None:
+        raise Http404
+    content = note_for(instalment, instalment.billed.payable_centavos)
+    return attachment_response(content, "nota-ficticia.xml", "application/xml")
 
 
 @require_safe

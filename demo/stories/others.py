@@ -10,8 +10,10 @@ from contracts.grid import Cell
 from contracts.models import Fact
 from contracts.roles import Role
 from demo.stage import Measure, Stage
+from demo.stories import government
 from demo.stories.timeline import Timeline
 from measurements.models import Report
+from payments.models import Instalment
 from portal import dates
 from portal.models import User
 from portal.numbers import decimal_text
@@ -41,13 +43,14 @@ def _settle_monthly(
     stage: Callable[[], Stage],
     offsets: range,
     components: tuple[str, ...] = ("mensal",),
+    send: Callable[[Stage, Instalment], None] = Stage.invoice,
 ) -> None:
     """Invoices and pays each month whose turn has come."""
 
     def invoice(month: date) -> None:
         stage().sweep()
         for component in components:
-            stage().invoice(stage().instalment(month, component))
+            send(stage(), stage().instalment(month, component))
 
     def pay(month: date) -> None:
         for component in components:
@@ -172,6 +175,7 @@ def prison(timeline: Timeline, users: Users) -> None:
             first_month=first,
             facts=facts,
         )
+        government.set_up(stage)
 
     def each_report(month: date, *acts: Callable[[Report], None]) -> None:
         stage.sweep()
@@ -193,7 +197,9 @@ def prison(timeline: Timeline, users: Users) -> None:
     timeline.on(first, start)
     for offset in (-4, -3):
         timeline.after(at(offset), 4, partial(month_ends, at(offset)))
-    _settle_monthly(timeline, lambda: stage, range(-4, -1), ("mensal", "excelencia"))
+    _settle_monthly(
+        timeline, lambda: stage, range(-4, -1), ("mensal", "excelencia"), government.invoice_by_unit
+    )
     timeline.after(at(-2), 4, lambda: each_report(at(-2), submit))
     timeline.on(timeline.ago(1), lambda: each_report(at(-2), stage.issue))
 

@@ -9,7 +9,7 @@ from contracts.grid import Cell
 from contracts.models import Fact
 from contracts.roles import Role
 from demo.stage import Measure, Stage
-from demo.stories import life
+from demo.stories import government, life
 from demo.stories.timeline import Timeline
 from portal.models import User
 
@@ -77,6 +77,8 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
         )
         stage.certify(ago(-200), ["Dívida Ativa da União", "Fazenda Estadual", "Fazenda Federal"])
         stage.certify(ago(-12), ["Fazenda Municipal"])
+        government.set_up(stage)
+        government.pay_from_escrow(stage)
 
     def submit(month: date) -> None:
         stage.sweep()
@@ -101,6 +103,7 @@ def tell(timeline: Timeline, users: Mapping[str, User]) -> None:
 
     timeline.on(at(-9), start)
     life.tell(timeline, lambda: stage)
+    government.commit(timeline, lambda: stage)
     usual(at(-9), paid_after=44)
     for offset in (-8, -7, -6, -5):
         usual(at(offset))
