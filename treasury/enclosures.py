@@ -16,6 +16,7 @@ from treasury.models import Liquidation
 from treasury.order import Payable
 
 COVER = "00-capa.pdf"
+CERTIFICATE = "Certidão: "
 
 
 def enclosures(payable: Payable) -> dict[str, tuple[str, StoredFile]]:
@@ -27,10 +28,15 @@ def enclosures(payable: Payable) -> dict[str, tuple[str, StoredFile]]:
     for number, (titles, file) in enumerate(by_content.values(), start=1):
         extension = slug(file.name.rpartition(".")[2])[:10] if "." in file.name else "bin"
         found[f"{number:02}-{slug(titles[0])[:60].strip('-')}.{extension}"] = (
-            "; ".join(titles),
+            _joined(titles),
             file,
         )
     return found
+
+
+def _joined(titles: list[str]) -> str:
+    """One file may be several certificates."""
+    return "; ".join([titles[0], *(title.removeprefix(CERTIFICATE) for title in titles[1:])])
 
 
 def _documents(payable: Payable) -> Iterator[tuple[str, StoredFile]]:
@@ -64,7 +70,7 @@ def _certificates(payable: Payable) -> Iterator[tuple[str, StoredFile]]:
     asked = payable.terms.payment_rules(payable.instalment).options.certificates
     valid = {c.kind: c for c in payable.terms.certificates if c.covers(payable.today, month)}
     for certificate in (valid[kind] for kind in asked if kind in valid):
-        yield from ((f"Certidão: {certificate}", file) for file in _shared(certificate.subject))
+        yield from ((f"{CERTIFICATE}{certificate}", file) for file in _shared(certificate.subject))
 
 
 def archive_of(liquidation: Liquidation) -> IO[bytes] | None:
