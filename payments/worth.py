@@ -256,7 +256,11 @@ class Forecast:
             latest = contract.instalments.filter(component=name, is_opening=False).first()
             first = dates.add_months(latest.month, span) if latest else contract.first_month
             through = min(horizon, last_billed_month(self.basis, name) or date.max)
-            for month in self.basis.periods(span, first, through):
+            try:
+                months = list(self.basis.periods(span, first, through))
+            except EngineError:
+                continue  # The month from which periods count is not set yet.
+            for month in months:
                 instalment = Instalment(
                     contract=contract, component=name, month=month, span=span, label=component.label
                 )

@@ -271,3 +271,14 @@ def test_a_new_name_that_drops_a_recorded_value_is_told_to_the_other_parties(wor
         and "R$ 35.000.000,00" in told
         and "passa a ser: R$ 1.000,00" in told
     )
+
+
+def test_the_month_from_which_quarters_count_can_be_set_after_adoption(build):
+    builder = build()
+    builder.save("componentes.mensal", periodo="trimestral")
+    builder.save("valor", rotulo="Início", tipo="mes")
+    builder.save("titulo", inicio_dos_periodos="INICIO")
+    builder.save("formula", rotulo="Fixa", formula="100", linha="+mensal")
+    builder.visitor.send(builder.visitor.post(builder.contract.page("builder_adopt")))
+    reply = builder.visitor.send(builder.contract.page("parameters_edit"), INICIO="02/2026")
+    assert "Cadastro salvo" in text_of(reply)
