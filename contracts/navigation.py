@@ -26,6 +26,7 @@ _SECTIONS = [
     ("calendar", "Calendário", "calendar"),
     ("readjustment", "Reajuste e índices", "readjustment"),
     ("mechanism", "Mecanismo", "mechanism"),
+    ("publication", "Publicação", "publication"),
     ("amendments", "Aditivos e registros", "amendment_list"),
     ("history", "Histórico", "contract_history"),
 ]

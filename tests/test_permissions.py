@@ -10,7 +10,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from api.views import token_create
 from configuration.services.people import invitation_send
 from contracts.models import Attachment, Fact, IndexImport
-from contracts.services.contracts import membership_grant, membership_revoke
+from contracts.services.contracts import membership_grant, membership_revoke, party_set
 from contracts.services.extensions import extension_request
 from demo import recording
 from measurements.services.submissions import report_return
@@ -20,6 +20,7 @@ from tests.dossier.papers import render_all
 from tests.records.lighting import Lighting
 from tests.treasury.conftest import commit
 from tests.world import ADMIN, FEB, JAN, A, C, G, V, World, import_index, month, users
+from transparency.services import contract_publish, statements_release
 from treasury.services.liquidation import liquidation_issue
 
 STRANGER = "estranho"
@@ -86,6 +87,27 @@ TABLE = [
     ),
     ("part", "G", "builder_entry_new"),
     ("part_entry", "G", "builder_entry"),
+    ("", ANYONE, "fiscal_report"),
+    (
+        "government",
+        MEMBERS,
+        "fiscal_workbook fiscal_assumptions fiscal_contracts fiscal_outside_new",
+    ),
+    ("holding", MEMBERS, "fiscal_contract"),
+    ("planned", "own", "fiscal_outside fiscal_outside_remove"),
+    ("", PUBLIC, "transparency"),
+    ("contract", PUBLIC, "transparency_contract transparency_ocds"),
+    ("table", PUBLIC, "transparency_csv"),
+    ("released", PUBLIC, "transparency_statement"),
+    ("contract", MEMBERS, "publication publication_preview publication_preview_ocds"),
+    ("table", MEMBERS, "publication_preview_csv"),
+    ("released", MEMBERS, "publication_preview_statement"),
+    (
+        "contract",
+        "G",
+        "publication_publish publication_withdraw publication_prefix publication_release "
+        "publication_take_back",
+    ),
     ("contract", MEMBERS, "tax_rules commitments bank_account escrow"),
     ("contract", "G", "tax_rule_new commitment_new escrow_edit"),
     ("commitment", "G", "commitment_move"),
@@ -256,6 +278,11 @@ def objects_of(world):
     world.invoice(world.instalment(FEB))
     render_all()
     liquidation = liquidation_issue(actor=world.grantor, instalment=world.instalment(FEB))
+    released = world.instalment(FEB).final.number
+    statements_release(actor=world.grantor, contract=contract, numbers=[released])
+    contract_publish(actor=world.grantor, contract=contract)
+    party_set(actor=world.grantor, contract=contract, role=G, name="Só deste contrato")
+    government = contract.parties.get(role=G).organisation_id
     lighting = Lighting.start(world.clock)
     draw = lighting.drawn()
     recording.inspect(lighting, draw, lambda _: {"ACESO": "sim"}, 99)
@@ -298,6 +325,8 @@ def objects_of(world):
         "role": [V],
         "opening_line": ["fatura"],
         "group": ["ti"],
+        "table": ["periodos"],
+        "released": [released],
         "part": ["formula"],
         "part_entry": ["parametros.CPMAX_TI"],
         "unit": ["ti-barro"],
@@ -308,6 +337,9 @@ def objects_of(world):
     found |= {kind: [[contract.pk, *arguments]] for kind, arguments in within.items()}
     return found | {
         "": [[]],
+        "government": [[government]],
+        "holding": [[government, contract.pk]],
+        "planned": [[government, 10**6]],
         "list": [[draw.report_id, "CHAMADOS"]],
         "reset": [["1", "x"]],
         "word": [["agencia"]],

@@ -12,17 +12,17 @@ from contracts.engine.indices import Measure
 from contracts.services.indices import index_import
 from contracts.services.sweep import contracts_sweep
 from demo.stage import accounts_create
-from demo.stories import measured, others, recife
+from demo.stories import fiscal, measured, others, recife
 from demo.stories.timeline import Timeline
 from portal import dates
-from portal.models import OutboxMessage
+from portal.models import OutboxMessage, User
 from portal.numbers import round_to
 
 ILLUSTRATIVE = "Série ilustrativa, com valores fictícios"
 
 
 @transaction.atomic
-def history_create(password: str, today: date) -> None:
+def history_create(password: str, today: date) -> dict[str, User]:
     users = accounts_create(make_password(password))
     timeline = Timeline(today)
     timeline.on(timeline.month(-10), lambda: _index(today))
@@ -31,11 +31,13 @@ def history_create(password: str, today: date) -> None:
     for story in (measured.lighting, measured.checklist, measured.bathymetry):
         story(timeline, users)
     timeline.play()
+    fiscal.enter(users)
     # The past's mail is shown as sent, and must not reach a real mail server.
     OutboxMessage.objects.exclude(next_attempt_at=None).update(
         sent_at=F("created_at"), next_attempt_at=None
     )
     contracts_sweep()
+    return users
 
 
 def _index(today: date) -> None:

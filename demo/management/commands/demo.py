@@ -19,6 +19,7 @@ from django.utils import timezone
 from demo.certificate import certificate_create
 from demo.stage import ACCOUNTS
 from demo.stories import history_create
+from demo.stories.public import publish
 from portal import clock
 from portal.documents import unrendered
 from portal.models import User
@@ -73,7 +74,7 @@ class Command(BaseCommand):
         else:
             self.stdout.write("Criando o histórico fictício…")
             self.stdout.flush()
-            history_create(password, timezone.localdate(clock.now()))
+            publish(history_create(password, timezone.localdate(clock.now())))
         # Ctrl-C may have cut one off.
         unrendered().exclude(attempts=0).update(next_attempt_at=clock.now())
         connections.close_all()
