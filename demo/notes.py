@@ -15,7 +15,7 @@ from portal.numbers import decimal_text
 
 
 def note_key(number: int) -> str:
-    return f"{number:050}"
+    return f"{0:023}{number:013}{0:014}"
 
 
 def national_note(

@@ -75,7 +75,8 @@ def assumptions_of(study: Study) -> list[Statement]:
         ),
         Statement(
             "O que não entra",
-            "Encargos de atraso, atualização de valores devolvidos, multas contratuais, valores "
+            "IBS e CBS pagos por fora, encargos de atraso, "
+            "atualização de valores devolvidos, multas contratuais, valores "
             "acordados à parte, e parcelas retidas até a decisão de uma contestação.",
         ),
     ]

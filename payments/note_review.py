@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from contracts.models import Attachment
+from django.db.models import Q
+
+from contracts.models import Attachment, Contract, Party
 from contracts.roles import Role
 from payments.models import Instalment, Invoice, Statement, TaxNote
 from payments.models.taxes import bare_cnpj
-from payments.nfse.checking import Bill, Finding, Weight, amount_difference, note_findings
+from payments.nfse.checking import Bill, Finding, Weight, amount_difference, masked, note_findings
 from payments.nfse.note import Note, Reading
 from payments.nfse.reading import MAX_NOTES, MAX_XML_BYTES, NoteError, looks_like_xml, read_notes
 from payments.taxes import TaxBook
+from portal.dates import add_months
 from portal.errors import RuleError
 from portal.files import file_open
 from portal.models import StoredFile
@@ -47,6 +50,10 @@ class Reviewed:
     reading: Reading
     findings: list[Finding]
 
+    @property
+    def added_tax(self) -> int:
+        return self.note.added if self.reading is Reading.SERVICE else 0
+
     def said(self, weight: Weight) -> list[str]:
         return [finding.text for finding in self.findings if finding.weight is weight]
 
@@ -58,13 +65,12 @@ def notes_review(
     assert instalment.billed
     if len(files.notes) > MAX_NOTES:
         raise RuleError(f"Uma fatura pode ter até {MAX_NOTES} notas.")
-    bill, book = _bill(instalment, instalment.billed), TaxBook(instalment.contract)
+    bill, terms = _bill(instalment, instalment.billed), TaxBook(instalment.contract).of(instalment)
     notes = [note for note, _ in files.notes]
     known = TaxNote.objects.filter(issuer__in={note.issuer for note in notes})
     earlier = list(known.select_related("invoice__instalment"))
     reviewed = []
     for index, (note, file) in enumerate(files.notes):
-        terms = book.on(note.issued_date)
         uses = [*_among(note, notes[:index], notes), *_on_record(note, instalment, earlier)]
         findings = [
             *(Finding(Weight.REFUSES, text) for text in uses),
@@ -128,14 +134,35 @@ def _on_record(note: Note, instalment: Instalment, earlier: list[TaxNote]) -> It
             is_standing and note.supersedes(row.note) and row.invoice.instalment_id != instalment.pk
         ):
             yield f"Ela substitui a nota nº {row.note.number}, que cobra {place}."
-    typed = instalment.contract.invoices.filter(
-        cancelled_date=None, notes=None, received_date__gte=note.issued_date
+    since = Q(cancelled_date=None, notes=None, received_date__gte=note.issued_date)
+    typed = Invoice.objects.filter(
+        since, contract__in=_contracts_of(instalment.contract, note.issuer)
     )
     for invoice in typed.select_related("instalment"):
-        if is_number_of(invoice.number, note):
+        if note.is_called(invoice.number):
             yield f"Ela já foi usada, digitada: cobra {_place(invoice, instalment)}."
 
 
-def is_number_of(typed: str, note: Note) -> bool:
-    plain = typed.replace(".", "").lstrip("0")
-    return plain in (note.number, f"{note.number}/{note.issued_date.year}")
+def _contracts_of(contract: Contract, issuer: str) -> list[int]:
+    """This one, and every other of the same concessionária."""
+    others = Party.objects.filter(role=Role.CONCESSIONAIRE, organisation__cnpj=masked(issuer))
+    return [contract.pk, *others.values_list("contract", flat=True)]
+
+
+def typed_number_refusal(instalment: Instalment, number: str) -> str:
+    """Numbers may start again each year, so only the last twelve months count."""
+    contract = instalment.contract
+    own = contract.parties.filter(role=Role.CONCESSIONAIRE).values_list(
+        "organisation__cnpj", flat=True
+    )
+    recent = TaxNote.objects.filter(
+        Q(invoice__contract=contract) | Q(issuer=bare_cnpj(own.first() or "") or None),
+        invoice__cancelled_date=None,
+        invoice__received_date__gt=add_months(contract.today(), -12),
+    )
+    for row in recent.select_related("invoice__instalment"):
+        if row.note.is_called(number):
+            return (
+                f"O número {number} já é de uma nota que cobra {_place(row.invoice, instalment)}."
+            )
+    return ""

@@ -6,7 +6,7 @@ from datetime import date
 
 from contracts.models import Contract
 from payments.models import Instalment, Invoice, TaxNote
-from payments.nfse.checking import TaxTerms
+from payments.nfse.checking import TaxTerms, withholding_differences
 from payments.nfse.note import Reading, Tax
 from payments.selectors import balance_of, invoice_of
 
@@ -19,6 +19,11 @@ class TaxBook:
         rule = next((rule for rule in reversed(self.rules) if rule.since_date <= day), None)
         return rule.terms if rule else TaxTerms()
 
+    def of(self, instalment: Instalment) -> TaxTerms:
+        """By the day of its first invoice, which neither a note's date nor a new invoice moves."""
+        first = instalment.invoices.first()
+        return self.on(first.received_date if first else instalment.contract.today())
+
 
 def standing_notes(invoice: Invoice) -> list[TaxNote]:
     """Without those that a later one replaced."""
@@ -30,12 +35,23 @@ def pays_added_tax(invoice: Invoice) -> bool:
     """Whether IBS and CBS come on top of its statement."""
     if notes := standing_notes(invoice):
         return any(row.added_tax_centavos for row in notes)
-    return TaxBook(invoice.contract).on(invoice.received_date).reading is Reading.SERVICE
+    return TaxBook(invoice.contract).of(invoice.instalment).reading is Reading.SERVICE
 
 
 def unpaid_added_tax(invoice: Invoice) -> int:
-    paid = sum(invoice.instalment.payments.values_list("added_tax_centavos", flat=True))
-    return max(0, sum(row.added_tax_centavos for row in standing_notes(invoice)) - paid)
+    """None is owed on a period that left the contract and was netted."""
+    billed = sum(row.added_tax_centavos for row in standing_notes(invoice))
+    payments = list(invoice.instalment.payments.all()) if billed else []
+    if sum(payment.centavos for payment in payments if payment.is_netting) >= invoice.centavos:
+        return 0
+    return max(0, billed - sum(payment.added_tax_centavos for payment in payments))
+
+
+def added_tax_owed(instalment: Instalment) -> int:
+    invoice = instalment.invoices.filter(
+        cancelled_date=None, notes__added_tax_centavos__gt=0
+    ).first()
+    return unpaid_added_tax(invoice) if invoice else 0
 
 
 @dataclass(frozen=True)
@@ -47,6 +63,8 @@ class ExpectedCredit:
     added_tax: int
     # False where neither a note nor a rate says what is withheld.
     is_known: bool
+    # Where a rule recorded after the notes withholds otherwise than they do.
+    later_differences: list[str]
 
     @property
     def credit(self) -> int:
@@ -62,13 +80,15 @@ class ExpectedCredit:
 def expected_credit(instalment: Instalment) -> ExpectedCredit | None:
     """None unless an invoice awaits payment."""
     invoice, balance = invoice_of(instalment), balance_of(instalment)
-    if invoice is None or balance <= 0:
+    if invoice is None or balance < 0 or not (balance or added_tax_owed(instalment)):
         return None
-    book, notes = TaxBook(instalment.contract), standing_notes(invoice)
-    terms = book.on(invoice.received_date)
+    terms, notes = TaxBook(instalment.contract).of(instalment), standing_notes(invoice)
     whole = Counter({} if notes else terms.withholding(invoice.centavos))
-    for note in (row.note for row in notes):
-        whole.update(book.on(note.issued_date).withholding(note.tax_base, note.withheld))
+    later = []
+    for row in notes:
+        whole.update(terms.withholding(row.note.tax_base, row.note.withheld))
+        found = withholding_differences(row.note, terms)
+        later += [f"{row.note}: {text}" for text in found if text not in row.differences]
     for payment in instalment.payments.filter(reverses=None, reversal=None):
         whole.subtract({tax: payment.withheld.get(tax.label, 0) for tax in Tax})
     withheld: dict[Tax, int] = {}
@@ -76,4 +96,4 @@ def expected_credit(instalment: Instalment) -> ExpectedCredit | None:
         if (centavos := min(whole[tax], balance - sum(withheld.values()))) > 0:
             withheld[tax] = centavos
     is_known = bool(notes or terms.rates)
-    return ExpectedCredit(balance, withheld, unpaid_added_tax(invoice), is_known)
+    return ExpectedCredit(balance, withheld, unpaid_added_tax(invoice), is_known, later)

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
-from django.db.models import Max, Sum
+from django.db.models import Max, Q, Sum
 
-from contracts.basis import Basis
 from contracts.models import Contract
-from fiscal.projection import ProjectedPeriod, projected_periods
+from fiscal.projection import ProjectedPeriod
 from payments.models import Instalment
-from payments.selectors import invoice_of, ledger_rows, pending_entries
-from payments.taxes import unpaid_added_tax
+from payments.selectors import ledger_rows
+from payments.taxes import added_tax_owed
 from portal import dates
+from treasury.coming import coming_payments
 from treasury.models import Charge, Commitment, CommitmentMove
 
 
@@ -131,9 +131,9 @@ class Budget:
     def _uncharged(self) -> Iterator[tuple[Need, int]]:
         """What was paid of each billed period beyond its liquidação, and what is still to be."""
         billed = self.contract.instalments.exclude(final=None, provisional=None)
-        billed = billed.filter(month__gt=date(self.years[0] - 1, 1, 1)).exclude(
-            pk=self._without.pk if self._without else 0
-        )
+        billed = billed.filter(
+            Q(month__gt=date(self.years[0] - 1, 1, 1)) | Q(is_closed=False)
+        ).exclude(pk=self._without.pk if self._without else 0)
         instalments = list(billed.select_related("provisional", "final").order_by("month", "pk"))
         for row in ledger_rows(self.contract, instalments):
             own, charged = row.instalment, self._charged[row.instalment.pk]
@@ -142,37 +142,28 @@ class Budget:
             yield Need(own.payee, str(own), own.end_date, paid), unpaid
 
     def cost(self, instalment: Instalment, balance: int) -> int:
-        invoice = invoice_of(instalment) if balance > 0 else None
-        return (
-            self._paid[instalment.pk]
-            + max(0, balance)
-            + (unpaid_added_tax(invoice) if invoice else 0)
-        )
+        added = 0 if instalment.is_closed else added_tax_owed(instalment)
+        return self._paid[instalment.pk] + max(0, balance) + added
 
     def charges_for(self, instalment: Instalment, centavos: int) -> dict[Commitment, int]:
         return _draw(self._left(), Need(instalment.payee, "", instalment.end_date, centavos))
 
     def outlook(self) -> list[Year]:
-        """Each year that has empenhos, and this one once any has."""
+        """Each year that has empenhos or unpaid statements, and this one, once any has empenhos."""
         if not self.years:
             return []
-        today, basis = self.contract.today(), Basis(self.contract)
+        unpaid = (need.end_date.year for need in self._owed if need.centavos)
         years = {
             year: Year(year, [b for c, b in self.balances.items() if c.year == year])
-            for year in sorted({*self.years, max(today.year, self.years[0])})
+            for year in sorted({*self.years, *unpaid, self.contract.today().year})
         }
         coming = []
-        pending = sum(pending_entries(self.contract).values_list("centavos", flat=True))
-        for period in projected_periods(basis, date(max(years), 12, 1)):
+        for period, centavos in coming_payments(self.contract, date(max(years), 12, 1)):
             end = dates.last_day(period.month, period.span)
             if period.centavos is None and end.year in years:
                 years[end.year].unknown.append(period)
-            # What the ledger holds lands on the next statement of the main component.
-            centavos = period.centavos or 0
-            if period.component == basis.mechanism().main_component:
-                centavos, pending = max(0, centavos + pending), min(0, centavos + pending)
             label = f"{period.label}, {dates.format_period(period.month, period.span)}"
-            coming.append(Need(period.component, label, end, max(0, centavos), is_projected=True))
+            coming.append(Need(period.component, label, end, centavos, is_projected=True))
         left = self._left()
         for need in (*self._owed, *coming):
             if year := years.get(need.end_date.year):

@@ -72,6 +72,7 @@ class BankAccountForm(ActionForm):
 
 
 class EscrowForm(ActionForm):
+    seen = forms.IntegerField(widget=forms.HiddenInput)
     bank = forms.CharField(label="Banco depositário", max_length=120, required=False)
     account = forms.CharField(label="Agência e conta vinculada", max_length=120, required=False)
     email = forms.EmailField(

@@ -10,7 +10,7 @@ from contracts.roles import SIDES
 from contracts.services.events import mail_parties
 from payments.accounts import is_void
 from payments.models import Instalment
-from payments.selectors import balance_of, invoice_of
+from payments.selectors import balance_of
 from payments.terms import Terms
 from portal.dates import format_date
 from portal.mail import Letter
@@ -28,7 +28,7 @@ class Guarantee:
 
 def guarantee_of(instalment: Instalment, escrows: list[Escrow], terms: Terms) -> Guarantee | None:
     """The payer records the rule, so a later one can only bring an invoice's day forward."""
-    invoice, today = invoice_of(instalment), terms.contract.today()
+    invoice, today = next(reversed(terms.invoices(instalment)), None), terms.contract.today()
     if not (invoice and escrows) or balance_of(instalment) <= 0 or is_void(instalment, terms.basis):
         return None
     received = terms.invoices(instalment)[0].received_date
@@ -36,7 +36,10 @@ def guarantee_of(instalment: Instalment, escrows: list[Escrow], terms: Terms) ->
     rules = [e for e in escrows[max(0, len(before) - 1) :] if e.guarantee_days is not None]
     if not rules:
         return None
-    due = terms.payment_due(instalment, invoice, today)
+    due = terms.payment_due(instalment, invoice, invoice.cancelled_date or today)
+    # Rejecting an overdue invoice ends no default.
+    if invoice.cancelled_date and not (due and due.day < invoice.cancelled_date):
+        return None
     if due is None or (due.day >= today and terms.missing_certificates(today, instalment)):
         return Guarantee(rules[-1], None, False)
 

@@ -22,6 +22,8 @@ class BankAccount(Recorded):
     """The concessionária's. The latest one is paid."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="bank_accounts")
+    # The concessionária's CNPJ on that day, so that another company does not inherit the account.
+    holder = models.CharField(max_length=18, blank=True)
     bank = models.CharField(max_length=120)
     branch = models.CharField(max_length=20)
     number = models.CharField(max_length=30)

@@ -1,14 +1,18 @@
 """What a liquidação and a payment instruction both say: to whom, how much and by when."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from hashlib import sha256
 from typing import Any
 
 from contracts.basis import Basis
+from contracts.models import Contract, Organisation
 from contracts.roles import Role
 from payments.models import Instalment, Invoice
+from payments.models.taxes import bare_cnpj
+from payments.nfse.checking import CNPJ_ROOT, masked
 from payments.selectors import invoice_of
 from payments.taxes import ExpectedCredit, expected_credit, standing_notes
 from payments.terms import Terms
@@ -18,6 +22,15 @@ from treasury.models import BankAccount
 
 NOTHING_TO_PAY = "Este período não tem fatura à espera de pagamento."
 RECENT_CHANGE = timedelta(days=60)
+
+
+def creditor_of(contract: Contract) -> Organisation:
+    return contract.parties.get(role=Role.CONCESSIONAIRE).organisation
+
+
+def account_of(contract: Contract) -> BankAccount | None:
+    account = contract.bank_accounts.last()
+    return account if account and account.holder in ("", creditor_of(contract).cnpj) else None
 
 
 @dataclass(frozen=True)
@@ -34,9 +47,7 @@ class Payable:
         if invoice is None or expected is None:
             raise ConflictError(NOTHING_TO_PAY)
         contract = instalment.contract
-        return cls(
-            instalment, invoice, expected, contract.bank_accounts.last(), Terms(Basis(contract))
-        )
+        return cls(instalment, invoice, expected, account_of(contract), Terms(Basis(contract)))
 
     @property
     def today(self) -> date:
@@ -58,11 +69,29 @@ class Payable:
             "Confirme-a com a concessionária por outro meio, antes de pagar."
         )
 
+    def cautions(self) -> Iterator[str]:
+        """What its author should know before ordering the payment."""
+        if missing := self.missing_certificates:
+            yield f"Pagamento retido: falta certidão válida de {', '.join(missing)}."
+        if self.instalment.provisional and not self.instalment.final:
+            yield "O demonstrativo é provisório: o relatório ainda não foi homologado."
+        creditor = bare_cnpj(creditor_of(self.terms.contract).cnpj)
+        for row in standing_notes(self.invoice):
+            if row.differences:
+                yield f"{row.note}: {' '.join(row.differences)} Explicação da concessionária: {row.explanation}"
+            if creditor and row.issuer[:CNPJ_ROOT] != creditor[:CNPJ_ROOT]:
+                yield f"{row.note}: foi emitida pelo CNPJ {masked(row.issuer)}, que não é o do credor."
+            if row.added_tax_centavos:
+                yield from (f"{row.note}: {text}" for text in row.unchecked)
+        yield from (
+            f"Regra registrada depois da fatura. {t}" for t in self.expected.later_differences
+        )
+
     def essentials(self) -> dict[str, Any]:
         """As plain data, for a document. A change in any of these voids an instruction."""
         statement = self.instalment.billed
         assert statement
-        creditor = self.terms.contract.parties.get(role=Role.CONCESSIONAIRE).organisation
+        creditor = creditor_of(self.terms.contract)
         settled = self.invoice.centavos - self.expected.balance
         return {
             "about": str(self.instalment),

@@ -76,7 +76,7 @@ class Payment(AppendOnly, Subject):
         constraints = (
             models.CheckConstraint(
                 condition=Q(centavos=F("credited_centavos") + F("withheld_centavos"))
-                & ~Q(centavos=0),
+                & ~Q(centavos=0, added_tax_centavos=0),
                 name="payment_adds_up",
             ),
         )

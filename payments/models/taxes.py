@@ -16,13 +16,15 @@ from portal.models import AppendOnly, StoredFile
 
 
 class TaxRule(AppendOnly):
-    """Holds for notes issued, and typed invoices received, from its date. The latest record wins."""
+    """Holds for the periods first invoiced from its date on. The latest record wins."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="tax_rules")
     since_date = models.DateField()
     # By tax, as decimal text.
     rates = OrderedJSONField()
     reading = models.CharField(max_length=10)
+    # Of IBS and CBS together, as decimal text.
+    added_rate = models.CharField(max_length=20, blank=True)
     other_taker = models.CharField(max_length=18, blank=True)
     grounds = models.CharField(max_length=200, blank=True)
     byline = models.CharField(max_length=250)
@@ -34,7 +36,8 @@ class TaxRule(AppendOnly):
     @property
     def terms(self) -> TaxTerms:
         rates = {Tax(tax): Fraction(rate) for tax, rate in self.rates.items()}
-        return TaxTerms(rates, Reading(self.reading), bare_cnpj(self.other_taker))
+        added_rate = Fraction(self.added_rate) if self.added_rate else None
+        return TaxTerms(rates, Reading(self.reading), bare_cnpj(self.other_taker), added_rate)
 
 
 def bare_cnpj(cnpj: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
 from fractions import Fraction
+from math import ceil
 from typing import NamedTuple
 
 from payments.nfse.note import Note, Reading, Tax
@@ -13,6 +14,8 @@ from portal.numbers import format_centavos, format_percent, round_to
 
 FIRST_YEAR_ADDED = 2027
 CNPJ_ROOT = 8
+# The state's IBS, the city's and CBS are each rounded.
+ROUNDED_PARTS = 2
 
 
 class Weight(Enum):
@@ -37,6 +40,13 @@ class TaxTerms:
     reading: Reading = Reading.TOTAL
     # A fund or an agency that is billed in the poder concedente's place.
     other_taker: str = ""
+    # The most that IBS and CBS together may be of the service's value.
+    added_rate: Fraction | None = None
+
+    def on_top_of(self, centavos: int) -> int:
+        """At most, and nothing where the statement includes them."""
+        is_added = self.reading is Reading.SERVICE and self.added_rate is not None
+        return ceil(centavos * (self.added_rate or 0)) if is_added else 0
 
     def withholding(self, base: int, stated: Mapping[Tax, int] | None = None) -> dict[Tax, int]:
         """The note's own rounding stands: CSLL, PIS and Cofins are rounded one by one."""
@@ -81,7 +91,26 @@ def note_findings(note: Note, bill: Bill, terms: TaxTerms) -> list[Finding]:
         found.append(
             (Weight.UNCHECKED, "As retenções não foram conferidas: o contrato não tem alíquotas.")
         )
+    if note.added > 0 and terms.reading is Reading.SERVICE:
+        found += _paid_on_top(note, terms)
     return [Finding(*each) for each in found]
+
+
+def _paid_on_top(note: Note, terms: TaxTerms) -> Iterator[tuple[Weight, str]]:
+    subject = f"O IBS e a CBS, de {format_centavos(note.added)}, são pagos por fora"
+    if note.added > note.charged:
+        yield Weight.REFUSES, f"{subject}, e passam do valor do próprio serviço."
+    elif terms.added_rate is None:
+        yield (
+            Weight.UNCHECKED,
+            f"{subject}, e não foram conferidos: o contrato não tem a alíquota deles.",
+        )
+    elif note.added > (most := terms.on_top_of(note.tax_base)) + ROUNDED_PARTS:
+        rate = format_percent(terms.added_rate)
+        yield (
+            Weight.DIFFERS,
+            f"{subject}, e a alíquota do contrato, {rate}, dá até {format_centavos(most)}.",
+        )
 
 
 def _defects(note: Note, bill: Bill) -> Iterator[str]:
@@ -135,6 +164,15 @@ def _differences(note: Note, bill: Bill, terms: TaxTerms) -> Iterator[str]:
             f"A competência é {format_period(note.competence_date.replace(day=1))}, e o "
             f"demonstrativo é de {format_period(bill.month, bill.span)}."
         )
+    if note.issued_date < bill.month:
+        yield f"Ela foi emitida em {format_date(note.issued_date)}, antes de o período começar."
+    yield from withholding_differences(note, terms)
+    is_due = min(note.issued_date, note.competence_date).year >= FIRST_YEAR_ADDED
+    if is_due and note.ibs_and_cbs and not note.added:
+        yield f"O total não soma o IBS e a CBS, de {format_centavos(note.ibs_and_cbs)}."
+
+
+def withholding_differences(note: Note, terms: TaxTerms) -> Iterator[str]:
     due = terms.withholding(note.tax_base, note.withheld)
     for tax, rate in terms.rates.items():
         stated, expected = note.withheld.get(tax, 0), due.get(tax, 0)
@@ -143,9 +181,6 @@ def _differences(note: Note, bill: Bill, terms: TaxTerms) -> Iterator[str]:
                 f"{tax.label}: a nota retém {format_centavos(stated)}, e a alíquota do contrato, "
                 f"{format_percent(rate)}, dá {format_centavos(expected)}."
             )
-    is_due = min(note.issued_date, note.competence_date).year >= FIRST_YEAR_ADDED
-    if is_due and note.ibs_and_cbs and not note.added:
-        yield f"O total não soma o IBS e a CBS, de {format_centavos(note.ibs_and_cbs)}."
 
 
 def amount_difference(notes: Sequence[tuple[Note, Reading]], bill: Bill) -> str:

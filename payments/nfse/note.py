@@ -1,3 +1,4 @@
+import re
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -91,4 +92,18 @@ class Note:
         return self.issuer == other.issuer and (self.key == other.key or is_twin)
 
     def supersedes(self, other: "Note") -> bool:
-        return self.issuer == other.issuer and self.replaces == other.key
+        """Across layouts only the number tells, and a national key holds it at a fixed place."""
+        if not self.replaces or self.issuer != other.issuer or self.is_same(other):
+            return False
+        if ("-" in self.replaces) == ("-" in other.key):
+            return self.replaces == other.key
+        number = self.replaces.partition("-")[2] or self.replaces[23:36].lstrip("0")
+        return number == other.number and other.issued_date <= self.issued_date
+
+    def is_called(self, typed: str) -> bool:
+        """Whether a typed invoice's number, such as “NF 007/26”, is this note's."""
+        parts = [part.lstrip("0") for part in re.findall("[0-9]+", typed.replace(".", ""))]
+        years = (str(self.issued_date.year), str(self.issued_date.year % 100))
+        return parts == [self.number] or any(
+            parts in ([self.number, year], [year, self.number]) for year in years
+        )

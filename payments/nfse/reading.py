@@ -87,6 +87,10 @@ def looks_like_xml(content: bytes) -> bool:
 def read_notes(content: bytes) -> list[Note]:
     """One file may hold several, as a city's answer to a query does."""
     root = _parsed(content)
+    # A city's web service answers with the XML as one element's text.
+    texts = (element.text or "" for element in root.iter())
+    if inner := next((text for text in texts if text.lstrip()[:1] == "<" and "Nfse" in text), ""):
+        root = _parsed(inner.encode())
     notes = []
     for element in root.iter():
         for child in element:
@@ -221,6 +225,6 @@ def _abrasf(signed: _Part, beside: _Part) -> Note:
         ibs_and_cbs=ibs_and_cbs,
         added=added,
         replaces=replaced and f"{city}-{replaced}",
-        is_cancelled=bool(beside.text("NfseCancelamento")),
-        is_replaced=bool(beside.text("NfseSubstituicao")),
+        is_cancelled=bool(beside.find("NfseCancelamento/*")) or declared.text("Rps/Status") == "2",
+        is_replaced=bool(beside.find("NfseSubstituicao/*")),
     )

@@ -15,6 +15,7 @@ from payments.accounts import is_void
 from payments.models import Instalment, LumpSum
 from payments.readiness import NEEDS_DATA
 from payments.selectors import balance_of, invoice_of
+from payments.taxes import added_tax_owed
 from payments.terms import SIGNATURE_KEY, Due, Terms
 from portal.dates import format_date
 from portal.text import slug
@@ -48,7 +49,9 @@ def instalment_sync(instalment: Instalment, terms: Terms) -> None:
         duties=duties,
     )
     is_whole = instalment.final is not None or is_void(instalment, terms.basis)
-    is_closed = instalment.is_empty or (is_whole and balance == 0)
+    is_closed = instalment.is_empty or (
+        is_whole and balance == 0 and not added_tax_owed(instalment)
+    )
     if is_closed != instalment.is_closed:
         instalment.is_closed = is_closed
         instalment.save(update_fields=["is_closed"])
@@ -85,7 +88,13 @@ def _duties(instalment: Instalment, terms: Terms, balance: int) -> Iterator[Duty
             "A restituir",
         )
     elif balance == 0:
-        return
+        if (owed := added_tax_owed(instalment)) and (invoice := invoice_of(instalment)):
+            due = terms.payment_due(instalment, invoice, today)
+            action = "Pagar o IBS e a CBS da nota"
+            if due:
+                yield replace(
+                    _duty(due, Role.GRANTOR, action, pay, owed), key="tributos", due=due.day
+                )
     elif invoice := invoice_of(instalment):
         due = terms.payment_due(instalment, invoice, today)
         # A hold stops a running term, and does not excuse one that had passed.

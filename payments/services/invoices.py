@@ -7,14 +7,13 @@ from contracts.models import Attachment, Membership
 from contracts.roles import Right, Role, other_side, role_phrase
 from contracts.services.attachments import attachments_share
 from contracts.services.events import notify, record
-from payments.models import Instalment, Invoice, TaxNote
-from payments.note_review import is_number_of
+from payments.models import Instalment, Invoice
+from payments.note_review import typed_number_refusal
 from payments.selectors import invoice_of, paid_on
 from payments.services.account import account_refresh, instalment_begin
 from payments.services.certificates import certificates_add as certificates_add
 from payments.services.certificates import certificates_store
 from payments.terms import Terms
-from portal.dates import add_months
 from portal.errors import ConflictError, RuleError, require_text
 from portal.models import User
 from portal.numbers import format_centavos
@@ -42,6 +41,7 @@ def invoice_send(
     centavos: int,
     attachments: Sequence[Attachment],
     proofs: Sequence[str] = (),
+    is_typed: bool = True,
 ) -> Invoice:
     """`proofs` are the kinds of monthly proof that come among the files."""
     member, instalment = instalment_begin(actor, instalment, Right.INVOICE)
@@ -60,15 +60,8 @@ def invoice_send(
         raise RuleError(
             f"O número {number} já é da fatura de {twin.instalment.period_text}.", "number"
         )
-    recent = TaxNote.objects.filter(
-        invoice__contract=contract,
-        invoice__cancelled_date=None,
-        invoice__received_date__gt=add_months(contract.today(), -12),
-    )
-    for row in recent.select_related("invoice__instalment"):
-        if is_number_of(number, row.note):
-            period = row.invoice.instalment.period_text
-            raise RuleError(f"O número {number} já é de uma nota da fatura de {period}.", "number")
+    if is_typed and (refusal := typed_number_refusal(instalment, number)):
+        raise RuleError(refusal, "number")
     if not attachments:
         raise RuleError("Anexe o arquivo da fatura.")
     today, (days_late, is_deferred) = contract.today(), terms.invoice_delay(instalment)

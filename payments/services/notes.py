@@ -15,13 +15,13 @@ from contracts.services.contracts import clean_cnpj
 from contracts.services.events import notify, notify_others, record
 from payments.models import Instalment, Invoice, TaxRule
 from payments.models.taxes import note_content
-from payments.nfse.checking import Weight
+from payments.nfse.checking import Finding, TaxTerms, Weight
 from payments.nfse.note import Reading, Tax
-from payments.note_review import Reviewed, is_number_of, notes_among, notes_review, told
+from payments.note_review import Reviewed, notes_among, notes_review, told
 from payments.selectors import invoice_of
 from payments.services.account import instalment_begin
 from payments.services.invoices import invoice_send, invoicing_refusal
-from payments.taxes import standing_notes
+from payments.taxes import expected_credit, standing_notes
 from payments.terms import Terms
 from portal.dates import format_date
 from portal.errors import ConflictError, RuleError
@@ -56,7 +56,7 @@ def invoice_send_notes(
     reviewed = notes_review(instalment, files)
     _require_explanation(reviewed, explanation)
     first, payable = reviewed[0].note, instalment.billed.payable_centavos
-    if number and len(reviewed) == 1 and not is_number_of(number, first):
+    if number and len(reviewed) == 1 and not first.is_called(number):
         raise RuleError(f"O XML é da nota nº {first.number}. Deixe o número em branco.", "number")
     if centavos not in (None, payable):
         raise RuleError(
@@ -70,6 +70,7 @@ def invoice_send_notes(
         centavos=payable,
         attachments=attachments,
         proofs=proofs,
+        is_typed=False,
     )
     numbers = listed([each.note.number for each in reviewed])
     _keep(
@@ -89,14 +90,29 @@ def notes_replace(
         raise ConflictError("Este pagamento não tem uma fatura enviada por XML.")
     if not files.notes:
         raise RuleError("\n".join(files.faults) or NO_NOTE)
-    swaps = []
+    swaps, replaced = [], []
     for note, _ in files.notes:
         old = next((row for row in standing if note.supersedes(row.note)), None)
         if old is None:
             raise RuleError(f"{note}: o XML não diz que ela substitui uma nota desta fatura.")
         standing.remove(old)
+        replaced.append(old)
         swaps.append(f"A nota nº {note.number} substitui a nº {old.note.number}.")
     reviewed = notes_review(instalment, files, standing)
+    for new, old in zip(reviewed, replaced, strict=True):
+        if new.added_tax != old.added_tax_centavos:
+            raise RuleError(
+                f"{new.note}: o IBS e a CBS pagos por fora iriam de {format_centavos(old.added_tax_centavos)} "
+                f"a {format_centavos(new.added_tax)}. Uma substituta não muda o que se paga: cancele a "
+                "fatura ou, se ela já foi paga, acerte a diferença por um valor acordado."
+            )
+        if new.note.withheld != old.note.withheld and not new.said(Weight.DIFFERS):
+            before, after = (
+                format_centavos(sum(n.withheld.values())) for n in (old.note, new.note)
+            )
+            new.findings.append(
+                Finding(Weight.DIFFERS, f"As retenções mudam, de {before} para {after}.")
+            )
     _require_explanation(reviewed, explanation)
     attachments_share(attachments, invoice.subject)
     _keep(member, invoice, reviewed, explanation, " ".join(swaps), is_news=True)
@@ -121,7 +137,7 @@ def _keep(
         invoice.notes.create(
             issuer=each.note.issuer,
             content=note_content(each.note),
-            added_tax_centavos=each.note.added if each.reading is Reading.SERVICE else 0,
+            added_tax_centavos=each.added_tax,
             differences=own,
             unchecked=each.said(Weight.UNCHECKED),
             explanation=explanation.strip() if own else "",
@@ -152,21 +168,32 @@ def tax_rule_record(
     reading: Reading = Reading.TOTAL,
     other_taker: str = "",
     grounds: str = "",
+    added_rate: Fraction | None = None,
 ) -> TaxRule:
     member = begin(actor, contract.pk, Right.CONFIGURE)
     if min(rates.values(), default=0) < 0 or sum(rates.values()) >= 1:
         raise RuleError("As alíquotas não podem ser negativas, e devem somar menos de 100%.")
+    if not 0 <= (added_rate or 0) < 1:
+        raise RuleError("A alíquota fica entre 0% e 100%.", "added_rate")
+    before = _expected_credits(contract)
     rule = contract.tax_rules.create(
         since_date=since_date,
         rates={tax.value: decimal_text(rate) for tax, rate in rates.items()},
         reading=reading.value,
+        added_rate="" if added_rate is None else decimal_text(added_rate),
         other_taker=clean_cnpj(other_taker),
         grounds=grounds,
         byline=member.byline,
     )
     said = [
-        f"Notas fiscais a partir de {format_date(since_date)}. Retenções: {rates_text(rates)}.",
-        reading.text,
+        f"Faturas recebidas a partir de {format_date(since_date)}. Retenções: {rates_text(rates)}.",
+        reading_text(rule.terms),
+        *(
+            f"Em “{name}”, já faturado, o crédito esperado vai de "
+            f"{format_centavos(before[name])} a {format_centavos(credit)}."
+            for name, credit in _expected_credits(contract).items()
+            if credit != before[name]
+        ),
         rule.other_taker and f"Também vale o tomador de CNPJ {rule.other_taker}.",
         grounds and f"Fundamento: {grounds}",
     ]
@@ -175,8 +202,18 @@ def tax_rule_record(
     return rule
 
 
+def _expected_credits(contract: Contract) -> dict[Instalment, int]:
+    invoiced = contract.instalments.filter(is_closed=False).exclude(invoices=None)
+    return {each: found.credit for each in invoiced if (found := expected_credit(each))}
+
+
 def rates_text(rates: Mapping[Tax, Fraction]) -> str:
     return (
         "; ".join(f"{t.label}, {format_percent(r)}" for t, r in rates.items())
         or "as que a nota trouxer"
     )
+
+
+def reading_text(terms: TaxTerms) -> str:
+    rate = terms.added_rate
+    return terms.reading.text + ("" if rate is None else f" Eles somam até {format_percent(rate)}.")

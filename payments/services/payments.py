@@ -15,7 +15,7 @@ from payments.credits import charge_of, default_charge, unbilled_charges
 from payments.models import Instalment, Payment
 from payments.selectors import balance_of, invoice_of
 from payments.services.account import account_refresh, instalment_begin
-from payments.taxes import pays_added_tax, unpaid_added_tax
+from payments.taxes import added_tax_owed, pays_added_tax, unpaid_added_tax
 from payments.terms import Terms
 from portal import dates
 from portal.errors import ConflictError, RuleError, require_plausible, require_text
@@ -31,7 +31,7 @@ AS_IT_HAPPENED = (
 def paying_refusal(instalment: Instalment) -> str:
     """Why no regular payment of the statement fits now; empty if one does."""
     balance = balance_of(instalment)
-    if balance == 0:
+    if balance == 0 and not added_tax_owed(instalment):
         return "Não há saldo a pagar neste demonstrativo."
     return (
         "A concessionária ainda não enviou a fatura."
@@ -78,7 +78,7 @@ def payment_record(
         credited -= added_tax
     taxes = {name: amount for name, amount in (withheld or {}).items() if amount}
     gross = credited + sum(taxes.values())
-    if gross <= 0 or min([credited, *taxes.values()]) < 0:
+    if gross + added_tax <= 0 or min([credited, *taxes.values()]) < 0:
         raise RuleError("Os valores devem ser positivos.", "credited")
     require_plausible(gross, "credited")
     if paid_date > contract.today():

@@ -14,7 +14,7 @@ from contracts.forms import Uploads
 from contracts.roles import Right
 from payments.forms import explanation_field
 from payments.nfse.note import Reading, Tax
-from payments.services.notes import notes_replace, rates_text, tax_rule_record
+from payments.services.notes import notes_replace, rates_text, reading_text, tax_rule_record
 from payments.taxes import TaxBook
 from payments.views.statements import fetch_instalment, instalment_context
 from portal.accounts import signed_in
@@ -36,7 +36,7 @@ class RateField(ParsedField):
 
 
 class TaxRuleForm(ActionForm):
-    since_date = DayField(label="Vale para as notas emitidas a partir de")
+    since_date = DayField(label="Vale para as faturas recebidas a partir de")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -46,6 +46,11 @@ class TaxRuleForm(ActionForm):
             label="A partir de 2027, a nota soma o IBS e a CBS ao valor líquido. Como este contrato os trata?",
             choices=[(reading.value, reading.text) for reading in Reading],
             widget=forms.RadioSelect,
+        )
+        self.fields["added_rate"] = RateField(
+            label="Alíquota somada do IBS e da CBS",
+            help_text="Só se são pagos por fora. Com ela, o portal os confere na nota e os prevê nos empenhos.",
+            required=False,
         )
         self.fields["cnpj"] = forms.CharField(
             label="Outro CNPJ que pode ser o tomador",
@@ -66,7 +71,7 @@ def tax_rules(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     by_date = {rule.since_date: rule for rule in TaxBook(member.contract).rules}
     rules = [
-        (rule, rates_text(rule.terms.rates), rule.terms.reading.text) for rule in by_date.values()
+        (rule, rates_text(rule.terms.rates), reading_text(rule.terms)) for rule in by_date.values()
     ]
     context = page_context(
         member, "payments", section="taxes", rules=rules[::-1], usual=Reading.TOTAL.text
@@ -84,6 +89,7 @@ def tax_rule_new(request: HttpRequest, pk: int) -> HttpResponse:
         "since_date": contract.today(),
         "reading": terms.reading.value,
         "cnpj": terms.other_taker,
+        "added_rate": terms.added_rate,
     }
 
     def perform(data: dict[str, Any]) -> str:
@@ -95,6 +101,7 @@ def tax_rule_new(request: HttpRequest, pk: int) -> HttpResponse:
             reading=Reading(data["reading"]),
             other_taker=data["cnpj"],
             grounds=data["grounds"],
+            added_rate=data["added_rate"],
         )
         return back
 

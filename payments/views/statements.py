@@ -105,6 +105,7 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
     # Live, because the sweep may not have seen the latest step of a report yet.
     is_waiting = not (instalment.final or instalment.is_empty or has_left_contract)
     readiness = readiness_as_agreed(instalment, basis) if is_waiting else None
+    expected = expected_credit(instalment) if invoice and not instalment.is_closed else None
     payments = list(instalment.payments.select_related("reversal"))
     files = attachments_of(member, *(row.subject for row in (invoice, *payments) if row))
 
@@ -120,14 +121,14 @@ def instalment_detail(request: HttpRequest, pk: int) -> HttpResponse:
         can_set_off=balance < 0 and not set_off_refusal(instalment, basis),
         is_void=has_left_contract,
         can_invoice=not invoice and not invoicing_refusal(instalment, terms),
-        can_pay=balance != 0 and not paying_refusal(instalment),
+        can_pay=bool(balance or expected) and not paying_refusal(instalment),
         missing_signers=[] if invoice else terms.awaited_signers(instalment),
         unpaid=_unpaid(instalment, terms) if balance > 0 and terms.invoices(instalment) else None,
         rejected=None if invoice else instalment.invoices.last(),
         statements=list(filter(None, (instalment.final, instalment.provisional))),
         invoice=invoice,
         notes=standing_notes(invoice) if invoice else [],
-        expected=expected_credit(instalment) if invoice and balance > 0 else None,
+        expected=expected,
         invoice_files=files_of(invoice) if invoice else [],
         payments=[(p, files_of(p), charge_of(p, basis).notes) for p in payments],
         balance=balance,

@@ -1,4 +1,5 @@
 from datetime import date
+from html import escape
 
 import pytest
 from lxml import etree
@@ -76,6 +77,7 @@ def test_abrasf_withholds_pis_and_cofins_only_where_the_net_value_says_so():
     "untidy",
     [
         lambda text: text.encode("utf-16"),
+        lambda text: f"<Envelope><outputXML>{escape(text)}</outputXML></Envelope>".encode(),
         lambda text: b"\xef\xbb\xbf\n  " + text.encode(),
         lambda text: ('<?xml version="1.0" encoding="UTF-8"?>' + text).encode("cp1252"),
         lambda text: (

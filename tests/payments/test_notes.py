@@ -21,13 +21,14 @@ def january(world):
     return with_cnpjs(world).homologated(JAN)
 
 
-def rule(world, since="2026-01-01", reading=Reading.TOTAL, **rates):
+def rule(world, since="2026-01-01", reading=Reading.TOTAL, added_rate=None, **rates):
     tax_rule_record(
         actor=world.grantor,
         contract=world.contract,
         since_date=date.fromisoformat(since),
         rates={Tax(tax): Fraction(rate) for tax, rate in rates.items()},
         reading=reading,
+        added_rate=added_rate,
     )
 
 
@@ -129,7 +130,9 @@ def test_a_note_bills_once_in_any_layout_contract_or_way(world, january, clock):
         world, february, note(8, replaces=7), explanation="x"
     )
     typed = {"number": "007", "centavos": "3.313.440,00"}
-    assert "já é de uma nota da fatura de janeiro" in upload(world, february, b"<outro/>", **typed)
+    assert "já é de uma nota que cobra o pagamento de" in upload(
+        world, february, b"<outro/>", **typed
+    )
     other = with_cnpjs(World.recife(clock, domain="outro.test"))
     said = upload(other, other.homologated(JAN), note(7))
     assert "de outro contrato" in said
@@ -180,10 +183,9 @@ def reformed(db, clock):
     return world, world.homologated(month("2027-01"))
 
 
-def of_2027(centavos):
-    return note(
-        centavos=centavos, added=300_000_00, issued=date(2027, 2, 1), competence=date(2027, 1, 1)
-    )
+def of_2027(centavos, added=300_000_00, **more):
+    dated = {"issued": date(2027, 2, 1), "competence": date(2027, 1, 1)}
+    return note(centavos=centavos, added=added, **dated | more)
 
 
 def test_by_default_the_statement_includes_ibs_and_cbs(reformed):
@@ -217,3 +219,54 @@ def test_one_note_for_each_unit(world, january):
     invoice = invoice_of(january)
     assert sum(row.centavos for row in invoice.notes.all()) == MONTH
     assert invoice.number.endswith("/2026 e mais 2")
+
+
+def test_what_is_paid_on_top_is_bounded_and_no_substitute_moves_it(reformed):
+    world, instalment = reformed
+    rule(world, reading=Reading.SERVICE, added_rate=Fraction("0.1"))
+    assert "passam do valor" in upload(
+        world, instalment, of_2027(MONTH, MONTH + 1), explanation="x"
+    )
+    assert "dá até R$ 331.344,00" in upload(world, instalment, of_2027(MONTH, 331_344_03))
+    assert SENT in upload(world, instalment, of_2027(MONTH))
+    other = of_2027(MONTH, 310_000_00, number=2, replaces=1)
+    assert "não muda o que se paga" in upload(world, instalment, other, route="note_replace")
+
+
+def test_ibs_and_cbs_left_unpaid_stay_a_task(reformed):
+    world, instalment = reformed
+    rule(world, reading=Reading.SERVICE)
+    assert "não foram conferidos" in upload(world, instalment, of_2027(MONTH))
+    world.pay(instalment)
+    assert list(world.duties(G, instalment)) == ["Pagar o IBS e a CBS da nota"]
+    assert "Quitado" in text_of(pay_as_offered(world, instalment))
+    assert instalment.payments.last().bank_centavos == 300_000_00
+    assert (world.duties(G, instalment), world.entries()) == ({}, [])
+
+
+def test_a_note_s_own_date_escapes_no_rate(world, january):
+    rule(world, iss="0.05")
+    said = upload(world, january, note(issued=date(2025, 12, 31)))
+    assert "antes de o período começar" in said and "dá R$ 165.672,00" in said
+
+
+def test_a_backdated_rule_says_what_it_does_to_an_open_invoice(world, january):
+    upload(world, january, note())
+    rule(world, other="0.4")
+    assert "vai de R$ 3.313.440,00 a R$ 1.988.064,00" in world.mail(C, "Retenções")[0].text
+    assert "registrada depois da fatura" in world.browser(C).read(january.get_absolute_url())
+
+
+def test_a_replacement_is_seen_across_layouts_and_a_typed_number_across_contracts(
+    world, january, clock
+):
+    upload(world, january, note(7))
+    february = world.homologated(FEB)
+    assert "substitui a nota nº 7" in upload(
+        world, february, abrasf(8, replaces="7"), explanation="x"
+    )
+    other = with_cnpjs(World.recife(clock, domain="outro.test"))
+    instalment, amount = other.homologated(JAN), {"centavos": "3.313.440,00"}
+    assert "de outro contrato" in upload(other, instalment, b"<a/>", number="NF 7/26", **amount)
+    assert SENT in upload(other, instalment, b"<a/>", number="nº 9", **amount)
+    assert "usada, digitada" in upload(world, february, note(9), explanation="x")

@@ -1,13 +1,17 @@
 from datetime import date
+from fractions import Fraction
 
 import pytest
 
+from payments.nfse.note import Reading
 from payments.selectors import invoice_of
 from payments.services.invoices import invoice_reject
+from payments.services.lump_sums import lump_sum_accept
 from payments.services.payments import payment_reverse
 from portal.errors import RuleError
 from tests.dossier.papers import render_all
 from tests.payments.notes import MONTH
+from tests.payments.test_notes import rule
 from tests.treasury.conftest import commit
 from tests.world import FEB, A, G, World, month, parameters, text_of
 from treasury.budget import Budget
@@ -103,3 +107,20 @@ def test_a_slip_in_the_form_is_named(world, changes, said):
     typed = {"number": "2", "centavos": "1,00", "issued_date": "2026-01-01"} | changes
     assert said in text_of(world.browser(G).send(world.contract.page("commitment_new"), typed))
     assert world.contract.commitments.count() == 1
+
+
+def test_every_part_of_an_agreed_sum_is_foreseen(world, invoiced):
+    commit(world, 12 * MONTH + 1_000_000_00)
+    lump = world.lump_sum(6_000_000_00, kind="acordo", parts=6)
+    lump_sum_accept(actor=world.concessionaire, lump=lump)
+    assert year_of(world).shortfall == 5_000_000_00
+    world.paid(FEB)
+    assert year_of(world).shortfall == 5_000_000_00
+
+
+def test_last_year_s_unpaid_invoice_and_taxes_on_top_need_an_empenho_too(db, clock):
+    world = World.recife(clock, first=month("2026-12"))
+    world.invoice(world.homologated(month("2026-12")))
+    rule(world, since="2027-01-02", reading=Reading.SERVICE, added_rate=Fraction("0.1"))
+    commit(world, 12 * MONTH, issued_date=date(2027, 1, 1))
+    assert [year_of(world, year).shortfall for year in (2026, 2027)] == [MONTH, 12 * MONTH // 10]

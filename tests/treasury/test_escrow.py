@@ -3,11 +3,14 @@ from urllib.parse import urlsplit
 import pytest
 from django.test import Client
 
+from contracts.services.contracts import party_set
 from payments.selectors import invoice_of
+from payments.services.certificates import certificate_reject
 from payments.services.invoices import invoice_reject
 from payments.services.payments import payment_reverse
 from portal.models import OutboxMessage
 from tests.dossier.papers import render_all
+from tests.payments.notes import STRANGER
 from tests.treasury.conftest import bank
 from tests.treasury.test_liquidation import printed
 from tests.world import JAN, C, G, World, text_of
@@ -54,10 +57,17 @@ def test_the_bank_gets_the_signed_instruction_and_nothing_else(world, invoiced, 
     assert visitor.get(link).status_code == 404
 
 
-@pytest.mark.parametrize("change", ["account", "invoice", "depositary"])
+@pytest.mark.parametrize("change", ["account", "invoice", "certificate", "creditor", "depositary"])
 def test_the_bank_is_told_when_an_instruction_stops_holding(world, invoiced, link, change):
     if change == "account":
         bank(world, "999-9")
+    elif change == "certificate":
+        certificate_reject(
+            actor=world.grantor, certificate=world.contract.certificates.first(), reason="x"
+        )
+    elif change == "creditor":
+        party_set(actor=world.grantor, contract=world.contract, role=C, name="Outra", cnpj=STRANGER)
+        assert "ainda não cadastrou" in world.browser(G).read(invoiced.page("instruction_new"))
     elif change == "invoice":
         invoice_reject(
             actor=world.grantor, instalment=invoiced, invoice_id=invoice_of(invoiced).pk, reason="x"
@@ -79,7 +89,7 @@ def test_a_paid_instruction_does_not_come_back_when_the_record_is_reversed(world
     assert "encerrada" in text_of(Client().get(link))
     world.browser(G).send(invoiced.page("instruction_new"))
     first, second = invoiced.instructions.all()
-    assert second.document.context["replaced"] == first.document.printed_code
+    assert second.document.context["replaced"] == [first.document.printed_code]
 
 
 def test_what_is_sent_is_what_was_seen(world, invoiced):
@@ -114,3 +124,18 @@ def test_a_missing_certificate_holds_the_instruction_and_the_guarantee(db, clock
     world.invoice(instalment := world.homologated(JAN))
     assert "Pagamento retido" in world.browser(G).read(instalment.page("instruction_new"))
     assert "não corre enquanto faltar" in world.browser(C).read(instalment.get_absolute_url())
+
+
+@pytest.mark.parametrize(("rejected", "is_shown"), [("2026-02-13", False), ("2026-02-14", True)])
+def test_rejecting_an_overdue_invoice_leaves_the_guarantee(world, invoiced, rejected, is_shown):
+    escrow(world, guarantee_days=5)
+    world.go(rejected)
+    invoice_reject(
+        actor=world.grantor, instalment=invoiced, invoice_id=invoice_of(invoiced).pk, reason="x"
+    )
+    world.go("2026-02-20")
+    said = world.browser(C).read(invoiced.get_absolute_url())
+    assert ("acionar a garantia desde" in said, bool(world.mail(C, "garantia pode"))) == (
+        is_shown,
+        is_shown,
+    )

@@ -10,12 +10,13 @@ from contracts.models import Contract, Membership
 from contracts.roles import SIDES, Right
 from contracts.services.events import mail_parties, record
 from contracts.terms import Term
-from portal.errors import RuleError, require_text
+from portal.errors import ConflictError, RuleError, require_text
 from portal.mail import Letter
 from portal.models import User
 from portal.receipts import Receipt
 from portal.text import one_line
 from treasury.models import BankAccount, Escrow
+from treasury.order import account_of, creditor_of
 from treasury.services.instructions import instructions_follow
 
 _DIGITS = {
@@ -34,9 +35,10 @@ def bank_account_set(
         plain[name] = re.sub(r"[ .]", "", plain[name]).upper()
         if not re.fullmatch(pattern, plain[name]):
             raise RuleError(message, name)
-    earlier = contract.bank_accounts.last()
+    earlier = account_of(contract)
     account = BankAccount(
         contract=contract,
+        holder=creditor_of(contract).cnpj,
         bank=one_line(require_text(bank, "Informe o banco.", "bank")),
         byline=member.byline,
         recorded_date=contract.today(),
@@ -69,8 +71,12 @@ def escrow_set(
     guarantee_days: int | None = None,
     counts_business_days: bool = False,
     clause: str = "",
+    seen: int | None = None,
 ) -> Escrow:
+    """`seen` is how many records the contract had when the form was opened."""
     member = begin(actor, contract.pk, Right.CONFIGURE)
+    if seen not in (None, contract.escrows.count()):
+        raise ConflictError("Alguém alterou estes dados depois que você abriu a página.")
     depositary = {
         "bank": one_line(bank),
         "account": one_line(account),

@@ -26,6 +26,7 @@ from treasury.order import Payable, digest_of
 LINK_LASTS = timedelta(days=90)
 SETTLED = "O pagamento desta fatura já foi registrado."
 CANCELLED = "A fatura foi cancelada ou recusada."
+HELD = "O pagamento ficou retido, por falta de uma certidão válida."
 CHANGED = "O valor a pagar, o credor ou uma das contas mudou."
 
 
@@ -44,7 +45,11 @@ def instruction_refusal(payable: Payable, escrow: Escrow | None) -> str:
         return "A concessionária ainda não cadastrou a sua conta bancária."
     if missing := payable.missing_certificates:
         return f"Pagamento retido: falta certidão válida de {', '.join(missing)}."
-    return ""
+    return (
+        ""
+        if payable.expected.credit > 0
+        else "Só falta registrar as retenções: não há o que creditar."
+    )
 
 
 @transaction.atomic
@@ -70,7 +75,7 @@ def instruction_send(*, actor: User, instalment: Instalment, seen: str = "") -> 
     )
     entry = record(member, instalment, "instruction.sent", summary)
     if instruction is None:
-        replaced = earlier.document.printed_code if earlier else ""
+        replaced = [each.document.printed_code for each in instalment.instructions.all()]
         content = _essentials(payable, escrow) | payable.circumstances()
         instruction = instalment.instructions.create(
             contract=contract,
@@ -137,6 +142,8 @@ def why_withdrawn(instruction: Instruction) -> str:
         payable = Payable.of(instruction.instalment)
     except ConflictError:
         return SETTLED
+    if payable.missing_certificates:
+        return HELD
     escrow = instruction.contract.escrows.last() or instruction.escrow
     return "" if instruction.digest == instruction_digest(payable, escrow) else CHANGED
 

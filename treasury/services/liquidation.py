@@ -1,6 +1,5 @@
 """The file that Lei 4.320 art. 63 asks for before a payment is ordered."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django.db import transaction
@@ -10,7 +9,6 @@ from contracts.services.documents import contract_document
 from contracts.services.events import record
 from payments.models import Instalment
 from payments.services.account import instalment_begin
-from payments.taxes import standing_notes
 from portal.errors import RuleError
 from portal.models import StoredFile, User
 from portal.numbers import format_centavos
@@ -100,20 +98,9 @@ def _cover(
             }
             for each, centavos in charges.items()
         ],
-        "cautions": list(_cautions(payable)),
+        "cautions": list(payable.cautions()),
         "files": [
             {"name": name, "title": title, "sha256": file.sha256}
             for name, (title, file) in files.items()
         ],
     }
-
-
-def _cautions(payable: Payable) -> Iterator[str]:
-    instalment = payable.instalment
-    if missing := payable.missing_certificates:
-        yield f"Pagamento retido: falta certidão válida de {', '.join(missing)}."
-    if instalment.provisional and not instalment.final:
-        yield "O demonstrativo é provisório: o relatório ainda não foi homologado."
-    for row in standing_notes(payable.invoice):
-        if row.differences:
-            yield f"{row.note}: {' '.join(row.differences)} Explicação da concessionária: {row.explanation}"

@@ -12,6 +12,7 @@ from contracts.roles import Right
 from portal.accounts import IdentityField, signed_in
 from portal.actions import action_page, form_data
 from treasury.forms import BankAccountForm, EscrowForm
+from treasury.order import account_of
 from treasury.services.accounts import bank_account_set, escrow_set, guarantee_text
 from treasury.views.commitments import given
 
@@ -22,7 +23,9 @@ page = require_http_methods(["GET", "POST"])
 def bank_account(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk)
     accounts = list(member.contract.bank_accounts.reverse())
-    context = page_context(member, "payments", section="bank", accounts=accounts)
+    context = page_context(
+        member, "payments", section="bank", accounts=accounts, current=account_of(member.contract)
+    )
     return render(request, "treasury/bank_account.html", context)
 
 
@@ -67,6 +70,7 @@ def escrow_edit(request: HttpRequest, pk: int) -> HttpResponse:
     member = authorize(signed_in(request), pk, Right.CONFIGURE)
     back, found = member.contract.page("escrow"), member.contract.escrows.last()
     form = EscrowForm(*form_data(request), initial=model_to_dict(found) if found else {})
+    form.initial["seen"] = member.contract.escrows.count()
     form.fields["password"] = IdentityField(request)
 
     def perform(data: dict[str, Any]) -> str:
