@@ -11,6 +11,7 @@ from contracts.engine.syntax import Name, walk
 
 WIDTH, HEIGHT, ACROSS, DOWN = 172, 60, 208, 72
 LETTERS = 23
+PAGE_WIDTH, LEAST_SCALE = 1130, 0.85
 # No symbol can have this name.
 TOTAL = "total"
 
@@ -68,6 +69,11 @@ class Diagram:
     @property
     def width(self) -> int:
         return max(box.x for box in self.boxes) + WIDTH + 2
+
+    @property
+    def shown_width(self) -> int:
+        """A wide one shrinks to the page, but not until its words cannot be read."""
+        return min(self.width, max(PAGE_WIDTH, round(self.width * LEAST_SCALE)))
 
     @property
     def height(self) -> int:

@@ -10,6 +10,7 @@ from django import forms
 from builder.data import Data, declared_names, free_name, name_from, section
 from builder.forms.base import KINDS, PERIODS, EntryForm, LineField, SymbolForm, choice
 from builder.forms.inputs import report_period
+from builder.waiting import waiting_warnings
 from contracts.engine import syntax
 from contracts.engine.check import fits
 from contracts.engine.cycles import NEEDS_A_START
@@ -21,7 +22,7 @@ from contracts.engine.typecheck import kind_of
 from contracts.engine.values import Kind
 from contracts.engine.wording import in_words
 from portal.dates import format_date
-from portal.text import one_line, slug, suggestion, unaccent
+from portal.text import lower_first, one_line, slug, suggestion, unaccent
 
 AUTOMATIC = {"": "O portal deduz da fórmula"}
 MAX_NEW_NAMES = 12
@@ -209,7 +210,7 @@ class FormulaForm(SymbolForm):
             if any(NEEDS_A_START in fault.cause for fault in error.faults):
                 name = free_name(f"INICIO_{self.name}", declared_names(data))
                 section(data, "parametros", {})[name] = {
-                    "rotulo": f"Data em que começa “{entry['rotulo']}”",
+                    "rotulo": f"Início de {lower_first(entry['rotulo'])}",
                     "tipo": "data",
                     "padrao": format_date(self.work.basis.contract.first_month),
                 }
@@ -269,7 +270,10 @@ class FormulaForm(SymbolForm):
             "value": self.sample.of(self.name),
             "example": self.sample.label,
             "remark": f"Lê-se: {in_words(self.result, tree)}.",
-            "warnings": [warning.partition("): ")[2] for warning in own],
+            "warnings": [
+                *(warning.partition("): ")[2] for warning in own),
+                *waiting_warnings(self.result, self.name),
+            ],
         }
 
 

@@ -14,6 +14,7 @@ from builder.forms.tables import uncovered_ends
 from builder.forms.whole import DraftForm
 from builder.parts import PARTS, Part, key_of, listings
 from builder.samples import Sample
+from builder.waiting import waiting_warnings
 from configuration.changes import shown_month, stored_value
 from configuration.views.proposing import configuring
 from contracts.access import page_context
@@ -62,6 +63,11 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         faults=[run.fault for run in runs if run.fault],
         warnings=[
             *(warning.partition("): ")[2] for warning in mechanism.warnings),
+            *(
+                text
+                for n in mechanism.declaration.formulas
+                for text in waiting_warnings(mechanism, n)
+            ),
             *(text for name in mechanism.lookups for text in uncovered_ends(mechanism, name)),
         ],
         text_only=[label for key, label in TEXT_ONLY.items() if key in work.data],

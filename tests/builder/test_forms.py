@@ -154,6 +154,8 @@ def test_terms_readjustments_and_longer_periods(build):
     assert "Não teria efeito" in builder.send("prazo", term, etapa="parecer")
     builder.save("medicao", rotulo="Pesquisa", periodo="trimestral")
     assert "trimestral" in builder.mechanism.reports
+    assert "escreva ANTERIOR(PESQUISA; 3)" in builder.live("formula", formula="PESQUISA")
+    assert "espera" not in builder.live("formula", formula="ANTERIOR(PESQUISA; 3)")
     builder.send("reajuste.", remove="")
     assert list(builder.mechanism.declaration.index_rules) == ["APORTE"]
 

@@ -19,7 +19,7 @@ def unpaid(voice: Voice) -> Iterator[Passage]:
         if not component.is_paid:
             said: Said = (
                 "Este demonstrativo não gera pagamento: só mostra o efeito de um relatório.",
-                _total(voice, component),
+                _total(voice, component) if component.lines else "",
             )
             yield passage(f"componentes.{name}", component, said, asides=_display(voice, component))
 
