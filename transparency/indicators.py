@@ -1,14 +1,15 @@
 """Homologated indicators against their targets, as they were frozen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
 from typing import Any
 
+from contracts.basis import mechanism_by_hash
 from contracts.engine import values
 from contracts.engine.schema import PERIOD_MONTHS
 from contracts.engine.values import Kind
-from contracts.models import Contract
+from contracts.models import Contract, Fact
 from measurements.models import Report
 from portal import dates
 from portal.numbers import round_to
@@ -29,6 +30,8 @@ class Result:
     # How many units the value is the mean of; 0 for one that is the whole contract's.
     units: int
     misses: int
+    # What it means, as the latest mechanism explains it.
+    note: str = ""
 
     @property
     def period_text(self) -> str:
@@ -66,7 +69,9 @@ class Result:
 
 
 def results_of(contract: Contract) -> list[Result]:
-    """Oldest first, in two queries."""
+    """Oldest first, in three queries."""
+    latest = contract.facts.filter(kind=Fact.Kind.MECHANISM).values_list("value", flat=True).last()
+    symbols = mechanism_by_hash(str(latest)).symbols
     finals = contract.statements.filter(is_provisional=False).exclude(calculation=None)
     stated = {
         (month, span, figure["name"]): figure
@@ -85,7 +90,9 @@ def results_of(contract: Contract) -> list[Result]:
         for issued in figures.get("indicators", ()):
             # The statement has the rulings that a report's last version may lack.
             if figure := stated.get((month, span, issued["name"]), None if is_outdated else issued):
-                found.append(_result(figure, month, span, day))
+                symbol = symbols.get(figure["name"])
+                note = redacted(symbol.note) if symbol else ""
+                found.append(replace(_result(figure, month, span, day), note=note))
     return found
 
 

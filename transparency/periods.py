@@ -132,6 +132,11 @@ def total_of(periods: Iterable[Period]) -> Amounts:
     )
 
 
+def latest_paid(periods: Iterable[Period]) -> tuple[Period, Credit] | None:
+    paid = ((p, credit) for p in periods for credit in p.amounts.credits if credit.centavos > 0)
+    return max(paid, key=lambda pair: (pair[1].day, pair[1].id), default=None)
+
+
 def _billed(field: str) -> Coalesce:
     return Coalesce(f"provisional__{field}", f"final__{field}")
 
@@ -183,7 +188,7 @@ def _settled(contract: Contract) -> tuple[dict[int, list[Credit]], Counter[int]]
     ):
         if is_netting:
             offsets[instalment] += centavos
-        else:
+        elif centavos:
             paid[instalment].append(Credit(pk, day, centavos, withheld))
     transfers = contract.entries.filter(kind__in=LedgerEntry.TRANSFERS).values_list("instalment")
     for instalment, total in transfers.order_by().annotate(Sum("centavos")):

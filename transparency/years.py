@@ -22,11 +22,13 @@ class Year:
         return total_of(self.periods)
 
     @property
-    def indicators(self) -> list[tuple[str, list[Result]]]:
+    def indicators(self) -> list[tuple[str, str, list[Result]]]:
         found = defaultdict(list)
         for result in self.results:
             found[result.name].append(result)
-        return sorted(((rows[0].label, rows) for rows in found.values()), key=lambda pair: pair[0])
+        return sorted(
+            ((r[0].label, r[0].note, r) for r in found.values()), key=lambda each: each[0]
+        )
 
 
 def years_of(disclosure: Disclosure) -> list[Year]:

@@ -410,6 +410,7 @@ formulas:
   FDISP:
     rotulo: Fator de disponibilidade
     coluna: Obras aceitas (FDISP)
+    nota: A parte das obras previstas que já foi entregue e aceita. Não é o tempo em funcionamento.
     clausula: 4.3 e 5.3
     tipo: percentual
     por: unidade
@@ -440,6 +441,7 @@ formulas:
       ISU * PESO_ISU_BRT + IMA * PESO_IMA_BRT + IMI * PESO_IMI_BRT + ILC * PESO_ILC_BRT)
   DESCONTO_EFETIVO:
     rotulo: Desconto efetivo
+    nota: O que a unidade perde por falhas no serviço. Sem falhas, é zero.
     coluna: Desconto (%)
     clausula: 4.4 e 5.4
     tipo: percentual

@@ -206,6 +206,7 @@ formulas:
   FCO:
     rotulo: Fator de conclusão de obras
     coluna: FCO
+    nota: A parte das obras já aceita, de 0 a 1.
     clausula: 2.4
     periodo: trimestral
     formula: SOMA(marco; PESO_MARCO; CONCLUIDO)
@@ -238,6 +239,7 @@ formulas:
   FDES:
     rotulo: Fator de desassoreamento
     coluna: FDES
+    nota: Quanto do rio está na profundidade combinada, de 0 a 1.
     clausula: 2.26
     periodo: trimestral
     formula: >-

@@ -1,6 +1,7 @@
 """The public figures are the ledger's, whatever happened to the contract."""
 
 from django.test import Client
+from django.urls import reverse
 
 from contracts.models import Fact
 from demo.stories.others import parameters
@@ -15,6 +16,7 @@ from tests.transparency.visiting import (
     table,
 )
 from tests.world import BARRO, FEB, FULL, JAN, MAR, G, World, month, text_of
+from transparency.services import contract_publish
 
 ITEM = "value:DESCONTO[ti-barro]@2026-01"
 
@@ -93,7 +95,7 @@ def test_a_mechanism_with_no_waterfall_claims_no_deduction(db, clock, tmp_path):
     [row] = check_against_the_ledger(world)
     assert (row["descontos_detalhados"], row["valor_cheio"]) == ("não", "900,00")
     page = text_of(Client().get(address(world)))
-    assert "900,00 sem detalhe" in page and "Descontos sem detalhe" in page
+    assert "900,00 já com descontos sem detalhe" in page and "Descontos sem detalhe" in page
 
 
 def test_each_year_has_its_page(db, clock):
@@ -130,3 +132,11 @@ def test_each_component_has_a_row_of_its_own(db, clock, tmp_path):
     rows = {row["parcela"]: row["falta_pagar"] for row in check_against_the_ledger(world)}
     assert rows == {"Serviços": "0,00", "Obras": "1000,00"}
     assert "Janeiro de 2026 Obras" in text_of(Client().get(address(world)))
+
+
+def test_the_page_opens_with_the_last_payment_and_explains_its_indicators(world):
+    world.paid(JAN, {"DESCONTO[ti-barro]": "10%"})
+    contract_publish(actor=world.grantor, contract=world.contract)
+    said = text_of(Client().get(reverse("transparency_contract", args=[world.contract.pk])))
+    assert "o governo pagou R$ 3.164.928,00 pelo serviço de janeiro de 2026" in said
+    assert "Não é o tempo em funcionamento" in said

@@ -146,7 +146,7 @@ def test_public_pages_set_no_cookie_run_no_script_and_make_few_queries(world):
 
     first = queries()
     world.paid(FEB), world.paid(MAR)
-    assert queries() == first <= 10
+    assert queries() == first <= 11
 
 
 def test_a_csv_suits_brazilian_excel_and_keeps_text_as_text(world):

@@ -19,7 +19,7 @@ from transparency.disclosure import (
     released_statements,
 )
 from transparency.ocds import package_json
-from transparency.periods import total_of
+from transparency.periods import latest_paid, total_of
 from transparency.tables import TABLES, table_csv
 from transparency.years import years_of
 
@@ -50,6 +50,7 @@ def contract_page(request: HttpRequest, pk: int, is_preview: bool = False) -> Ht
         "heading": disclosure.heading,
         "has_prefix": bool(disclosure.ocid_prefix),
         "total": total_of(disclosure.periods),
+        "latest": latest_paid(disclosure.periods),
         "has_offsets": any(period.amounts.offset for period in disclosure.periods),
         "has_parts": len({period.label for period in disclosure.periods}) > 1,
         "years": years,
