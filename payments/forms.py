@@ -10,10 +10,14 @@ from portal.forms import ActionForm, CentavosField, DayField, MonthField, text_a
 
 class InvoiceForm(ActionForm):
     number = forms.CharField(
-        label="Número da fatura", max_length=60, widget=forms.TextInput(attrs={"class": "short"})
+        label="Número da fatura",
+        help_text="Em branco, se você anexar o XML.",
+        max_length=60,
+        widget=forms.TextInput(attrs={"class": "short"}),
     )
     centavos = CentavosField(
-        label="Valor da fatura (R$)", help_text="Como está no documento, antes das retenções."
+        label="Valor da fatura (R$)",
+        help_text="Antes das retenções. Em branco, se você anexar o XML.",
     )
 
     def __init__(self, *args: Any, proofs: Sequence[str] = (), **kwargs: Any) -> None:

@@ -81,7 +81,10 @@ def notes_review(
     figures += [(r.note, Reading.SERVICE if r.added_tax_centavos else Reading.TOTAL) for r in kept]
     refusals = [*files.faults, *told(reviewed, Weight.REFUSES), amount_difference(figures, bill)]
     if any(refusals):
-        raise RuleError("\n".join(filter(None, (*refusals, *told(reviewed, Weight.DIFFERS)))))
+        lesser = (
+            f"{text} (Isto pode seguir, com explicação.)" for text in told(reviewed, Weight.DIFFERS)
+        )
+        raise RuleError("\n".join(filter(None, (*refusals, *lesser))))
     return reviewed
 
 

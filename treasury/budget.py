@@ -102,11 +102,13 @@ class Budget:
             liquidated[charge.commitment_id] += charge.centavos
         self.balances = {c: Balance(c, list(c.moves.all()), liquidated[c.pk]) for c in commitments}
         self._owed: list[Need] = []
-        for paid, unpaid in self._uncharged() if commitments else ():
-            taken = _draw(self._left(), paid)
+        for paid, paid_date, unpaid in self._uncharged() if commitments else ():
+            # What was paid before any of these existed came from an empenho that is not on record.
+            issued = {c: left for c, left in self._left().items() if c.issued_date <= paid_date}
+            taken = _draw(issued, paid)
             for commitment, centavos in taken.items():
                 self.balances[commitment].paid_directly += centavos
-            if paid.end_date.year in self.years:
+            if any(commitment.year == paid.end_date.year for commitment in issued):
                 unpaid += paid.centavos - sum(taken.values())
             self._owed.append(Need(paid.component, paid.label, paid.end_date, unpaid))
 
@@ -128,18 +130,20 @@ class Budget:
         totals = rows.annotate(total=Sum("centavos") + Sum("added_tax_centavos"))
         return Counter({pk: max(0, int(total)) for pk, total in totals})
 
-    def _uncharged(self) -> Iterator[tuple[Need, int]]:
-        """What was paid of each billed period beyond its liquidação, and what is still to be."""
+    def _uncharged(self) -> Iterator[tuple[Need, date, int]]:
+        """What was paid of each billed period beyond its liquidação, when, and what is still to be."""
         billed = self.contract.instalments.exclude(final=None, provisional=None)
         billed = billed.filter(
             Q(month__gt=date(self.years[0] - 1, 1, 1)) | Q(is_closed=False)
         ).exclude(pk=self._without.pk if self._without else 0)
         instalments = list(billed.select_related("provisional", "final").order_by("month", "pk"))
+        standing = self.contract.payments.filter(reverses=None, reversal=None)
+        days = dict(standing.values_list("instalment").order_by().annotate(Max("paid_date")))
         for row in ledger_rows(self.contract, instalments):
             own, charged = row.instalment, self._charged[row.instalment.pk]
             paid = max(0, self._paid[own.pk] - charged)
             unpaid = max(0, self.cost(own, row.balance) - charged - paid)
-            yield Need(own.payee, str(own), own.end_date, paid), unpaid
+            yield Need(own.payee, str(own), own.end_date, paid), days.get(own.pk, date.min), unpaid
 
     def cost(self, instalment: Instalment, balance: int) -> int:
         added = 0 if instalment.is_closed else added_tax_owed(instalment)

@@ -19,7 +19,7 @@ class CommitmentForm(ActionForm):
     issued_date = DayField(label="Data de emissão")
     centavos = CentavosField(
         label="Valor empenhado (R$)",
-        help_text="O valor inteiro. O portal desconta o que já foi pago por ele neste contrato.",
+        help_text="O valor inteiro. O portal desconta os serviços do ano pagos desde a data de emissão.",
     )
     appropriation = forms.CharField(
         label="Dotação e fonte",

@@ -11,7 +11,7 @@ from contracts.services.events import mail_parties
 from payments.accounts import is_void
 from payments.models import Instalment
 from payments.selectors import balance_of
-from payments.terms import Terms
+from payments.terms import Terms, days_after
 from portal.dates import format_date
 from portal.mail import Letter
 from portal.numbers import format_centavos
@@ -40,17 +40,25 @@ def guarantee_of(instalment: Instalment, escrows: list[Escrow], terms: Terms) ->
     # Rejecting an overdue invoice ends no default.
     if invoice.cancelled_date and not (due and due.day < invoice.cancelled_date):
         return None
-    if due is None or (due.day >= today and terms.missing_certificates(today, instalment)):
+    if due is None:
         return Guarantee(rules[-1], None, False)
+    escrow = min(rules, key=lambda each: _first_day(each, due.day, instalment, terms))
+    day = _first_day(escrow, due.day, instalment, terms)
+    if day > today and terms.missing_certificates(today, instalment):
+        return Guarantee(escrow, None, False)
+    return Guarantee(escrow, day, day <= today)
 
-    def first_day(escrow: Escrow) -> date:
-        days, business = escrow.guarantee_days or 0, escrow.counts_business_days
-        return (
-            terms.calendar.due_date(due.day, days, business=business) if days else due.day
-        ) + ONE_DAY
 
-    escrow = min(rules, key=first_day)
-    return Guarantee(escrow, first_day(escrow), first_day(escrow) <= today)
+def _first_day(escrow: Escrow, due: date, instalment: Instalment, terms: Terms) -> date:
+    """As with late charges, a day without a valid certificate is not the payer's default."""
+    days, business = escrow.guarantee_days or 0, escrow.counts_business_days
+    last = terms.calendar.due_date(due, days, business=business) if days else due
+    for passing in days_after(due, terms.contract.today()):
+        if passing > last:
+            break
+        if terms.missing_certificates(passing, instalment):
+            last += ONE_DAY
+    return last + ONE_DAY
 
 
 def guarantees_follow(contract: Contract) -> None:

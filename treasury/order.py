@@ -75,14 +75,16 @@ class Payable:
             yield f"Pagamento retido: falta certidão válida de {', '.join(missing)}."
         if self.instalment.provisional and not self.instalment.final:
             yield "O demonstrativo é provisório: o relatório ainda não foi homologado."
-        creditor = bare_cnpj(creditor_of(self.terms.contract).cnpj)
+        creditor, unchecked = bare_cnpj(creditor_of(self.terms.contract).cnpj), dict[str, None]()
+        if not creditor:
+            yield "O cadastro do contrato não tem o CNPJ da concessionária."
         for row in standing_notes(self.invoice):
             if row.differences:
                 yield f"{row.note}: {' '.join(row.differences)} Explicação da concessionária: {row.explanation}"
             if creditor and row.issuer[:CNPJ_ROOT] != creditor[:CNPJ_ROOT]:
                 yield f"{row.note}: foi emitida pelo CNPJ {masked(row.issuer)}, que não é o do credor."
-            if row.added_tax_centavos:
-                yield from (f"{row.note}: {text}" for text in row.unchecked)
+            unchecked |= dict.fromkeys(row.unchecked)
+        yield from unchecked
         yield from (
             f"Regra registrada depois da fatura. {t}" for t in self.expected.later_differences
         )

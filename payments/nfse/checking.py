@@ -142,7 +142,7 @@ def _party(who: str, found: str, whose: str, wanted: list[str]) -> Iterator[tupl
     if not wanted:
         yield (
             Weight.UNCHECKED,
-            f"{who}, CNPJ {masked(found)}, não foi conferido: falta o CNPJ {whose} no cadastro.",
+            f"{who} não foi conferido: falta o CNPJ {whose} no cadastro.",
         )
     elif found not in wanted:
         is_branch = any(found[:CNPJ_ROOT] == cnpj[:CNPJ_ROOT] for cnpj in wanted)

@@ -124,3 +124,10 @@ def test_last_year_s_unpaid_invoice_and_taxes_on_top_need_an_empenho_too(db, clo
     rule(world, since="2027-01-02", reading=Reading.SERVICE, added_rate=Fraction("0.1"))
     commit(world, 12 * MONTH, issued_date=date(2027, 1, 1))
     assert [year_of(world, year).shortfall for year in (2026, 2027)] == [MONTH, 12 * MONTH // 10]
+
+
+def test_an_empenho_does_not_bear_what_was_paid_before_it_existed(world, invoiced):
+    world.pay(invoiced)
+    world.homologated(FEB)
+    commit(world, 11 * MONTH, issued_date=date(2026, 3, 1))
+    assert (year_of(world).left, year_of(world).shortfall) == (11 * MONTH, 0)

@@ -1,3 +1,4 @@
+from datetime import date
 from urllib.parse import urlsplit
 
 import pytest
@@ -139,3 +140,15 @@ def test_rejecting_an_overdue_invoice_leaves_the_guarantee(world, invoiced, reje
         is_shown,
         is_shown,
     )
+
+
+def test_days_without_a_certificate_do_not_count_towards_the_guarantee(db, clock):
+    world = World.recife(clock, certified=False)
+    world.certify(date(2026, 2, 13))
+    escrow(world, guarantee_days=5)
+    world.invoice(instalment := world.homologated(JAN))
+    world.go("2026-02-24")
+    assert "não corre enquanto faltar" in world.browser(C).read(instalment.get_absolute_url())
+    world.certify(date(2026, 12, 31))
+    # Due on the 13th; five days end on the 18th; ten had no certificate.
+    assert "a partir de 01/03/2026" in world.browser(C).read(instalment.get_absolute_url())

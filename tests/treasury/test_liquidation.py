@@ -82,3 +82,14 @@ def test_a_new_account_needs_the_password_is_told_at_once_and_outdates_the_file(
         grantor.post(invoiced.page("liquidation_new"), follow=True)
     )
     assert invoiced.liquidations.last().document.supersedes == first.document
+    world.pay(invoiced)
+    assert "Desatualizado" not in grantor.read(invoiced.get_absolute_url())
+
+
+def test_a_file_that_names_another_account_stays_outdated_once_paid(world, invoiced):
+    bank(world)
+    render_all()
+    world.browser(G).post(invoiced.page("liquidation_new"))
+    bank(world, "999-9")
+    world.pay(invoiced)
+    assert "Desatualizado" in world.browser(G).read(invoiced.get_absolute_url())

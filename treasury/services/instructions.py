@@ -42,7 +42,10 @@ def instruction_refusal(payable: Payable, escrow: Escrow | None) -> str:
     if not (escrow and escrow.email):
         return "Este contrato não tem conta vinculada registrada."
     if not payable.account:
-        return "A concessionária ainda não cadastrou a sua conta bancária."
+        return (
+            "A concessionária ainda não cadastrou a sua conta bancária. "
+            "Peça que o faça, em Pagamentos › Retenções e contas."
+        )
     if missing := payable.missing_certificates:
         return f"Pagamento retido: falta certidão válida de {', '.join(missing)}."
     return (

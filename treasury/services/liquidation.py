@@ -51,14 +51,21 @@ def liquidation_issue(*, actor: User, instalment: Instalment) -> Liquidation:
 
 
 def is_current(liquidation: Liquidation) -> bool:
-    """Whether a new one would say the same. One that was paid is history, and stays as it is."""
+    """Whether a new one would say the same. Once paid, whether it names the account then in use."""
     instalment = liquidation.instalment
     if liquidation != instalment.liquidations.last() or liquidation.invoice.cancelled_date:
         return False
     try:
         payable = Payable.of(instalment)
     except RuleError:
-        return True
+        paid = instalment.payments.last()
+        accounts = instalment.contract.bank_accounts
+        then = (
+            accounts.filter(recorded_date__lte=paid.recorded_date)
+            if paid and paid.recorded_date
+            else accounts
+        )
+        return bool(liquidation.document.context["account"] == str(then.last() or ""))
     try:
         return liquidation.digest == digest_of(
             _cover(payable, _charges(payable), enclosures(payable))

@@ -9,6 +9,7 @@ from payments.models import Instalment
 from payments.terms import Terms
 from treasury.guarantee import guarantee_of
 from treasury.services.instructions import SETTLED, why_withdrawn
+from treasury.services.liquidation import is_current
 
 register = template.Library()
 
@@ -19,8 +20,10 @@ def payment_order(instalment: Instalment) -> dict[str, Any]:
     escrows = list(contract.escrows.all())
     instruction = instalment.instructions.last() if escrows else None
     withdrawn = why_withdrawn(instruction) if instruction else ""
+    liquidation = instalment.liquidations.filter(invoice__cancelled_date=None).last()
     return {
-        "liquidation": instalment.liquidations.filter(invoice__cancelled_date=None).last(),
+        "liquidation": liquidation,
+        "is_outdated": liquidation is not None and not is_current(liquidation),
         "has_depositary": bool(escrows and escrows[-1].email),
         "instruction": instruction,
         "withdrawn": "" if withdrawn == SETTLED else withdrawn,
