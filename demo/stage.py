@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
-from typing import Any
+from typing import Any, ClassVar
 
 from django.core.files.base import ContentFile
 from django.db import transaction
@@ -70,6 +70,12 @@ def accounts_create(password_hash: str, domain: str = "demo.test") -> dict[str, 
 
 
 class Stage:
+    # Their check digits are right, and their letters say what they are.
+    CNPJS: ClassVar[Mapping[str, str]] = {
+        Role.CONCESSIONAIRE: "FICTICIA000165",
+        Role.GRANTOR: "FICTICIO000107",
+    }
+
     def __init__(self, users: Mapping[str, User], contract: Contract) -> None:
         self.users, self.contract = users, contract
         self.concessionaire, self.verifier, self.grantor = (
@@ -99,7 +105,9 @@ class Stage:
             is_fictitious=True,
         )
         for role, party in PARTIES.items():
-            party_set(actor=admin, contract=contract, role=role, name=party)
+            party_set(
+                actor=admin, contract=contract, role=role, name=party, cnpj=cls.CNPJS.get(role, "")
+            )
             membership_grant(contract, users[role], role)
         change = Change(
             Basis(contract).last_fact_id, None, facts, ["Parâmetros e unidades fictícios"]

@@ -52,6 +52,7 @@ def report(request: HttpRequest) -> HttpResponse:
         "annex": annex,
         "government": scope.study.government,
         "governments": scope.governments,
+        "left_out": [h.contract.name for h in scope.readable if not scope.treatment(h).is_counted],
         "chart": chart_of(annex.tests),
         "assumptions": assumptions_of(scope.study),
         "from_accounting": FROM_ACCOUNTING,

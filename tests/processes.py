@@ -113,7 +113,8 @@ def demo_data_create(data):
                 "demo", "--load-only", environment=bare_environment(APURA_DATA_DIR=partial)
             )
             assert result.returncode == 0, result.stderr
-            demo_sql(partial, "UPDATE portal_document SET next_attempt_at = '2999-01-01 00:00:00'")
+            put_off = "SET next_attempt_at = '2999-01-01 00:00:00' WHERE file_id IS NULL"
+            demo_sql(partial, f"UPDATE portal_document {put_off}")
             partial.rename(data)
     return data
 

@@ -4,6 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta
 from html import unescape
 from html.parser import HTMLParser
+from types import MappingProxyType
 from zoneinfo import ZoneInfo
 
 from django.contrib.auth.hashers import make_password
@@ -75,6 +76,8 @@ def import_index(name="IPCA", measure=Measure.NUMBER, **values):
 
 
 class World(Stage):
+    CNPJS = MappingProxyType({})
+
     @classmethod
     def build(cls, clock, mechanism, facts, first=JAN, calendar="recife", domain="teste.test"):
         clock.go(max(clock.today, first) if first >= JAN else first)

@@ -6,11 +6,9 @@ from fractions import Fraction
 
 from django.core.files.base import ContentFile
 
-from contracts.roles import Role
 from contracts.services.attachments import attachments_keep, private_attachments
-from contracts.services.contracts import party_set
 from demo.notes import note_for
-from demo.stage import PARTIES, Stage
+from demo.stage import Stage
 from demo.stories.timeline import Timeline
 from payments.models import Instalment
 from payments.nfse.note import Tax
@@ -20,14 +18,9 @@ from treasury.budget import Budget
 from treasury.services.accounts import bank_account_set, escrow_set
 from treasury.services.commitments import commitment_add, commitment_move
 
-# Their check digits are right, and their letters say what they are.
-CNPJS = {Role.CONCESSIONAIRE: "FICTICIA000165", Role.GRANTOR: "FICTICIO000107"}
-
 
 def set_up(stage: Stage) -> None:
     contract, grantor = stage.contract, stage.grantor
-    for role, cnpj in CNPJS.items():
-        party_set(actor=grantor, contract=contract, role=role, name=PARTIES[role], cnpj=cnpj)
     rates = {Tax.SERVICES: Fraction(5, 100)}
     tax_rule_record(
         actor=grantor,

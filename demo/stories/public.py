@@ -1,4 +1,4 @@
-"""The poder concedente publishes the Recife contract, and releases its first statements."""
+"""The poder concedente publishes two contracts, and releases Recife's first statements."""
 
 from collections.abc import Mapping
 
@@ -10,6 +10,7 @@ from transparency.candidates import candidates_of
 from transparency.services import contract_publish, statements_release
 
 CONTRACT = "Terminais e estações do Recife"
+WITHOUT_STATEMENTS = "Desassoreamento de rios de São Paulo"
 RELEASED = 2
 
 
@@ -24,3 +25,4 @@ def publish(users: Mapping[str, User]) -> None:
     if numbers := [each.statement.number for each in candidates if each.is_releasable]:
         statements_release(actor=actor, contract=contract, numbers=numbers)
     contract_publish(actor=actor, contract=contract)
+    contract_publish(actor=actor, contract=Contract.objects.get(name=WITHOUT_STATEMENTS))
