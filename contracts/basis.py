@@ -31,7 +31,7 @@ from contracts.engine.schema import (
     RecordList,
 )
 from contracts.engine.statement import Statement, calculate
-from contracts.engine.values import Ref, Stored
+from contracts.engine.values import Ref, Stored, store
 from contracts.indices import StoredIndices
 from contracts.listfiles import stored_list
 from contracts.models import Contract, Fact, MechanismVersion
@@ -185,12 +185,23 @@ class Basis:
             return dates.BEGINNING
         return min((month or dates.BEGINNING for month in months), default=None)
 
+    def parameter(self, name: str) -> Any:
+        """As it ends up: its last recorded value, or else its `padrao` in the last version."""
+        if (fact := self.fact(Kind.PARAMETER, name)) and fact.value is not None:
+            return fact.value
+        if self.fact(Kind.MECHANISM) is None:
+            return None
+        symbol = mechanism_by_hash(self.mechanism_hash(date.max)).declaration.parameters.get(name)
+        if symbol is None or (usual := symbol.default_value()) is None:
+            return None
+        return store(symbol.kind, usual)
+
     def last_day(self) -> date | None:
         """The last day of service: the earlier, where both a month and a day are set."""
-        facts = self.in_force(Kind.PARAMETER)
-        ends = [dates.parse_date(facts[LAST_DAY].value)] if LAST_DAY in facts else []
-        if LAST_MONTH in facts:
-            ends.append(dates.last_day(dates.parse_month(str(facts[LAST_MONTH].value)[:7])))
+        day, month = self.parameter(LAST_DAY), self.parameter(LAST_MONTH)
+        ends = [dates.parse_date(str(day))] if day else []
+        if month:
+            ends.append(dates.last_day(dates.parse_month(str(month)[:7])))
         return min(ends, default=None)
 
     def last_month(self) -> date | None:

@@ -8,7 +8,6 @@ from functools import cached_property
 from contracts.basis import Basis
 from contracts.engine.errors import EngineError
 from contracts.engine.schema import PERIOD_MONTHS
-from contracts.models import Fact
 from fiscal.assumptions import Assumptions
 from fiscal.lines import BEFORE_PORTAL, Item, Origin
 from fiscal.models import Treatment, by_year
@@ -106,10 +105,9 @@ class Spending:
 
     def _first_known_month(self) -> date:
         """The month of signing, unless the opening position has an earlier one."""
-        fact = self.basis.fact(Fact.Kind.PARAMETER, SIGNING)
         with suppress(dates.DateError):
-            if fact and fact.value:
-                signed = dates.parse_date(str(fact.value)).replace(day=1)
+            if day := self.basis.parameter(SIGNING):
+                signed = dates.parse_date(str(day)).replace(day=1)
                 return min([signed, *(month for _, month in self._opening_totals)])
         return dates.BEGINNING
 

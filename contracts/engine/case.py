@@ -102,7 +102,8 @@ class Case:
             return month
         anchor: Value | None = date(2000, 1, 1)
         if name := self.mechanism.declaration.period_anchor:
-            anchor = next((value for _, value in self.parameters.get(name, []) if value), None)
+            usual = self.mechanism.declaration.parameters[name].default_value()
+            anchor = next((value for _, value in self.parameters.get(name, []) if value), usual)
         if not isinstance(anchor, date):
             raise CaseError(f"Falta o parâmetro {name}, que marca o início dos períodos.")
         return dates.add_months(month, -(dates.months_between(anchor, month) % span))

@@ -1,4 +1,5 @@
 import re
+from datetime import date
 
 import pytest
 from django.urls import reverse
@@ -284,3 +285,21 @@ def test_the_month_from_which_quarters_count_can_be_set_after_adoption(build):
     builder.visitor.send(builder.visitor.post(builder.contract.page("builder_adopt")))
     reply = builder.visitor.send(builder.contract.page("parameters_edit"), INICIO="02/2026")
     assert "Cadastro salvo" in text_of(reply)
+
+
+def test_dates_typed_in_the_builder_start_the_periods_and_end_the_contract(build):
+    builder = build()
+    contract = builder.contract
+    builder.save("componentes.mensal", periodo="trimestral")
+    builder.save("valor", rotulo="Início", tipo="mes", padrao="02/2026")
+    builder.save("parametros.FIM", padrao="06/2030")
+    builder.save("titulo", inicio_dos_periodos="INICIO")
+    builder.save("formula", rotulo="Fixa", formula="100", linha="+mensal")
+    builder.visitor.send(builder.visitor.post(contract.page("builder_adopt")))
+    assert Basis(contract).period_start(date(2026, 4, 1), 3) == FEB
+    assert Basis(contract).last_day() == date(2030, 6, 30)
+    builder.save("valor", rotulo="Dia", sigla="DIA_DO_FIM", tipo="data", padrao="10/06/2030")
+    builder.visitor.send(builder.visitor.post(contract.page("builder_adopt")))
+    assert Basis(contract).last_day() == date(2030, 6, 10)
+    builder.visitor.send(contract.page("parameters_edit"), FIM="03/2029")
+    assert Basis(contract).last_day() == date(2029, 3, 31)
