@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
-from typing import Any
 
 from django.db import transaction
 
+from builder.data import Data
 from builder.models import MechanismDraft
 from configuration.changes import shown_month
 from contracts.access import begin_setup
-from contracts.basis import Basis
+from contracts.basis import Basis, mechanism_by_hash
 from contracts.engine.document import Document
 from contracts.engine.loader import load_mechanism
 from contracts.engine.mechanism import Mechanism
@@ -20,7 +20,6 @@ from portal import clock
 from portal.errors import ConflictError
 from portal.models import Audience, User
 
-Data = dict[str, Any]
 CHANGED_MEANWHILE = (
     "Alguém alterou o rascunho depois que você abriu esta página. "
     "Copie o que você digitou, e veja a situação atual."
@@ -65,7 +64,7 @@ def workpiece_of(member: Membership, basis: Basis) -> Workpiece:
     month = max(
         shown_month(basis), *(fact.effective_from or shown_month(basis) for fact in versions)
     )
-    adopted = load_mechanism(basis.mechanism(month).source)
+    adopted = mechanism_by_hash(basis.mechanism_hash(month))
     draft = MechanismDraft.objects.filter(contract=member.contract, role=member.role).first()
     newer = {fact.value for fact in versions if draft and fact.pk > draft.known}
     work = Workpiece(basis, adopted, draft, bool(newer))

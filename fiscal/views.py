@@ -4,7 +4,6 @@ from typing import Any
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_http_methods, require_safe
 
 from fiscal import forms, services
@@ -18,6 +17,7 @@ from fiscal.wording import FROM_ACCOUNTING, assumptions_of
 from fiscal.workbook import annex_workbook
 from portal.accounts import signed_in
 from portal.actions import action_page, form_data
+from portal.files import attachment_response
 from portal.forms import ActionForm
 from portal.sheets.writer import XLSX
 
@@ -63,9 +63,7 @@ def report(request: HttpRequest) -> HttpResponse:
 @require_safe
 def workbook(request: HttpRequest, government: int) -> HttpResponse:
     annex = Annex(Scope(signed_in(request), government))
-    disposition = content_disposition_header(True, f"anexo-13-{annex.today}.xlsx") or ""
-    headers = {"Content-Disposition": disposition}
-    return HttpResponse(annex_workbook(annex), content_type=XLSX, headers=headers)
+    return attachment_response(annex_workbook(annex), f"anexo-13-{annex.today}.xlsx", XLSX)
 
 
 @form_page

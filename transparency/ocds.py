@@ -1,7 +1,6 @@
 """A release package in OCDS for PPPs, with one release: the contract as it stands."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime, time
@@ -14,6 +13,7 @@ from django.urls import reverse
 
 from contracts.engine.values import Kind
 from contracts.roles import Role
+from payments.models.taxes import bare_cnpj
 from transparency.disclosure import Body, Disclosure
 from transparency.indicators import Result
 from transparency.periods import Credit, Period
@@ -55,7 +55,7 @@ def _reference(body: Body) -> Json:
 
 def _party(body: Body) -> Json:
     party = _reference(body) | {"roles": _ROLES[body.role]}
-    if cnpj := re.sub(r"\W", "", body.cnpj):
+    if cnpj := bare_cnpj(body.cnpj):
         party["identifier"] = {"scheme": "BR-CNPJ", "id": cnpj, "legalName": body.name}
     return party
 

@@ -13,6 +13,7 @@ from typing import Any
 from django.db.models import F, Sum
 from django.db.models.functions import Coalesce
 
+from contracts.engine.figures import REMAINDER
 from contracts.engine.presentation import RULINGS
 from contracts.models import Contract
 from payments.models import SETTLEMENT, LedgerEntry
@@ -32,7 +33,7 @@ _ENTRY_LABELS: dict[str, str] = {
     Kind.OPENING: "Saldo anterior a este portal",
 }
 # The steps of a waterfall that the engine adds to the mechanism's own.
-_UNDECLARED = (RULINGS, "Arredondamento e outros")
+_UNDECLARED = (RULINGS, REMAINDER)
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,12 @@ class Payable:
         return self.terms.missing_certificates(self.today, self.instalment)
 
     @property
+    def hold(self) -> str:
+        """Why it may not be paid today; empty if it may."""
+        missing = ", ".join(self.missing_certificates)
+        return missing and f"Pagamento retido: falta certidão válida de {missing}."
+
+    @property
     def account_warning(self) -> str:
         """A changed account is how a payment is diverted."""
         account = self.account
@@ -71,8 +77,8 @@ class Payable:
 
     def cautions(self) -> Iterator[str]:
         """What its author should know before ordering the payment."""
-        if missing := self.missing_certificates:
-            yield f"Pagamento retido: falta certidão válida de {', '.join(missing)}."
+        if hold := self.hold:
+            yield hold
         if self.instalment.provisional and not self.instalment.final:
             yield "O demonstrativo é provisório: o relatório ainda não foi homologado."
         creditor, unchecked = bare_cnpj(creditor_of(self.terms.contract).cnpj), dict[str, None]()

@@ -33,7 +33,7 @@ from portal.text import slug, suggestion
 
 SOURCE = "Dado do exemplo"
 ROUNDINGS = {"usual": Rounding.HALF_UP, "abnt": Rounding.HALF_EVEN, "truncar": Rounding.TRUNCATE}
-_KEY = re.compile(r"(\w+) *(?:\[(.+)\])? *(?:@ *(.+))?")
+EXAMPLE_KEY = re.compile(r"(\w+) *(?:\[(.+)\])? *(?:@ *(.+))?")
 
 
 class Comparison(NamedTuple):
@@ -179,7 +179,7 @@ def _rank(mechanism: Mechanism, ref: Ref) -> tuple[bool, bool]:
 
 def read_key(mechanism: Mechanism, units: Mapping[str, Unit], key: str) -> Ref:
     """`NAME`, `NAME[unit]` or either with `@mm/aaaa`. Raises ValueError."""
-    parts = _KEY.fullmatch(key.strip())
+    parts = EXAMPLE_KEY.fullmatch(key.strip())
     name = parts[1] if parts else key
     if not parts or not isinstance(mechanism.symbols.get(name), Input | Formula):
         raise ValueError(f"não é um dado nem uma fórmula.{suggestion(name, mechanism.symbols)}")

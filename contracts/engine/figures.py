@@ -12,6 +12,9 @@ from contracts.engine.schema import PERIOD_MONTHS, Gauge, Waterfall
 from contracts.engine.statement import Statement
 from portal.numbers import decimal_text, round_to, to_centavos
 
+# The waterfall's last step, which makes it add up.
+REMAINDER = "Arredondamento e outros"
+
 Data = dict[str, Any]
 
 
@@ -46,7 +49,7 @@ def _waterfall(
     maximum, total = centavos(fall.maximum, context), to_centavos(statement.total)
     steps: list[list[Any]] = [[symbols[name].label, centavos(name, context)] for name in fall.steps]
     steps.append([RULINGS, sum(to_centavos(ruling.amount) for ruling in statement.rulings)])
-    steps.append(["Arredondamento e outros", total - maximum - sum(amount for _, amount in steps)])
+    steps.append([REMAINDER, total - maximum - sum(amount for _, amount in steps)])
     units = evaluator.case.units.values() if fall.loss else ()
     losses = [[unit.label, abs(centavos(fall.loss, context._replace(unit=unit)))] for unit in units]
     return {

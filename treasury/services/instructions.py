@@ -46,8 +46,8 @@ def instruction_refusal(payable: Payable, escrow: Escrow | None) -> str:
             "A concessionária ainda não cadastrou a sua conta bancária. "
             "Peça que o faça, em Pagamentos › Retenções e contas."
         )
-    if missing := payable.missing_certificates:
-        return f"Pagamento retido: falta certidão válida de {', '.join(missing)}."
+    if hold := payable.hold:
+        return hold
     return (
         ""
         if payable.expected.credit > 0

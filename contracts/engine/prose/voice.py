@@ -1,11 +1,11 @@
 """Words for what only one mechanism can name: its symbols, groups and formulas."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from contracts.engine.examples import EXAMPLE_KEY
 from contracts.engine.mechanism import Mechanism
 from contracts.engine.prose.passages import Sentence
 from contracts.engine.prose.phrases import PERIODS, capital, quoted, stopped, typed
@@ -13,8 +13,6 @@ from contracts.engine.schema import ANY_UNIT, CONTRACT, Declaration, Reading, Re
 from contracts.engine.syntax import Call, Name, Node, render
 from contracts.engine.wording import condition_in_words, in_words, labelled
 from portal.text import listed, slug
-
-_EXAMPLE_KEY = re.compile(r"(\w+) *(?:\[(.+)\])? *(?:@ *(.+))?")
 
 
 @dataclass(frozen=True)
@@ -88,7 +86,7 @@ class Voice:
                 yield reading, option, own == self.option_in_force(name)
 
     def example_key(self, key: str) -> str:
-        if not (parts := _EXAMPLE_KEY.fullmatch(key.strip())):
+        if not (parts := EXAMPLE_KEY.fullmatch(key.strip())):
             return quoted(key)
         name, unit, month = parts.groups()
         where = f" ({self.unit(unit)})" if unit else ""
@@ -104,6 +102,6 @@ class Voice:
 
     def value_of(self, key: str, text: str) -> str:
         """`key` is a symbol's name, or starts with one."""
-        parts = _EXAMPLE_KEY.fullmatch(key.strip())
+        parts = EXAMPLE_KEY.fullmatch(key.strip())
         symbol = self.mechanism.symbols.get(parts[1]) if parts else None
         return typed(symbol.kind, text) if symbol else quoted(text)
