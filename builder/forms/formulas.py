@@ -3,6 +3,7 @@
 import json
 import re
 from contextlib import suppress
+from copy import deepcopy
 from typing import Any
 
 from django import forms
@@ -166,9 +167,11 @@ class FormulaForm(SymbolForm):
         found = {"": "Não é uma linha: é um passo da conta"}
         paid = self.work.mechanism.paid_components
         for name, component in paid.items():
-            where = f"“{component.label}”" if len(paid) > 1 else "o total a pagar"
-            found[f"+{name}"] = f"É uma linha, e soma n{where}".replace("n“", "em “")
-            found[f"-{name}"] = f"É uma linha, e subtrai d{where}".replace("d“", "de “")
+            into, out_of = "no total a pagar", "do total a pagar"
+            if len(paid) > 1:
+                into, out_of = f"em “{component.label}”", f"de “{component.label}”"
+            found[f"+{name}"] = f"É uma linha, e soma {into}"
+            found[f"-{name}"] = f"É uma linha, e subtrai {out_of}"
         return found
 
     def _placing(self) -> str:
@@ -184,7 +187,7 @@ class FormulaForm(SymbolForm):
 
     def apply(self, data: Data) -> Data:
         self._declare_new_names(data)
-        before = json.loads(json.dumps(data))
+        before = deepcopy(data)
         entry = super().apply(data)
         if self.is_changed("linha"):
             self._place_line(data, entry)

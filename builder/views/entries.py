@@ -83,14 +83,15 @@ def _entry_page(
         )
     form = part.form(data, work=work, path=path)
     back = f"{member.contract.page('builder')}#{part.slug}"
+    names = own_words(work.mechanism)
     context = page_context(
         member,
         "contract",
         title=f"Incluir {part.one}" if path is None else form.entry_label or part.title,
         part=part,
         back_url=back,
-        names=own_words(work.mechanism),
-        words=[*own_words(work.mechanism), *function_words()],
+        names=names,
+        words=[*names, *function_words()],
     )
 
     def shown() -> dict[str, Any]:

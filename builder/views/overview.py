@@ -49,6 +49,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     mechanism = work.mechanism
     sample, runs = Sample(mechanism, shown_month(work.basis)), run_examples(mechanism)
     parts = [p for p in PARTS.values() if p.slug != "dado" or mechanism.declaration.groups]
+    is_read = mechanism.names_behind(map(Name, mechanism.line_symbols))
     diagrams = [_diagram(work, sample, n) for n, c in mechanism.paid_components.items() if c.lines]
     context = page_context(
         member,
@@ -56,7 +57,9 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         view="forms",
         work=work,
         form=DraftForm(work=work),
-        sections=[{"part": part, "rows": _rows(work, sample, runs, part)} for part in parts],
+        sections=[
+            {"part": part, "rows": _rows(work, sample, runs, part, is_read)} for part in parts
+        ],
         diagrams=[(each, len(each.boxes) <= MAX_OPEN_BOXES) for each in diagrams],
         sample_label=sample.label,
         runs=runs,
@@ -76,11 +79,10 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _rows(
-    work: Workpiece, sample: Sample, runs: list[ExampleRun], part: Part
+    work: Workpiece, sample: Sample, runs: list[ExampleRun], part: Part, is_read: set[str]
 ) -> list[dict[str, Any]]:
     mechanism = work.mechanism
     declared = mechanism.declaration
-    is_read = mechanism.names_behind(map(Name, mechanism.line_symbols))
     return [
         {
             "listing": listing,

@@ -195,15 +195,16 @@ def _credit_page(request: HttpRequest, instalment: Instalment, member: Membershi
     balance, is_payer = balance_of(instalment), member.role == Role.GRANTOR
     initial: dict[str, Any] = {"expected_balance": balance, "paid_date": member.contract.today()}
     invoice, expected = invoice_of(instalment), expected_credit(instalment)
-    if is_expected := expected is not None and expected.is_known:
-        assert expected
+    if expected and expected.is_known:
         initial |= {"credited": expected.credit, "added_tax": expected.added_tax or None}
         initial |= {tax.value: centavos for tax, centavos in expected.withheld.items()}
-    form = CreditForm(*form_data(request), initial=initial)
+    form: CreditForm
     if is_payer:
         takes_added_tax = invoice is not None and pays_added_tax(invoice)
         form = PaymentForm(*form_data(request), initial=initial, takes_added_tax=takes_added_tax)
-    if is_expected:
+    else:
+        form = CreditForm(*form_data(request), initial=initial)
+    if "credited" in initial:
         form.fields["credited"].help_text = "É o crédito esperado. Confira-o com o aviso do banco."
     uploads = Uploads(request, member, form, label="Arquivo do aviso de crédito")
 

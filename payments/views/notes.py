@@ -1,69 +1,22 @@
 """The rules for notes and withholdings, and a note's replacement."""
 
-from fractions import Fraction
 from typing import Any
 
-from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from contracts.access import authorize, page_context
-from contracts.engine.values import Kind, read_typed
 from contracts.forms import Uploads
 from contracts.roles import Right
-from payments.forms import explanation_field
+from payments.forms import TaxRuleForm, explanation_field
 from payments.nfse.note import Reading, Tax
 from payments.services.notes import notes_replace, rates_text, reading_text, tax_rule_record
 from payments.taxes import TaxBook
 from payments.views.statements import fetch_instalment, instalment_context
 from portal.accounts import signed_in
 from portal.actions import action_page, form_data
-from portal.forms import ActionForm, DayField, ParsedField
-from portal.numbers import format_percent
-
-
-class RateField(ParsedField):
-    widget = forms.TextInput(attrs={"class": "short number"})
-
-    def parse(self, text: str) -> Any:
-        if "%" not in text and text != "0":
-            raise ValueError(f"Escreva “{text}” com o sinal %, como 4,8%.")
-        return read_typed(Kind.PERCENT, text)
-
-    def prepare_value(self, value: Any) -> Any:
-        return format_percent(value) if isinstance(value, Fraction) else value
-
-
-class TaxRuleForm(ActionForm):
-    since_date = DayField(label="Vale para as faturas recebidas a partir de")
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for tax in Tax:
-            self.fields[tax] = RateField(label=f"Alíquota: {tax.label}", required=False)
-        self.fields["reading"] = forms.ChoiceField(
-            label="A partir de 2027, a nota soma o IBS e a CBS ao valor líquido. Como este contrato os trata?",
-            choices=[(reading.value, reading.text) for reading in Reading],
-            widget=forms.RadioSelect,
-        )
-        self.fields["added_rate"] = RateField(
-            label="Alíquota somada do IBS e da CBS",
-            help_text="Só se são pagos por fora. Com ela, o portal os confere na nota e os prevê nos empenhos.",
-            required=False,
-        )
-        self.fields["cnpj"] = forms.CharField(
-            label="Outro CNPJ que pode ser o tomador",
-            help_text="Se a nota sai em nome de um fundo ou de outro órgão.",
-            max_length=30,
-            required=False,
-        )
-        self.fields["grounds"] = forms.CharField(
-            label="Fundamento",
-            help_text="A norma, a cláusula ou o ofício.",
-            max_length=200,
-            required=False,
-        )
+from portal.forms import ActionForm
 
 
 @require_safe
